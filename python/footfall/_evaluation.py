@@ -1,0 +1,122 @@
+"""What a given plan achieves: in total, per zone, per site and per segment."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ._checks import Floats, Positions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ._market import Market
+
+
+@dataclass(frozen=True)
+class SiteDemand:
+    """The demand that one open site captures.
+
+    For a new site the three sources add up to `captured`. For an existing site they are zero.
+    """
+
+    captured: float
+    from_competitors: float
+    new_to_market: float
+    from_own_sites: float
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A market with some sites open."""
+
+    sites: tuple[Hashable, ...]
+    """The new sites, in the market's order."""
+    objective: float
+    """Captured demand plus weighted surplus."""
+    captured_demand: float
+    """The demand at our sites, new and existing."""
+    market_size: float
+    """The demand that is spent, after expansion."""
+    total_demand: float
+    """The zones' demand before expansion."""
+    surplus: float
+    """The zones' expected surplus, summed without weights."""
+    site_demand: Mapping[Hashable, SiteDemand] = field(repr=False)
+    """By id, for new and existing sites."""
+    zone_ids: Sequence[Hashable] = field(repr=False)
+    zone_demand: Floats = field(repr=False)
+    zone_captured: Floats = field(repr=False)
+    zone_market_size: Floats = field(repr=False)
+    zone_surplus: Floats = field(repr=False)
+    zone_share: Floats = field(repr=False)
+    """The chance that a customer of the zone chooses us."""
+    segments: Mapping[Hashable, "Evaluation"] = field(repr=False)
+    """The same for each segment; empty where the market has none."""
+
+    @property
+    def market_share(self) -> float:
+        """Captured demand over market size."""
+        return self.captured_demand / self.market_size if self.market_size else 0.0
+
+    def site_table(self) -> "pd.DataFrame":
+        """One row for each open site."""
+        from .io.frames import site_table
+
+        return site_table(self)
+
+    def zone_table(self) -> "pd.DataFrame":
+        """One row for each zone."""
+        from .io.frames import zone_table
+
+        return zone_table(self)
+
+
+def evaluate(market: "Market", positions: Positions) -> Evaluation:
+    """Evaluate the sites at `positions`, together with the existing ones."""
+    new = np.setdiff1d(positions, market._existing)
+    opened = np.union1d(new, market._existing)
+
+    def summary(
+        objective: float,
+        demand: Floats,
+        zones: Sequence[Floats],
+        sites: Floats,
+        segments: Mapping[Hashable, Evaluation],
+    ) -> Evaluation:
+        captured, size, surplus, share = zones
+        return Evaluation(
+            sites=market._sites.take(new),
+            objective=objective,
+            captured_demand=float(captured.sum()),
+            market_size=float(size.sum()),
+            total_demand=float(demand.sum()),
+            surplus=float(surplus.sum()),
+            site_demand={market.site_ids[i]: SiteDemand(*sites[i].tolist()) for i in opened},
+            zone_ids=market.zone_ids,
+            zone_demand=demand.copy(),
+            zone_captured=captured,
+            zone_market_size=size,
+            zone_surplus=surplus,
+            zone_share=share,
+            segments=segments,
+        )
+
+    objectives, zones, sites = zip(
+        *(core.evaluate(market._existing, new) for core in market._cores), strict=True
+    )
+    demands = [segment.demand for segment in market._segments]
+    parts = [summary(*part, {}) for part in zip(objectives, demands, zones, sites, strict=True)]
+    if market._segment_names is None:
+        return parts[0]
+    captured, size, surplus, shares = np.sum(zones, axis=0)
+    # Where nothing is spent, the segments count alike.
+    share = np.divide(captured, size, out=shares / len(parts), where=size > 0)
+    return summary(
+        sum(objectives),
+        np.sum(demands, axis=0),
+        (captured, size, surplus, share),
+        np.sum(sites, axis=0),
+        dict(zip(market._segment_names, parts, strict=True)),
+    )

@@ -1,0 +1,60 @@
+"""Expansion curves: the part g(t) of a zone's demand that is spent at expected surplus t."""
+
+from dataclasses import dataclass, fields
+from typing import TypeAlias
+
+from ._checks import number
+from ._errors import InputError
+
+
+@dataclass(frozen=True)
+class Fixed:
+    """g = 1: the market has one size, as in the classic maximum capture problem."""
+
+
+@dataclass(frozen=True)
+class Exponential:
+    """g = 1 − depth · exp(−rate · t)."""
+
+    rate: float = 1.0
+    depth: float = 1.0
+
+    def __post_init__(self) -> None:
+        number("Exponential's rate", self.rate, least=0, above=True)
+        number("Exponential's depth", self.depth, least=0)
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """g = t / (t + half)."""
+
+    half: float = 1.0
+
+    def __post_init__(self) -> None:
+        number("Ratio's half", self.half, least=0, above=True)
+
+
+@dataclass(frozen=True)
+class Logistic:
+    """g = 1 / (1 + exp(−slope · (t − midpoint)))."""
+
+    slope: float = 5.0
+    midpoint: float = 4.0
+
+    def __post_init__(self) -> None:
+        number("Logistic's slope", self.slope, least=0, above=True)
+        number("Logistic's midpoint", self.midpoint)
+
+
+Expansion: TypeAlias = Fixed | Exponential | Ratio | Logistic
+
+
+def curve_spec(expansion: object) -> tuple[str, list[float]]:
+    """The curve as the core takes it: its name and its parameters."""
+    for kind in (Fixed, Exponential, Ratio, Logistic):
+        if isinstance(expansion, kind):
+            return kind.__name__.lower(), [float(getattr(expansion, f.name)) for f in fields(kind)]
+    raise InputError(
+        "expansion must be footfall.Fixed(), Exponential(), Ratio() or Logistic(), "
+        f"not {expansion!r}."
+    )

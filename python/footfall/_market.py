@@ -1,0 +1,219 @@
+"""The market: zones, candidate sites, competitors and how customers choose."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._checks import floats
+from ._errors import InputError
+from ._evaluation import Evaluation, evaluate
+from ._expansion import Expansion, Fixed, curve_spec
+from ._ids import Ids, as_list
+from ._origin import Origin
+from ._segment import (
+    Segment,
+    checked_nest_scale,
+    checked_reference,
+    checked_weights,
+    total_rivals,
+)
+from ._utility import as_utility
+
+_FIXED = Fixed()
+_PICKLE_FORMAT = 1
+
+
+class Market:
+    """Zones whose customers choose between our sites and competitors by a logit model.
+
+    A market copies its arrays and never changes.
+
+    Args:
+        demand: Each zone's demand, shape (zones,).
+        site_utility: Log utilities, shape (zones, sites); -inf is out of reach. In a SciPy
+            sparse matrix a missing entry is out of reach and a stored zero is a utility of zero.
+        competitor_utility: Log utilities, shape (zones,) or (zones, competitors), dense or sparse.
+        expansion: How spending grows with the expected surplus.
+        surplus_weight: The surplus's weight in the objective: a number, or one per zone.
+        reference: The utility from which surplus counts: a number, one per zone, or
+            "competitors" for the gain over today.
+        outside_utility: The utility of buying nowhere: a number, or one per zone.
+        zone_ids: A label for each zone; positions by default.
+        site_ids: A label for each site; positions by default.
+        existing: Our sites that are open already. Every plan has them, and none counts them.
+        nest_scale: λ in (0, 1]. Our sites together attract (Σ exp(v/λ))^λ.
+    """
+
+    def __init__(
+        self,
+        demand: ArrayLike,
+        site_utility: Any,
+        competitor_utility: Any,
+        expansion: Expansion = _FIXED,
+        surplus_weight: ArrayLike = 0.0,
+        reference: ArrayLike | Literal["competitors"] = 0.0,
+        outside_utility: ArrayLike | None = None,
+        zone_ids: Iterable[Hashable] | None = None,
+        site_ids: Iterable[Hashable] | None = None,
+        *,
+        existing: Iterable[Hashable] = (),
+        nest_scale: float = 1.0,
+    ) -> None:
+        curve_spec(expansion)
+        demand = floats("demand", demand)
+        if demand.ndim != 1 or not demand.size:
+            raise InputError(
+                f"demand has shape {demand.shape}. Give one number for each zone, for at least one."
+            )
+        utility = as_utility("site_utility", site_utility)
+        if len(utility.shape) != 2 or utility.shape[0] != demand.size:
+            raise InputError(
+                f"site_utility has shape {utility.shape} but demand has {demand.size} zones. "
+                "Give one row for each zone and one column for each site."
+            )
+        zones = Ids("zone", zone_ids, demand.size)
+        sites = Ids("site", site_ids, utility.shape[1])
+        log_rivals = total_rivals(competitor_utility, outside_utility, zones)
+        segment = Segment(
+            demand=checked_weights("demand", demand, zones),
+            site_utility=utility,
+            log_rivals=log_rivals,
+            reference=checked_reference(reference, log_rivals, zones),
+            surplus_weight=checked_weights("surplus_weight", surplus_weight, zones),
+            expansion=expansion,
+            nest_scale=checked_nest_scale(nest_scale),
+        )
+        self._assemble((segment,), None, zones, sites, existing)
+
+    def _assemble(
+        self,
+        segments: tuple[Segment, ...],
+        names: tuple[Hashable, ...] | None,
+        zones: Ids,
+        sites: Ids,
+        existing: Iterable[Hashable],
+        cores: list[_core.Market] | None = None,
+    ) -> None:
+        self._segments = segments
+        self._segment_names = names
+        self._zones = zones
+        self._sites = sites
+        self._existing = sites.positions("existing", existing)
+        self._origin: Origin | None = None
+        self._cores = cores or [segment.build(zones, sites) for segment in segments]
+        # Its rows are the zones of the first segment, then those of the second, and so on.
+        self._core = _core.Market.joined(self._cores)
+
+    @classmethod
+    def from_segments(cls, segments: "Mapping[Any, Market] | Iterable[Market]") -> "Market":
+        """A mixed logit market: one market for each class or draw of customers.
+
+        All must have the same zones, sites and existing sites. Pass a mapping to name them.
+        """
+        if not isinstance(segments, Mapping):
+            segments = dict(enumerate(as_list("segments", segments)))
+        if not segments:
+            raise InputError("segments is empty. Give at least one market.")
+        markets = list(segments.values())
+        first = markets[0]
+        for name, part in segments.items():
+            if not isinstance(part, Market) or part._segment_names is not None:
+                raise InputError(f"Segment {name!r} must be a Market that has no segments itself.")
+            for shared in ("zone_ids", "site_ids", "existing"):
+                if tuple(getattr(part, shared)) != tuple(getattr(first, shared)):
+                    raise InputError(
+                        f"Segment {name!r} differs from the first in its {shared}. Give every "
+                        "segment the same, in the same order; a zone may have zero demand."
+                    )
+        market = cls.__new__(cls)
+        market._assemble(
+            tuple(part._segments[0] for part in markets),
+            tuple(segments),
+            first._zones,
+            first._sites,
+            first.existing,
+            [part._core for part in markets],
+        )
+        if all(part._origin for part in markets):
+            from .io.mixed import MixedOrigin
+
+            market._origin = MixedOrigin({name: part._origin for name, part in segments.items()})
+        return market
+
+    @classmethod
+    def from_tables(
+        cls, zones: Any, sites: Any, competitors: Any = None, **options: Any
+    ) -> "Market":
+        """A market from files, DataFrames or GeoDataFrames."""
+        from .io.build import market_from_tables
+
+        return market_from_tables(zones, sites, competitors, **options)
+
+    @property
+    def zone_ids(self) -> Sequence[Hashable]:
+        """The zones' ids, in the order of every per-zone array."""
+        return self._zones.labels
+
+    @property
+    def site_ids(self) -> Sequence[Hashable]:
+        """The sites' ids, in the order of a constraint's columns."""
+        return self._sites.labels
+
+    @property
+    def existing(self) -> tuple[Hashable, ...]:
+        """Our sites that are open already."""
+        return self._sites.take(self._existing)
+
+    def evaluate(self, sites: Iterable[Hashable]) -> Evaluation:
+        """The market with `sites` open, beside the existing ones."""
+        return evaluate(self, self._sites.positions("sites", sites))
+
+    def nonconcave_zones(self, max_sites: int | None = None) -> tuple[Hashable, ...]:
+        """The zones whose value is not concave on the range that `max_sites` new sites can reach.
+
+        Where there are none, greedy under `max_sites` alone gains at least 1 − 1/e of what the
+        best plan gains.
+        """
+        from ._problem import site_limit
+
+        rows = self._core.nonconcave_rows(self._existing, site_limit(self, max_sites))
+        return self._zones.take(np.unique(rows % len(self._zones)))
+
+    def _replace(
+        self, *, expansion: Expansion | None = None, surplus_weight: ArrayLike | None = None
+    ) -> "Market":
+        """The same market with another curve or weight in every segment."""
+        changes: dict[str, Any] = {}
+        if expansion is not None:
+            curve_spec(expansion)
+            changes["expansion"] = expansion
+        if surplus_weight is not None:
+            weights = checked_weights("surplus_weight", surplus_weight, self._zones)
+            changes["surplus_weight"] = weights
+        market = Market.__new__(Market)
+        segments = tuple(replace(segment, **changes) for segment in self._segments)
+        market._assemble(segments, self._segment_names, self._zones, self._sites, self.existing)
+        market._origin = self._origin
+        return market
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "format": _PICKLE_FORMAT,
+            "parts": (self._segments, self._segment_names, self._zones, self._sites, self.existing),
+            "origin": self._origin,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["format"] > _PICKLE_FORMAT:
+            raise InputError("This market was pickled by a later footfall. Upgrade to open it.")
+        self._assemble(*state["parts"])
+        self._origin = state["origin"]
+
+    def __repr__(self) -> str:
+        names = self._segment_names
+        model = self._segments[0].expansion if names is None else f"{len(names)} segments"
+        return f"<Market: {len(self._zones):,} zones, {len(self._sites):,} sites, {model}>"

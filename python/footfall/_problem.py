@@ -1,0 +1,102 @@
+"""A market with the rules of one question, in positions, as the methods take it."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._checks import Positions, count
+from ._constraints import Rows, constraint_rows
+from ._errors import InfeasibleError, InputError
+from ._market import Market
+from ._run import Run
+
+
+def site_limit(market: Market, max_sites: int | None) -> int:
+    """The most sites that may be open, existing ones included."""
+    if max_sites is None:
+        return len(market._sites)
+    return min(count("max_sites", max_sites) + market._existing.size, len(market._sites))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Maximise the market's objective over the plans that meet these rules."""
+
+    market: Market
+    limit: int
+    """The most open sites, existing ones included."""
+    required: Positions
+    """Existing sites included."""
+    excluded: Positions
+    rows: tuple[Rows, ...]
+
+    @classmethod
+    def checked(
+        cls,
+        market: Market,
+        max_sites: int | None,
+        required: Iterable[Hashable] = (),
+        excluded: Iterable[Hashable] = (),
+        constraints: Any = (),
+    ) -> "Problem":
+        """The problem that `solve`'s arguments and the sites table's statuses state."""
+        if not isinstance(market, Market):
+            raise InputError(f"market must be a footfall.Market, not {type(market).__name__}.")
+        sites, origin = market._sites, market._origin
+        opened = np.union1d(sites.positions("required", required), market._existing)
+        closed = sites.positions("excluded", excluded)
+        if origin is not None:
+            opened = np.union1d(opened, sites.positions("required", origin.required))
+            closed = np.union1d(closed, sites.positions("excluded", origin.excluded))
+        for site in np.intersect1d(opened, closed):
+            role = "existing" if site in market._existing else "required"
+            raise InfeasibleError(
+                f"No plan is possible: {sites.name(site)} is both {role} and excluded. "
+                "Drop one of the two."
+            )
+        rows = tuple(constraint_rows(constraints, market))
+        return cls(market, site_limit(market, max_sites), opened, closed, rows)
+
+    @cached_property
+    def rules(self) -> _core.Rules:
+        """The rules in the core's form."""
+        blocks = [(r.starts, r.columns, r.values, r.lower, r.upper) for r in self.rows]
+        return _core.Rules(
+            len(self.market._sites), self.limit, self.required, self.excluded, blocks
+        )
+
+    def infeasible(self, run: Run) -> InfeasibleError:
+        """The error for a problem with no plan. It names rules that cannot hold together."""
+        market = self.market
+        sites, existing = market._sites, market._existing
+
+        def listed(role: str, positions: Positions) -> str:
+            more = f" and {positions.size - 5} more" if positions.size > 5 else ""
+            return f"the {role} sites {', '.join(map(repr, sites.take(positions[:5])))}{more}"
+
+        # Drop each rule in turn, and keep only those without which a plan might exist.
+        conflict, names = self, []
+
+        def drop(name: str, **changes: Any) -> None:
+            nonlocal conflict
+            relaxed = replace(conflict, **changes)
+            if relaxed.rules.is_infeasible(min(max(run.remaining, 0.05), 5.0)):
+                conflict = relaxed
+            else:
+                names.append(name)
+
+        if self.limit < len(sites):
+            drop(f"max_sites={self.limit - existing.size}", limit=len(sites))
+        if self.required.size > existing.size:
+            drop(listed("required", np.setdiff1d(self.required, existing)), required=existing)
+        if self.excluded.size:
+            drop(listed("excluded", self.excluded), excluded=self.excluded[:0])
+        for block in self.rows:
+            drop(block.name, rows=tuple(rows for rows in conflict.rows if rows is not block))
+        if len(names) == 1:
+            return InfeasibleError(f"No plan meets {names[0]}. Relax it.")
+        return InfeasibleError(f"No plan meets all of: {'; '.join(names)}. Relax one of them.")

@@ -1,0 +1,153 @@
+"""One kind of customer: its checked arrays, and the core's form of them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._checks import Floats, floats, number
+from ._errors import InputError
+from ._expansion import Expansion, Exponential, Ratio, curve_spec
+from ._ids import Ids
+from ._utility import Utility, as_utility, for_core
+
+# Past these sizes rounding swamps the differences that decide a choice, or sums overflow.
+_LARGEST_UTILITY = 1e15
+_LARGEST_WEIGHT = 1e100
+_UTILITY_REMEDY = f"Give a log utility of at most {_LARGEST_UTILITY:g}, or -inf for out of reach."
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The truth that a market is built from, and rebuilt from after pickling."""
+
+    demand: Floats
+    site_utility: Utility
+    log_rivals: Floats
+    """log U: the total attraction of competitors and the outside option."""
+    reference: Floats
+    surplus_weight: Floats
+    expansion: Expansion
+    nest_scale: float
+
+    def build(self, zones: Ids, sites: Ids) -> _core.Market:
+        """The core's market. The core checks the site utilities as it reads them."""
+        offset = self.log_rivals - self.reference
+        _check_curve(self.expansion, offset, zones)
+        try:
+            return _core.Market(
+                for_core(self.site_utility),
+                (self.demand, self.surplus_weight, self.log_rivals, offset),
+                curve_spec(self.expansion),
+                self.nest_scale,
+            )
+        except _core.BadUtility as error:
+            zone, site, value = error.args
+            raise InputError(
+                f"site_utility is {value} for {zones.name(zone)} and {sites.name(site)}. "
+                + _UTILITY_REMEDY
+            ) from None
+
+
+def checked_weights(name: str, value: Any, zones: Ids) -> Floats:
+    """One number of at least zero for each zone."""
+    values = _per_zone(name, value, zones)
+    good = (values >= 0) & (values <= _LARGEST_WEIGHT)
+    _require(good, name, values, zones, f"Give a number from 0 to {_LARGEST_WEIGHT:g}.")
+    return values
+
+
+def checked_reference(value: Any, log_rivals: Floats, zones: Ids) -> Floats:
+    """The utility level from which each zone's surplus counts."""
+    if isinstance(value, str):
+        if value != "competitors":
+            raise InputError(
+                f'reference must be a number, one number per zone or "competitors", not {value!r}.'
+            )
+        return log_rivals
+    values = _per_zone("reference", value, zones)
+    remedy = 'Give a finite utility, or reference="competitors".'
+    _require(np.abs(values) <= _LARGEST_UTILITY, "reference", values, zones, remedy)
+    return values
+
+
+def checked_nest_scale(value: object) -> float:
+    """λ, in (0, 1]."""
+    scale = number("nest_scale", value, least=0, above=True)
+    if not 1e-6 <= scale <= 1:
+        raise InputError(f"nest_scale must be from 1e-6 to 1 (the plain logit), not {value}.")
+    return scale
+
+
+def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> Floats:
+    """log U for each zone."""
+    if competitor_utility is None:
+        competitor_utility = np.empty((len(zones), 0))
+    utility = as_utility("competitor_utility", competitor_utility)
+    if len(utility.shape) not in (1, 2) or utility.shape[0] != len(zones):
+        raise InputError(
+            f"competitor_utility has shape {utility.shape} but there are {len(zones)} zones. "
+            "Give one value, or one row of competitors, for each zone."
+        )
+    if isinstance(utility, np.ndarray) and utility.ndim == 1:
+        utility = utility[:, None]
+    try:
+        total = _core.log_totals(for_core(utility))
+    except _core.BadUtility as error:
+        zone, rival, value = error.args
+        raise InputError(
+            f"competitor_utility is {value} for {zones.name(zone)} and competitor {rival}. "
+            + _UTILITY_REMEDY
+        ) from None
+    if outside_utility is not None:
+        outside = _per_zone("outside_utility", outside_utility, zones)
+        _require(outside <= _LARGEST_UTILITY, "outside_utility", outside, zones, _UTILITY_REMEDY)
+        total = np.logaddexp(total, outside)
+    alone = np.flatnonzero(total < -_LARGEST_UTILITY)
+    if alone.size:
+        others = f" (nor do {alone.size - 1:,} other zones)" if alone.size > 1 else ""
+        raise InputError(
+            f"The market's {zones.name(alone[0])} reaches no competitor{others}, so any site, "
+            "however far, would take all its demand. Set outside_utility (--outside-utility), "
+            "the utility of buying nowhere."
+        )
+    return total
+
+
+def _per_zone(name: str, value: Any, zones: Ids) -> Floats:
+    values = floats(name, value)
+    if values.ndim == 0:
+        return np.full(len(zones), values)
+    if values.shape != (len(zones),):
+        raise InputError(
+            f"{name} has shape {values.shape} but there are {len(zones)} zones. "
+            "Give one number, or one for each zone."
+        )
+    return values
+
+
+def _require(good: NDArray[np.bool_], name: str, values: Floats, zones: Ids, remedy: str) -> None:
+    if not good.all():
+        zone = int(good.argmin())
+        raise InputError(f"{name} is {values[zone]} for {zones.name(zone)}. {remedy}")
+
+
+def _check_curve(expansion: Expansion, offset: Floats, zones: Ids) -> None:
+    """The curves rise, so one that is sound at today's surplus is sound on the whole range."""
+    if isinstance(expansion, Exponential) and expansion.depth > 0:
+        least, fault = np.log(expansion.depth) / expansion.rate, "is negative"
+    elif isinstance(expansion, Ratio):
+        least, fault = 0.0, "is negative or past its pole"
+    else:
+        return
+    zone = int(offset.argmin())
+    # A caller's own log U may differ from ours in the last bits.
+    if offset[zone] < least - 1e-12:
+        shallower = ", or a smaller depth" if isinstance(expansion, Exponential) else ""
+        raise InputError(
+            f"{expansion} {fault} for {zones.name(zone)}, whose surplus today is "
+            f'{offset[zone]:.6g}; it needs at least {least:.6g}. Use reference="competitors", '
+            f"or a lower reference (one number, or one per zone){shallower}."
+        )

@@ -1,0 +1,1 @@
+//! Distances between places, and the utilities made from them.
