@@ -2,11 +2,13 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ._checks import Floats, Positions
+from ._display import as_html, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -60,17 +62,40 @@ class Evaluation:
         """Captured demand over market size."""
         return self.captured_demand / self.market_size if self.market_size else 0.0
 
-    def site_table(self) -> "pd.DataFrame":
-        """One row for each open site."""
-        from .io.frames import site_table
+    @property
+    def _ranked_sites(self) -> list[Hashable]:
+        """The new sites, from the one that captures most."""
+        return sorted(self.sites, key=lambda site: -self.site_demand[site].captured)
 
-        return site_table(self)
+    def site_table(self, *, by_segment: bool = False) -> "pd.DataFrame":
+        """One row for each open site, or for each segment and open site."""
+        from .io.frames import per_segment, site_table
 
-    def zone_table(self) -> "pd.DataFrame":
-        """One row for each zone."""
-        from .io.frames import zone_table
+        return per_segment(site_table, self) if by_segment else site_table(self)
 
-        return zone_table(self)
+    def zone_table(self, *, by_segment: bool = False) -> "pd.DataFrame":
+        """One row for each zone, or for each segment and zone."""
+        from .io.frames import per_segment, zone_table
+
+        return per_segment(zone_table, self) if by_segment else zone_table(self)
+
+    def save(self, folder: str | PathLike[str], market: "Market") -> None:
+        """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one evaluated."""
+        from .io.output import write_folder
+
+        write_folder(folder, market, self)
+
+    def write_report(self, path: str | PathLike[str], market: "Market") -> None:
+        """Write the report, one HTML file that works offline. `market` is the one evaluated."""
+        from .io.report import write_report
+
+        write_report(path, market, self)
+
+    def __str__(self) -> str:
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self)
 
 
 def evaluate(market: "Market", positions: Positions) -> Evaluation:

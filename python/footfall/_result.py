@@ -2,9 +2,17 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from os import PathLike
+from typing import TYPE_CHECKING
 
+from ._display import as_html, as_text
 from ._evaluation import Evaluation
 from ._run import Status
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ._market import Market
 
 
 @dataclass(frozen=True)
@@ -24,3 +32,29 @@ class Result:
     method: str
     nodes: int
     evaluation: Evaluation = field(repr=False, compare=False)
+
+    def site_table(self, *, by_segment: bool = False) -> "pd.DataFrame":
+        """One row for each open site, or for each segment and open site."""
+        return self.evaluation.site_table(by_segment=by_segment)
+
+    def zone_table(self, *, by_segment: bool = False) -> "pd.DataFrame":
+        """One row for each zone, or for each segment and zone."""
+        return self.evaluation.zone_table(by_segment=by_segment)
+
+    def save(self, folder: str | PathLike[str], market: "Market") -> None:
+        """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one solved."""
+        from .io.output import write_folder
+
+        write_folder(folder, market, self.evaluation, self)
+
+    def write_report(self, path: str | PathLike[str], market: "Market") -> None:
+        """Write the report, one HTML file that works offline. `market` is the one solved."""
+        from .io.report import write_report
+
+        write_report(path, market, self.evaluation, self)
+
+    def __str__(self) -> str:
+        return as_text(self.evaluation, self)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.evaluation, self)

@@ -1,0 +1,99 @@
+"""What the answer rests on: the model in words, then every setting."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ..._evaluation import Evaluation
+from ..._expansion import Fixed
+from ..._market import Market
+from ..._result import Result
+from ..._wording import amount, counted
+from ..output.folder import curve_text, provenance
+from ..output.formats import plain
+from ..output.writing import footfall_version
+from .markup import Html, table, tag
+
+
+def assumptions(
+    market: Market,
+    evaluation: Evaluation,
+    result: Result | None,
+    settings: Mapping[str, Any] | None,
+) -> Html:
+    """The last section of the report."""
+    record = plain(provenance(market, settings))
+    rows = [
+        [key.replace("_", " "), _shown(value)]
+        for key, value in record["settings"].items()
+        if value is not None and value not in ([], {})
+    ]
+    rows += [[f"{name} file", file] for name, file in record["inputs"].items()]
+    rows.append(["objective", f"{evaluation.objective:,.10g}"])
+    if result is not None:
+        if result.bound is not None:
+            rows.append(["bound", f"{result.bound:,.10g}"])
+        rows.append(["search", f"{result.method}, {result.status}, {result.seconds:.2f} s"])
+    if version := footfall_version():
+        rows.append(["footfall version", version])
+    sentences = _sentences(market, evaluation, record["settings"])
+    return tag(
+        "section",
+        tag("h2", "Assumptions"),
+        tag("ul", *(tag("li", sentence) for sentence in sentences)),
+        table(["Setting", "Value"], rows, class_="settings"),
+        id="assumptions",
+    )
+
+
+def _sentences(market: Market, plan: Evaluation, settings: Mapping[str, Any]) -> Iterator[str]:
+    segments = market._segments
+    yield (
+        f"The market has {counted(len(market.zone_ids), 'zone')} with a demand of "
+        f"{amount(plan.total_demand)} in all, and "
+        f"{counted(len(market.site_ids) - len(market.existing), 'possible site')}."
+    )
+    yield (
+        "Customers divide their demand between our sites and the competitors, favouring the "
+        "nearer and the more attractive (a logit, or Huff, model). Competitors do not react. "
+        "The figures are this model's estimates, in the unit of the demand given."
+    )
+    yield from _distance(settings)
+    if len(segments) > 1:
+        yield f"There are {len(segments):,} kinds of customer, each with its own preferences."
+    curves = {curve_text(s.expansion): None for s in segments if not isinstance(s.expansion, Fixed)}
+    if curves:
+        yield f"The market grows where customers get a better choice (curve: {'; '.join(curves)})."
+    else:
+        yield "The market has a fixed size: what we gain, others lose."
+    if settings.get("outside_utility") is not None:
+        yield "Customers may also buy nowhere. That choice counts among the competitors."
+    if any(segment.nest_scale < 1 for segment in segments):
+        yield "Customers see our sites as closer substitutes for each other than for a competitor."
+    if any(segment.surplus_weight.any() for segment in segments):
+        yield "A plan is scored by the demand it captures plus a weight on customers' benefit."
+
+
+def _distance(settings: Mapping[str, Any]) -> Iterator[str]:
+    beta, cutoff = settings.get("beta"), settings.get("cutoff")
+    unit = settings.get("distance_unit") or "units of distance"
+    if isinstance(beta, int | float):
+        if beta == 0:
+            yield "Distance does not matter to customers."
+        elif settings.get("decay") == "power":
+            yield f"A site twice as far away has {100 * 2.0**-beta:.3g}% of the pull."
+        else:
+            yield f"A site's pull halves with every {amount(math.log(2) / beta)} {unit}."
+    if isinstance(cutoff, int | float):
+        yield f"Nobody travels farther than {cutoff:,.10g} {unit}."
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return "; ".join(map(_shown, value))
+    if isinstance(value, dict):
+        return ", ".join(f"{key}: {_shown(item)}" for key, item in value.items() if item is not None)
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return value if isinstance(value, str) else json.dumps(value)

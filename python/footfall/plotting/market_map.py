@@ -1,0 +1,91 @@
+"""The map of a plan."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+
+from .._errors import InputError
+from .._evaluation import Evaluation
+from .._geography import MARKER_COLOURS, FlatMap, share_breaks, share_legend
+from .._market import Market
+from .._result import Result
+from .._wording import counted, label, percent
+from ..io.output.totals import check_plan
+
+_MOST_NAMED = 15
+_MOST_CANDIDATES = 200
+
+
+def plot_map(market: Market, plan: Result | Evaluation, *, ax: Axes | None = None) -> Axes:
+    """Zones coloured by our share and sized by demand, with new, existing and rival sites."""
+    evaluation = check_plan(market, plan)
+    places = market._origin.places if market._origin else None
+    if places is None:
+        raise InputError(
+            "This market has no coordinates to draw. Build it with Market.from_tables, from "
+            "tables that have lat and lon, or x and y."
+        )
+    if ax is None:
+        ax = plt.subplots(figsize=(10, 6), layout="constrained")[1]
+    flat = FlatMap.of(places)
+    new = market._sites.positions("sites", evaluation.sites)
+    opened = np.union1d(new, market._existing)
+    shades = _draw_zones(ax, flat, evaluation)
+
+    unused = np.delete(flat.sites, opened, axis=0)
+    rival_size = float(np.clip(4000 / max(len(flat.competitors), 1), 2, 60))
+    new_size = 110 if new.size <= 60 else 25
+    markers = [
+        ax.scatter(*points.T, s=size, marker=shape, c=fill, edgecolors=edge, label=words)
+        for words, points, size, shape, fill, edge in (
+            ("Not chosen", unused, 14, "o", "white", MARKER_COLOURS["unused"]),
+            ("Competitor", flat.competitors, rival_size, "^", MARKER_COLOURS["rival"], "none"),
+            ("Our existing site", flat.sites[market._existing], 50, "s", "white", "black"),
+            ("New site", flat.sites[new], new_size, "o", MARKER_COLOURS["new"], "black"),
+        )
+        if len(points) and (points is not unused or len(points) <= _MOST_CANDIDATES)
+    ]
+    if new.size <= _MOST_NAMED:
+        for site, (x, y) in zip(evaluation.sites, flat.sites[new], strict=True):
+            ax.annotate(
+                label(site),
+                (x, y),
+                xytext=(0, 8),
+                textcoords="offset points",
+                horizontalalignment="center",
+                fontsize=9,
+                parse_math=False,
+                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            )
+    left, bottom, right, top = flat.frame(flat.sites[opened])
+    ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    ax.set_axis_off()
+    ax.set_title(
+        f"{counted(new.size, 'new site')}: market share {percent(evaluation.market_share)}"
+    )
+    ax.legend(
+        handles=[*shades, *reversed(markers)],
+        title="Our share of the zone",
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        frameon=False,
+        alignment="left",
+    )
+    return ax
+
+
+def _draw_zones(ax: Axes, flat: FlatMap, evaluation: Evaluation) -> list[Patch]:
+    shares, demand = evaluation.zone_share, evaluation.zone_demand
+    breaks = share_breaks(shares)
+    classes = np.searchsorted(breaks, shares, side="right")
+    typical = np.clip(18_000 / demand.size, 1.5, 130)
+    sizes = typical * np.clip(demand / (demand.mean() or 1), 0.12, 6)
+    patches = []
+    for shade, (colour, words) in enumerate(share_legend(breaks)):
+        members = classes == shade
+        x, y = flat.zones[members].T
+        ax.scatter(x, y, s=sizes[members], c=colour, linewidths=0, rasterized=demand.size > 5000)
+        patches.append(Patch(color=colour, label=words))
+    return patches
