@@ -1,5 +1,14 @@
 //! The core of footfall: the market model and every pass over its zones.
 
+pub mod control;
+pub mod exact;
 pub mod geo;
+pub mod heuristics;
+pub mod kernels;
+pub mod model;
+pub mod piecewise;
 #[cfg(feature = "python")]
 mod python;
+pub mod rules;
+pub mod simd;
+pub mod spacing;

@@ -1,10 +1,26 @@
 //! The private extension module `footfall._core`.
 
+// PyO3 hands arguments over by value.
+#![allow(clippy::needless_pass_by_value)]
+
+mod arrays;
 mod geo;
+mod market;
+mod piecewise;
+mod rules;
+mod solve;
+mod threads;
 
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    geo::register(module)
+    module.add("BadUtility", module.py().get_type::<arrays::BadUtility>())?;
+    module.add_class::<market::PyMarket>()?;
+    module.add_class::<rules::PyRules>()?;
+    module.add_function(wrap_pyfunction!(market::log_totals, module)?)?;
+    module.add_function(wrap_pyfunction!(rules::crowded_groups, module)?)?;
+    module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    geo::register(module)?;
+    piecewise::register(module)
 }

@@ -1,0 +1,65 @@
+//! The link between a running method and whoever waits for it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+/// A search so far, in terms of the objective.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    /// Of the best plan.
+    pub objective: Option<f64>,
+    /// On every plan.
+    pub bound: Option<f64>,
+    /// The nodes searched.
+    pub nodes: u64,
+}
+
+/// Tells a method when to stop, and holds its latest progress.
+#[derive(Debug, Default)]
+pub struct Control {
+    deadline: Option<Instant>,
+    interrupted: AtomicBool,
+    obeyed: AtomicBool,
+    progress: Mutex<Progress>,
+}
+
+impl Control {
+    /// Stops after `seconds`, which may be infinite.
+    pub fn with_limit(seconds: f64) -> Self {
+        let span = Duration::try_from_secs_f64(seconds).ok();
+        Self { deadline: span.and_then(|span| Instant::now().checked_add(span)), ..Self::default() }
+    }
+
+    /// Asks the method to stop now.
+    pub fn interrupt(&self) {
+        self.interrupted.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`Control::interrupt`] was called.
+    pub fn interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    /// Whether to stop. A method asks only while it has work left.
+    pub fn should_stop(&self) -> bool {
+        let stop = self.interrupted() || self.deadline.is_some_and(|end| Instant::now() >= end);
+        self.obeyed.fetch_or(stop, Ordering::Relaxed);
+        stop
+    }
+
+    /// Whether the method was cut short.
+    pub fn cut_short(&self) -> bool {
+        self.obeyed.load(Ordering::Relaxed)
+    }
+
+    /// Records progress.
+    pub fn publish(&self, progress: Progress) {
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = progress;
+    }
+
+    /// The latest progress.
+    pub fn progress(&self) -> Progress {
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,212 @@
+//! What opening each site would add.
+
+use super::standing::{Standing, TileStanding};
+use super::total;
+use crate::model::{Domain, MAX_WIDTH, Stretch, Tile, TileJob, Zone};
+use crate::simd::Lanes;
+
+/// A site's gain under one plan.
+#[derive(Clone, Copy, Debug)]
+pub struct Gain {
+    /// What it adds now.
+    pub now: f64,
+    /// The most it can add to any plan that contains this one.
+    pub ceiling: f64,
+}
+
+impl Standing<'_> {
+    /// What each of the closed `sites` would add. A site's gain does not depend on the others
+    /// asked about, not even in the last bit.
+    pub fn gains(&self, sites: &[usize]) -> Vec<f64> {
+        self.gains_within(&self.market.tiles_reached(sites), sites)
+    }
+
+    /// The same, counting only `tiles`.
+    pub fn gains_within(&self, tiles: &[u32], sites: &[usize]) -> Vec<f64> {
+        self.sum_over(tiles, sites, 1, |tile, standing, slots, sums| {
+            tile.run(Gains { standing, slots, sums });
+        })
+    }
+
+    /// Gains with their ceilings.
+    pub fn gains_with_ceilings(&self, sites: &[usize]) -> Vec<Gain> {
+        let tiles = self.market.tiles_reached(sites);
+        let sums = self.sum_over(&tiles, sites, 2, |tile, standing, slots, sums| {
+            let (gains, rises) = sums.split_at_mut(sites.len());
+            tile.run(Gains { standing, slots, sums: gains });
+            if !tile.surely_concave() {
+                tile.run(Rises { standing, slots, sums: rises, stretch: tile.shared_stretch() });
+            }
+        });
+        let (gains, rises) = sums.split_at(sites.len());
+        gains.iter().zip(rises).map(|(&now, rise)| Gain { now, ceiling: now + rise }).collect()
+    }
+
+    /// The derivative of the value in each site's x, at this plan. A zone's part is capped at a
+    /// million times its slope in log W, which keeps the sums finite and their order telling.
+    pub fn gradient(&self, sites: &[usize]) -> Vec<f64> {
+        self.sum_over(&self.market.all_tiles(), sites, 1, |tile, standing, slots, sums| {
+            tile.run(Gradient { standing, slots, sums });
+        })
+    }
+
+    /// Runs `add` on each tile with (slot, position in `sites`) pairs and `outputs` sums a site.
+    fn sum_over(
+        &self,
+        tiles: &[u32],
+        sites: &[usize],
+        outputs: usize,
+        add: impl Fn(&Tile, &TileStanding, &[(usize, usize)], &mut [f64]) + Sync,
+    ) -> Vec<f64> {
+        let positions = Positions::new(self.market.sites(), sites);
+        let parts = self.market.map_chunks(tiles, |tiles| {
+            let mut sums = vec![0.0; outputs * sites.len()];
+            let mut slots = Vec::new();
+            for &number in tiles {
+                let tile = &self.market.tiles()[number as usize];
+                positions.slots(tile, &mut slots);
+                add(tile, &self.tiles[number as usize], &slots, &mut sums);
+            }
+            sums
+        });
+        total(parts, outputs * sites.len())
+    }
+}
+
+/// Finds the slots of a list of sites.
+pub(super) struct Positions(Vec<u32>);
+
+impl Positions {
+    pub fn new(count: usize, sites: &[usize]) -> Self {
+        let mut positions = vec![u32::MAX; count];
+        for (position, &site) in sites.iter().enumerate() {
+            positions[site] = position as u32;
+        }
+        Self(positions)
+    }
+
+    /// Fills `slots` with a (slot, position in the list) pair for each site that reaches `tile`.
+    pub fn slots(&self, tile: &Tile, slots: &mut Vec<(usize, usize)>) {
+        slots.clear();
+        for (slot, &site) in tile.sites().iter().enumerate() {
+            let position = self.0[site as usize];
+            if position != u32::MAX {
+                slots.push((slot, position as usize));
+            }
+        }
+    }
+}
+
+struct Gains<'a> {
+    standing: &'a TileStanding,
+    slots: &'a [(usize, usize)],
+    sums: &'a mut [f64],
+}
+
+impl TileJob for Gains<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
+        let (totals, values) = (&*self.standing.totals, &*self.standing.values);
+        for &(slot, position) in self.slots {
+            let column = tile.column(slot);
+            let mut sum = zero;
+            for lane in (0..tile.width()).step_by(L::COUNT) {
+                let zone = tile.zone(zero, lane);
+                let total = D::add(zero.load(totals, lane), zero.load(column, lane));
+                sum = sum + (zone.value(D::choice(&zone, total)) - zero.load(values, lane));
+            }
+            self.sums[position] += sum.sum();
+        }
+    }
+}
+
+/// How much a gain can still rise.
+///
+/// Write captured demand as A − D, with D′(W) the sum of its upward bends beyond W. Both are
+/// concave, so a gain never passes today's gain under A. That exceeds today's true gain by the
+/// rise in D, which is at most D′ V and at most all that D has left. Surplus is concave already.
+struct Rises<'a> {
+    standing: &'a TileStanding,
+    slots: &'a [(usize, usize)],
+    sums: &'a mut [f64],
+    stretch: Option<Stretch<f64>>,
+}
+
+impl TileJob for Rises<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
+        let [mut slopes, mut inverses, mut caps] = [[0.0; MAX_WIDTH]; 3];
+        let mut rising = false;
+        for lane in (0..tile.width()).step_by(L::COUNT) {
+            let mut zone = tile.zone(zero, lane);
+            let Stretch { low, high } = match self.stretch {
+                Some(shared) => {
+                    zone = Zone { weight: zero, ..zone };
+                    Stretch { low: zero.splat(shared.low), high: zero.splat(shared.high) }
+                }
+                None => tile.stretch(zero, lane),
+            };
+            let here = D::to_log(zero.load(&self.standing.totals, lane));
+            let ahead = here.below(high);
+            if zero.any(ahead) {
+                rising = true;
+                let from = here.max(low).max(high - 300.0);
+                let (steepest, flattest) = (zone.at(high).1, zone.at(from).1);
+                // D′ times the total at the inflection, with room for rounding.
+                let slope = steepest * (1.0 + 1e-9) - flattest * (high - from).exp();
+                let slope = steepest.pick(low.max(here).below(high - 300.0), slope).max(zero);
+                slope.pick(ahead, zero).store(&mut slopes, lane);
+                let pivot = D::from_log(high).max(zero.splat(D::TINY));
+                D::inverse(pivot).store(&mut inverses, lane);
+                (-(here - high).min(zero).exp_and_m1().1).store(&mut caps, lane);
+            }
+        }
+        if !rising {
+            return;
+        }
+        for &(slot, position) in self.slots {
+            let column = tile.column(slot);
+            let mut sum = zero;
+            for lane in (0..tile.width()).step_by(L::COUNT) {
+                let step = D::product(zero.load(column, lane), zero.load(&inverses, lane));
+                sum = step.min(zero.load(&caps, lane)).times_plus(zero.load(&slopes, lane), sum);
+            }
+            self.sums[position] += sum.sum();
+        }
+    }
+}
+
+struct Gradient<'a> {
+    standing: &'a TileStanding,
+    slots: &'a [(usize, usize)],
+    sums: &'a mut [f64],
+}
+
+impl TileJob for Gradient<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
+        let [mut slopes, mut inverses] = [[0.0; MAX_WIDTH]; 2];
+        for lane in (0..tile.width()).step_by(L::COUNT) {
+            let zone = tile.zone(zero, lane);
+            let least = D::from_log(zero.splat(-10.0 / zone.nest));
+            let total = zero.load(&self.standing.totals, lane).max(least);
+            zone.value_and_slope(D::choice(&zone, total)).1.store(&mut slopes, lane);
+            D::inverse(total).store(&mut inverses, lane);
+        }
+        for &(slot, position) in self.slots {
+            let column = tile.column(slot);
+            let mut sum = zero;
+            for lane in (0..tile.width()).step_by(L::COUNT) {
+                let step = D::product(zero.load(column, lane), zero.load(&inverses, lane));
+                sum = step.min(zero.splat(1e6)).times_plus(zero.load(&slopes, lane), sum);
+            }
+            self.sums[position] += sum.sum();
+        }
+    }
+}

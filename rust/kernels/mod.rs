@@ -1,0 +1,26 @@
+//! Vectorised, threaded passes across the zones.
+
+mod envelope;
+mod evaluate;
+mod gains;
+mod lifted;
+mod reach;
+mod standing;
+
+pub use envelope::Bridge;
+pub use evaluate::{Evaluation, evaluate};
+pub use gains::Gain;
+pub use lifted::{Cut, Relaxation};
+pub use reach::{log_reach, nonconcave_rows};
+pub use standing::Standing;
+
+/// Adds up the chunks' vectors in their order.
+fn total(mut parts: Vec<Vec<f64>>, len: usize) -> Vec<f64> {
+    let mut total = parts.pop().unwrap_or_else(|| vec![0.0; len]);
+    for part in parts {
+        for (total, term) in total.iter_mut().zip(part) {
+            *total += term;
+        }
+    }
+    total
+}

@@ -1,0 +1,140 @@
+//! Where every zone stands with some sites open.
+
+use crate::model::{Domain, Market, Tile, TileJob};
+use crate::simd::{Buffer, Lanes};
+
+/// One tile's totals and values.
+#[derive(Clone, Default)]
+pub(super) struct TileStanding {
+    pub totals: Buffer,
+    pub values: Buffer,
+    pub value: f64,
+}
+
+/// A plan, with each zone's total and value under it.
+#[derive(Clone)]
+pub struct Standing<'a> {
+    pub(super) market: &'a Market,
+    pub(super) tiles: Vec<TileStanding>,
+    plan: Vec<usize>,
+}
+
+impl<'a> Standing<'a> {
+    /// The market with `plan` open.
+    pub fn new(market: &'a Market, plan: &[usize]) -> Self {
+        let tiles = vec![TileStanding::default(); market.tiles().len()];
+        let mut standing = Self { market, tiles, plan: plan.to_vec() };
+        standing.plan.sort_unstable();
+        standing.update(None);
+        standing
+    }
+
+    /// The market.
+    pub fn market(&self) -> &'a Market {
+        self.market
+    }
+
+    /// The open sites, rising.
+    pub fn plan(&self) -> &[usize] {
+        &self.plan
+    }
+
+    /// The zones' values together: the objective less the market's baseline.
+    pub fn value(&self) -> f64 {
+        self.tiles.iter().map(|tile| tile.value).sum()
+    }
+
+    /// Moves to another plan, at a cost that follows the tiles that change.
+    ///
+    /// Totals are summed afresh: subtraction would lose a small total beside a large one, and a
+    /// plan's value would depend on the way there.
+    pub fn set(&mut self, plan: &[usize]) {
+        let mut plan = plan.to_vec();
+        plan.sort_unstable();
+        let only_in = |first: &[usize], second: &[usize]| -> Vec<usize> {
+            first.iter().copied().filter(|site| second.binary_search(site).is_err()).collect()
+        };
+        let changed = [only_in(&plan, &self.plan), only_in(&self.plan, &plan)].concat();
+        self.plan = plan;
+        if !changed.is_empty() {
+            self.update(Some(&self.market.tiles_reached(&changed)));
+        }
+    }
+
+    /// Opens one more site.
+    pub fn open(&mut self, site: usize) {
+        self.set(&[&self.plan[..], &[site]].concat());
+    }
+
+    /// Closes one site.
+    pub fn close(&mut self, site: usize) {
+        let plan: Vec<_> = self.plan.iter().copied().filter(|&open| open != site).collect();
+        self.set(&plan);
+    }
+
+    fn update(&mut self, only: Option<&[u32]>) {
+        let (market, plan) = (self.market, &self.plan);
+        market.map_chunks_mut(&mut self.tiles, |numbers, standings| {
+            let mut slots = Vec::new();
+            for (number, standing) in numbers.zip(standings) {
+                if only.is_none_or(|only| only.binary_search(&(number as u32)).is_ok()) {
+                    let tile = &market.tiles()[number];
+                    if standing.totals.is_empty() {
+                        standing.totals = Buffer::filled(tile.width(), 0.0);
+                        standing.values = Buffer::filled(tile.width(), 0.0);
+                    }
+                    slots.clear();
+                    slots.extend(plan.iter().filter_map(|&site| tile.slot(site)));
+                    tile.run(Update { standing, slots: &slots });
+                }
+            }
+        });
+    }
+}
+
+/// The total of `slots` for the zones from `lane` on.
+#[inline(always)]
+pub(super) fn total_of<L: Lanes, D: Domain>(
+    tile: &Tile,
+    slots: &[usize],
+    zero: L,
+    lane: usize,
+) -> L {
+    let mut top = zero.splat(D::TINY);
+    if D::LOGS {
+        for &slot in slots {
+            top = top.max(zero.load(tile.column(slot), lane));
+        }
+    }
+    let mut sum = zero;
+    for &slot in slots {
+        let attraction = zero.load(tile.column(slot), lane);
+        sum = sum + if D::LOGS { (attraction - top).exp() } else { attraction };
+    }
+    if D::LOGS { D::scale(top, sum).max(zero.splat(D::ZERO)) } else { sum }
+}
+
+struct Update<'a> {
+    standing: &'a mut TileStanding,
+    slots: &'a [usize],
+}
+
+impl TileJob for Update<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
+        let mut sum = zero;
+        // Two loops, so that the loads of the first are all under way at once.
+        for lane in (0..tile.width()).step_by(L::COUNT) {
+            total_of::<L, D>(tile, self.slots, zero, lane).store(&mut self.standing.totals, lane);
+        }
+        for lane in (0..tile.width()).step_by(L::COUNT) {
+            let zone = tile.zone(zero, lane);
+            let value = zone.value(D::choice(&zone, zero.load(&self.standing.totals, lane)));
+            value.store(&mut self.standing.values, lane);
+            sum = sum + value;
+        }
+        self.standing.value = sum.sum();
+    }
+}

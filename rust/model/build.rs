@@ -1,0 +1,170 @@
+//! From arrays to tiles.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::utility::LARGEST_UTILITY;
+use super::{BadUtility, Curve, Linear, MAX_WIDTH, Market, Stretch, Tile, Utility, Zone, locality};
+use crate::simd::{Buffer, Isa, Job, LOG_ZERO, Lanes, WIDEST};
+
+/// One kind of customer. Each slice has an entry for every row of `utility`.
+#[derive(Clone, Copy)]
+pub struct Segment<'a> {
+    /// v.
+    pub utility: Utility<'a>,
+    /// q ≥ 0.
+    pub demand: &'a [f64],
+    /// α ≥ 0.
+    pub weight: &'a [f64],
+    /// log U, finite.
+    pub log_rivals: &'a [f64],
+    /// The surplus with no site open: log U − reference.
+    pub offset: &'a [f64],
+    /// g, which must not be negative from `offset` on.
+    pub curve: Curve,
+    /// λ in (0, 1].
+    pub nest: f64,
+}
+
+impl Segment<'_> {
+    /// The market of this segment, with kernels for `isa`.
+    ///
+    /// # Errors
+    /// The first utility that is NaN or too large.
+    pub fn build(&self, isa: Isa) -> Result<Market, BadUtility> {
+        let (zones, sites) = self.utility.shape();
+        let groups = match self.utility {
+            Utility::Dense { .. } => (0..zones as u32)
+                .step_by(MAX_WIDTH)
+                .map(|first| (first..zones as u32).take(MAX_WIDTH).collect())
+                .collect(),
+            Utility::Sparse { .. } => locality::group_rows(&self.utility),
+        };
+        let shared = self.shared_stretch();
+        let (tiles, sound): (Vec<_>, Vec<_>) =
+            groups.into_par_iter().with_min_len(8).map(|rows| self.tile(rows, isa, shared)).unzip();
+        if sound.contains(&false) {
+            self.utility.check()?;
+        }
+        let baseline = self.weight.iter().zip(self.offset).map(|(a, t)| a * t).sum();
+        Ok(Market::segment(tiles, sites, self.offset.to_vec(), baseline))
+    }
+
+    fn shared_stretch(&self) -> Option<Stretch<f64>> {
+        let (curve, nest, &offset) = (self.curve, self.nest, self.offset.first()?);
+        let zone = Zone { demand: 1.0, weight: 0.0, start: curve.start(offset), curve, nest };
+        self.offset.iter().all(|&other| other == offset).then(|| zone.convex_stretch())
+    }
+
+    /// The tile of `rows`, and whether all its utilities were sound.
+    fn tile(
+        &self,
+        rows: Vec<u32>,
+        isa: Isa,
+        shared_stretch: Option<Stretch<f64>>,
+    ) -> (Arc<Tile>, bool) {
+        let width = rows.len().next_multiple_of(WIDEST);
+        let sites = self.sites_reaching(&rows);
+        let mut attraction = Buffer::filled(sites.len() * width, f64::NEG_INFINITY);
+        let mut zones = Buffer::filled(3 * width, 0.0);
+        let mut log_rivals = vec![0.0; width];
+        for (lane, &row) in rows.iter().enumerate() {
+            let row = row as usize;
+            zones[lane] = self.demand[row];
+            zones[width + lane] = self.weight[row];
+            zones[2 * width + lane] = self.curve.start(self.offset[row]);
+            log_rivals[lane] = self.log_rivals[row];
+            let (columns, values) = self.utility.row(row);
+            if values.len() == sites.len() {
+                for (column, &value) in attraction.chunks_exact_mut(width).zip(values) {
+                    column[lane] = value;
+                }
+            } else {
+                let mut slot = 0;
+                for (&site, &value) in columns.iter().zip(values) {
+                    while sites[slot] < site as u32 {
+                        slot += 1;
+                    }
+                    attraction[slot * width + lane] = value;
+                }
+            }
+        }
+        let nest = self.nest;
+        let (peak, logs, sound) =
+            isa.run(Scale { values: &mut attraction, log_rivals: &log_rivals, nest });
+        let (curve, stretches) = (self.curve, OnceLock::new());
+        let tile = Tile {
+            rows,
+            width,
+            sites,
+            attraction,
+            logs,
+            zones,
+            curve,
+            nest,
+            peak,
+            isa,
+            shared_stretch,
+            stretches,
+        };
+        (Arc::new(tile), sound)
+    }
+
+    fn sites_reaching(&self, rows: &[u32]) -> Vec<u32> {
+        let count = self.utility.shape().1;
+        if let Utility::Dense { .. } = self.utility {
+            return (0..count as u32).collect();
+        }
+        let mut sites: Vec<u32> = Vec::new();
+        let mut seen = vec![0u64; count.div_ceil(64)];
+        for &site in rows.iter().flat_map(|&row| self.utility.row(row as usize).0) {
+            let (word, bit) = (&mut seen[site as usize / 64], 1 << (site % 64));
+            if *word & bit == 0 {
+                *word |= bit;
+                sites.push(site as u32);
+            }
+        }
+        sites.sort_unstable();
+        sites
+    }
+}
+
+/// Turns utilities into stored attractions. Returns the largest log attraction, whether they
+/// stayed logarithms, and whether every utility was sound.
+struct Scale<'a> {
+    values: &'a mut [f64],
+    log_rivals: &'a [f64],
+    nest: f64,
+}
+
+impl Job for Scale<'_> {
+    type Output = (f64, bool, bool);
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, zero: L) -> Self::Output {
+        let width = self.log_rivals.len();
+        let (mut peak, mut faults) = (zero.splat(LOG_ZERO), zero);
+        for column in self.values.chunks_exact_mut(width) {
+            for lane in (0..width).step_by(L::COUNT) {
+                let utility = zero.load(column, lane);
+                let sound = utility.below(zero.splat(LARGEST_UTILITY.next_up()));
+                faults = faults.pick(sound, zero.splat(1.0));
+                let log = (utility - zero.load(self.log_rivals, lane)) * (1.0 / self.nest);
+                let log = log.max(zero.splat(LOG_ZERO));
+                peak = peak.max(log);
+                log.store(column, lane);
+            }
+        }
+        let mut peaks = [LOG_ZERO; WIDEST];
+        peak.store(&mut peaks, 0);
+        let peak = peaks.into_iter().fold(LOG_ZERO, f64::max);
+        let logs = self.nest < 1.0 || peak > Linear::LIMIT;
+        if !logs {
+            for at in (0..self.values.len()).step_by(L::COUNT) {
+                zero.load(self.values, at).exp().store(self.values, at);
+            }
+        }
+        (peak, logs, faults.sum() == 0.0)
+    }
+}

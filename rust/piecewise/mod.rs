@@ -1,0 +1,1 @@
+//! Breakpoints, tangents and the rows of the MILP methods.

@@ -1,0 +1,126 @@
+//! The market.
+
+use numpy::{PyArray1, PyArray2, PyArrayMethods};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use super::arrays::{
+    Floats, NewPositions, Positions, UtilityArrays, new_positions, positions, require,
+};
+use super::rules::PyRules;
+use super::threads::detached;
+use crate::heuristics::without_idle;
+use crate::kernels::{Standing, evaluate, nonconcave_rows};
+use crate::model::{Curve, Market, Segment};
+use crate::simd::Isa;
+
+type Table<'py> = Bound<'py, PyArray2<f64>>;
+
+/// The curve that `footfall._expansion.curve_spec` describes.
+pub fn curve((name, parameters): (String, Vec<f64>)) -> PyResult<Curve> {
+    match (name.as_str(), &parameters[..]) {
+        ("fixed", []) => Ok(Curve::Fixed),
+        ("exponential", &[rate, depth]) => Ok(Curve::exponential(rate, depth)),
+        ("ratio", &[half]) => Ok(Curve::Ratio { half }),
+        ("logistic", &[slope, midpoint]) => Ok(Curve::Logistic { slope, midpoint }),
+        _ => Err(PyValueError::new_err("unknown curve")),
+    }
+}
+
+#[pyclass(frozen, name = "Market", module = "footfall._core")]
+pub struct PyMarket(pub Market);
+
+#[pymethods]
+impl PyMarket {
+    /// `zones` holds demand, surplus weight, log U and the surplus with no site open.
+    #[new]
+    fn new(
+        py: Python<'_>,
+        utility: UtilityArrays<'_>,
+        zones: [Floats<'_>; 4],
+        curve: (String, Vec<f64>),
+        nest_scale: f64,
+    ) -> PyResult<Self> {
+        let utility = utility.borrowed()?;
+        let [demand, weight, log_rivals, offset] = &zones;
+        let segment = Segment {
+            utility,
+            demand: demand.as_slice()?,
+            weight: weight.as_slice()?,
+            log_rivals: log_rivals.as_slice()?,
+            offset: offset.as_slice()?,
+            curve: self::curve(curve)?,
+            nest: nest_scale,
+        };
+        let agree = zones.iter().all(|array| array.as_array().len() == utility.shape().0);
+        require(agree, "each zone needs one entry in every array")?;
+        Ok(Self(detached(py, 0, utility.entries(), || segment.build(Isa::best()))??))
+    }
+
+    #[staticmethod]
+    fn joined(parts: Vec<PyRef<'_, Self>>) -> PyResult<Self> {
+        let parts: Vec<_> = parts.iter().map(|part| &part.0).collect();
+        require(parts.iter().all(|part| part.sites() == parts[0].sites()), "the sites differ")?;
+        Ok(Self(Market::joined(&parts)))
+    }
+
+    /// The objective, the figures of `Evaluation::rows` as four rows, and those of its sites.
+    fn evaluate<'py>(
+        &self,
+        py: Python<'py>,
+        existing: Positions<'_>,
+        new: Positions<'_>,
+    ) -> PyResult<(f64, Table<'py>, Table<'py>)> {
+        let market = &self.0;
+        let (existing, new) =
+            (positions(&existing, market.sites())?, positions(&new, market.sites())?);
+        let found = detached(py, 0, market.cells(), || evaluate(market, &existing, &new))?;
+        let by_figure = (0..4).flat_map(|figure| found.rows.iter().map(move |row| row[figure]));
+        let rows = PyArray1::from_iter(py, by_figure).reshape([4, found.rows.len()])?;
+        let sites =
+            PyArray1::from_slice(py, found.sites.as_flattened()).reshape([market.sites(), 4])?;
+        Ok((found.objective, rows, sites))
+    }
+
+    /// The objective with exactly `sites` open.
+    fn objective(&self, py: Python<'_>, sites: Positions<'_>) -> PyResult<f64> {
+        let (market, sites) = (&self.0, positions(&sites, self.0.sites())?);
+        detached(py, 0, market.cells(), || {
+            market.baseline() + Standing::new(market, &sites).value()
+        })
+    }
+
+    fn nonconcave_rows<'py>(
+        &self,
+        py: Python<'py>,
+        existing: Positions<'_>,
+        limit: usize,
+    ) -> PyResult<NewPositions<'py>> {
+        let (market, existing) = (&self.0, positions(&existing, self.0.sites())?);
+        let rows = detached(py, 0, market.cells(), || nonconcave_rows(market, &existing, limit))?;
+        Ok(new_positions(py, &rows))
+    }
+
+    fn without_idle<'py>(
+        &self,
+        py: Python<'py>,
+        rules: &PyRules,
+        sites: Positions<'_>,
+    ) -> PyResult<NewPositions<'py>> {
+        let (market, rules) = (&self.0, rules.of(&self.0)?);
+        let sites = positions(&sites, market.sites())?;
+        let kept = detached(py, 0, market.cells(), || without_idle(market, rules, &sites))?;
+        Ok(new_positions(py, &kept))
+    }
+}
+
+/// log Σ eᵛ for each row.
+#[pyfunction]
+pub fn log_totals<'py>(
+    py: Python<'py>,
+    utility: UtilityArrays<'_>,
+) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    let utility = utility.borrowed()?;
+    let totals = detached(py, 0, utility.entries(), || utility.log_totals())??;
+    Ok(PyArray1::from_vec(py, totals))
+}

@@ -1,0 +1,93 @@
+//! The rules of a problem.
+
+use numpy::PyReadonlyArray2;
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+
+use super::arrays::{Floats, NewPositions, Positions, new_positions, positions, require};
+use super::threads::watched;
+use crate::control::Control;
+use crate::model::Market;
+use crate::rules::{Fix, Rules};
+use crate::{exact, spacing};
+
+/// Starts, columns, weights, lower limits and upper limits.
+type Block<'py> = (Positions<'py>, Positions<'py>, Floats<'py>, Floats<'py>, Floats<'py>);
+
+#[pyclass(frozen, name = "Rules", module = "footfall._core")]
+pub struct PyRules(Rules);
+
+impl PyRules {
+    /// The rules, if they are about the sites of `market`.
+    pub fn of(&self, market: &Market) -> PyResult<&Rules> {
+        require(self.0.fixes.len() == market.sites(), "the rules are for another market")?;
+        Ok(&self.0)
+    }
+}
+
+#[pymethods]
+impl PyRules {
+    #[new]
+    fn new(
+        sites: usize,
+        limit: usize,
+        required: Positions<'_>,
+        excluded: Positions<'_>,
+        blocks: Vec<Block<'_>>,
+    ) -> PyResult<Self> {
+        let mut rules = Rules::new(sites, limit);
+        for (listed, fix) in [(required, Fix::Open), (excluded, Fix::Closed)] {
+            for site in positions(&listed, sites)? {
+                rules.fixes[site] = fix;
+            }
+        }
+        for (starts, columns, weights, lower, upper) in blocks {
+            let terms: Vec<_> = positions(&columns, sites)?
+                .into_iter()
+                .zip(weights.as_array().iter().copied())
+                .collect();
+            let starts = positions(&starts, terms.len() + 1)?;
+            require(starts.is_sorted(), "the rows' starts must rise")?;
+            for ((ends, &lower), &upper) in
+                starts.windows(2).zip(lower.as_array()).zip(upper.as_array())
+            {
+                rules.add(&terms[ends[0]..ends[1]], lower, upper);
+            }
+        }
+        Ok(Self(rules))
+    }
+
+    /// Whether the plan of exactly `sites` meets every rule.
+    fn allows(&self, sites: Positions<'_>) -> PyResult<bool> {
+        Ok(self.0.allows(&positions(&sites, self.0.fixes.len())?))
+    }
+
+    /// Whether it can be proved within `seconds` that no plan meets the rules.
+    fn is_infeasible(&self, py: Python<'_>, seconds: f64) -> PyResult<bool> {
+        let control = Control::with_limit(seconds);
+        let plan = watched(py, (1, 0), &control, None, || exact::any_plan(&self.0, &control))?;
+        if control.interrupted() {
+            return Err(PyKeyboardInterrupt::new_err(()));
+        }
+        Ok(plan.is_none() && !control.cut_short())
+    }
+}
+
+/// The starts and members of the groups of points that are too close together.
+#[pyfunction]
+pub fn crowded_groups<'py>(
+    py: Python<'py>,
+    points: PyReadonlyArray2<'_, f64>,
+    distance: f64,
+    geographic: bool,
+) -> PyResult<(NewPositions<'py>, NewPositions<'py>)> {
+    let points = points.as_array();
+    require(points.ncols() == 2 && points.iter().all(|x| x.is_finite()), "points need x and y")?;
+    let points: Vec<_> = points.rows().into_iter().map(|row| [row[0], row[1]]).collect();
+    let groups = py.detach(|| spacing::crowded_groups(&points, distance, geographic));
+    let mut starts = vec![0];
+    for (at, group) in groups.iter().enumerate() {
+        starts.push(starts[at] + group.len());
+    }
+    Ok((new_positions(py, &starts), new_positions(py, &groups.concat())))
+}

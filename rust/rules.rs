@@ -1,0 +1,102 @@
+//! What a plan must meet: a site count, fixed sites and linear rows.
+
+/// A row may be exceeded by this much of its own size, so that 0.1 + 0.2 fits a budget of 0.3.
+const SLACK: f64 = 1e-12;
+
+/// What is decided about a site.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fix {
+    /// Nothing yet.
+    Free,
+    /// It is in the plan.
+    Open,
+    /// It is not.
+    Closed,
+}
+
+/// Σ weight · x ≤ limit.
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// Sites and their weights.
+    pub terms: Vec<(usize, f64)>,
+    /// The right-hand side, with its allowance for rounding.
+    pub limit: f64,
+}
+
+/// The rules of one problem.
+#[derive(Clone, Debug)]
+pub struct Rules {
+    /// The most open sites.
+    pub limit: usize,
+    /// Required and excluded sites.
+    pub fixes: Vec<Fix>,
+    rows: Vec<Row>,
+    rows_of_site: Vec<Vec<(usize, f64)>>,
+}
+
+impl Rules {
+    /// At most `limit` of `sites`.
+    pub fn new(sites: usize, limit: usize) -> Self {
+        Self::with_fixes(vec![Fix::Free; sites], limit)
+    }
+
+    /// The same with some sites decided.
+    pub fn with_fixes(fixes: Vec<Fix>, limit: usize) -> Self {
+        Self { limit, rows: Vec::new(), rows_of_site: vec![Vec::new(); fixes.len()], fixes }
+    }
+
+    /// Adds lower ≤ Σ weight · x ≤ upper. A site appears at most once in `terms`.
+    pub fn add(&mut self, terms: &[(usize, f64)], lower: f64, upper: f64) {
+        for (sign, limit) in [(1.0, upper), (-1.0, -lower)] {
+            let terms: Vec<_> = terms.iter().map(|&(site, weight)| (site, sign * weight)).collect();
+            if terms.iter().map(|term| term.1.max(0.0)).sum::<f64>() <= limit {
+                continue;
+            }
+            for &(site, weight) in &terms {
+                self.rows_of_site[site].push((self.rows.len(), weight));
+            }
+            // Partial sums are no larger than this, so neither are their rounding errors.
+            let size = limit.abs() - terms.iter().map(|term| term.1.min(0.0)).sum::<f64>();
+            let limit = if limit.is_finite() { limit + SLACK * size } else { limit };
+            self.rows.push(Row { terms, limit });
+        }
+    }
+
+    /// The rows that can bind.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// The rows that `site` is in, with its weights.
+    pub fn rows_of(&self, site: usize) -> &[(usize, f64)] {
+        &self.rows_of_site[site]
+    }
+
+    /// What is left of each row's limit with `plan` open.
+    pub fn room(&self, plan: &[usize]) -> Vec<f64> {
+        let mut room: Vec<_> = self.rows.iter().map(|row| row.limit).collect();
+        for &(row, weight) in plan.iter().flat_map(|&site| self.rows_of(site)) {
+            room[row] -= weight;
+        }
+        room
+    }
+
+    /// Whether `site` can join a plan that leaves `room`, without pushing a row over its limit.
+    pub fn fits(&self, room: &[f64], site: usize) -> bool {
+        self.rows_of(site).iter().all(|&(row, weight)| weight <= room[row].max(0.0))
+    }
+
+    /// Whether the distinct sites of `plan` meet every rule.
+    pub fn allows(&self, plan: &[usize]) -> bool {
+        let count = |fix| plan.iter().filter(|&&site| self.fixes[site] == fix).count();
+        plan.len() <= self.limit
+            && count(Fix::Closed) == 0
+            && count(Fix::Open) == self.fixes.iter().filter(|&&fix| fix == Fix::Open).count()
+            && self.room(plan).iter().all(|&room| room >= 0.0)
+    }
+}
+
+/// The sites with one decision, rising.
+pub fn sites_with(fixes: &[Fix], fix: Fix) -> Vec<usize> {
+    (0..fixes.len()).filter(|&site| fixes[site] == fix).collect()
+}

@@ -1,0 +1,36 @@
+//! Doubles that start on a cache line, so that no vector load straddles two.
+
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
+
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Line([f64; 8]);
+
+/// An aligned slice of doubles.
+#[derive(Clone, Debug, Default)]
+pub struct Buffer(Vec<Line>);
+
+impl Buffer {
+    /// `len` copies of `value`, with `len` rounded up to whole cache lines.
+    pub fn filled(len: usize, value: f64) -> Self {
+        Self(vec![Line([value; 8]); len.div_ceil(8)])
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
