@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,9 @@ from ._segment import (
     total_rivals,
 )
 from ._utility import as_utility
+
+if TYPE_CHECKING:
+    from .io.reading import Source
 
 _FIXED = Fixed()
 _PICKLE_FORMAT = 1
@@ -138,20 +141,101 @@ class Market:
             first.existing,
             [part._core for part in markets],
         )
-        if all(part._origin for part in markets):
+        origins = {name: part._origin for name, part in segments.items() if part._origin}
+        if len(origins) == len(markets):
             from .io.mixed import MixedOrigin
 
-            market._origin = MixedOrigin({name: part._origin for name, part in segments.items()})
+            market._origin = MixedOrigin(origins)
         return market
 
     @classmethod
     def from_tables(
-        cls, zones: Any, sites: Any, competitors: Any = None, **options: Any
+        cls,
+        zones: "Source",
+        sites: "Source",
+        competitors: "Source | None" = None,
+        *,
+        costs: "Source | None" = None,
+        beta: float | None = None,
+        decay: Literal["exponential", "power"] = "exponential",
+        cutoff: float | None = None,
+        min_distance: float | None = None,
+        attractiveness_exponent: float = 1.0,
+        outside_utility: ArrayLike | None = None,
+        expansion: Expansion = _FIXED,
+        surplus_weight: ArrayLike = 0.0,
+        reference: ArrayLike | Literal["competitors"] = "competitors",
+        nest_scale: float = 1.0,
+        segments: Mapping[Any, Mapping[str, Any]] | None = None,
+        columns: Mapping[str, str | Sequence[str] | None] | None = None,
+        statuses: Mapping[Any, str] | None = None,
+        largest: tuple[int, str] | None = None,
+        missing_costs: Literal["error", "unreachable"] = "error",
+        encoding: str | None = None,
+        decimal: Literal[".", ","] | None = None,
     ) -> "Market":
-        """A market from files, DataFrames or GeoDataFrames."""
-        from .io.build import market_from_tables
+        """A market from files, DataFrames or GeoDataFrames. Its ids are text.
 
-        return market_from_tables(zones, sites, competitors, **options)
+        Utility is attractiveness_exponent · log(attractiveness) − beta · d, with log d in place
+        of d under power decay. Between latitudes and longitudes d is in great-circle km.
+        `outside_utility`, `expansion`, `surplus_weight`, `reference` and `nest_scale` are as in
+        `Market`.
+
+        Args:
+            zones: `id`, `demand`, and `lat`, `lon` or `x`, `y`. Usual other names are recognised.
+                "book.xlsx#name" picks a sheet, and likewise a layer.
+            sites: `id` and coordinates; optionally `attractiveness`, `cost`, `group`, `status`.
+            competitors: `id` and coordinates; optionally `attractiveness`.
+            costs: d in place of coordinates: `zone`, `site`, `cost`, or a matrix. It covers the
+                competitors too.
+            beta: How fast utility falls with distance; at least 0. Required, unless every
+                segment has its own.
+            decay: "exponential" or "power".
+            cutoff: Longer trips are out of reach. The market is then sparse.
+            min_distance: Shorter trips count as this long.
+            attractiveness_exponent: The power of attractiveness in a place's attraction.
+            segments: Settings by segment name. Each has `demand` (a column of the zones) or
+                `share` (of their demand), and may have its own `beta`, `decay`, `expansion`,
+                `outside_utility`, `surplus_weight` and `nest_scale`.
+            columns: Columns by role, such as {"zones.demand": "POP2000"}. An id may be a list of
+                columns, or "#" for the row number. None leaves an optional role empty.
+            statuses: Statuses by site id, over those in the table: "candidate", "existing",
+                "required", "excluded" or "competitor".
+            largest: A count and a column of the sites: keep only so many candidates, those
+                with the largest values.
+            missing_costs: What a pair that `costs` leaves out or empty means.
+            encoding: The code page of text files that are not Unicode.
+            decimal: The decimal mark of numbers in text, where a table leaves it open.
+
+        Raises:
+            InputError: A table or a setting cannot be used. The message gives the place.
+        """
+        from .io.build import market_from_tables
+        from .io.model import Model
+        from .io.reading import Dialect
+
+        model = Model(
+            beta=beta,
+            decay=decay,
+            cutoff=cutoff,
+            min_distance=min_distance,
+            attractiveness_exponent=attractiveness_exponent,
+            outside_utility=outside_utility,
+            expansion=expansion,
+            surplus_weight=surplus_weight,
+            reference=reference,
+            nest_scale=nest_scale,
+        )
+        return market_from_tables(
+            {"zones": zones, "sites": sites, "competitors": competitors, "costs": costs},
+            model,
+            segments,
+            columns=columns,
+            statuses=statuses,
+            largest=largest,
+            missing_costs=missing_costs,
+            dialect=Dialect(encoding, decimal),
+        )
 
     @property
     def zone_ids(self) -> Sequence[Hashable]:

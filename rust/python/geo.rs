@@ -1,7 +1,117 @@
-//! Bindings for distances.
+//! Bindings for distances. Python allocates the large results, and so meets any lack of memory.
 
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use crate::geo::{Decay, Space, Trips};
+
+/// Zones and places, with the rule that makes utilities of the distances between them.
+#[pyclass(name = "Trips", module = "footfall._core", frozen)]
+struct PyTrips {
+    space: Space,
+    decay: Decay,
+    zones: Vec<[f64; 2]>,
+    places: Vec<[f64; 2]>,
+    log_attractiveness: Vec<f64>,
+}
+
+fn require(holds: bool, what: &'static str) -> PyResult<()> {
+    holds.then_some(()).ok_or(PyValueError::new_err(what))
+}
+
+fn points(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<[f64; 2]>> {
+    let array = array.as_array();
+    let usable = array.ncols() == 2 && array.iter().all(|value| value.abs() < 1e100);
+    require(usable, "points must be rows of two finite numbers")?;
+    Ok(array.rows().into_iter().map(|p| [p[0], p[1]]).collect())
+}
+
+impl PyTrips {
+    /// Runs `work` without the GIL, on a pool of its own: the global one does not survive a fork.
+    fn run<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Trips) -> T + Send) -> PyResult<T> {
+        py.detach(|| {
+            let pool = rayon::ThreadPoolBuilder::new()
+                .build()
+                .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+            let levels = &self.log_attractiveness;
+            Ok(pool.install(|| work(&Trips::new(self.space, self.decay, &self.places, levels))))
+        })
+    }
+}
+
+#[pymethods]
+#[allow(clippy::needless_pass_by_value)]
+impl PyTrips {
+    /// `decay` is (beta, power, least distance, cutoff).
+    #[new]
+    fn new(
+        zones: PyReadonlyArray2<'_, f64>,
+        places: PyReadonlyArray2<'_, f64>,
+        log_attractiveness: PyReadonlyArray1<'_, f64>,
+        geographic: bool,
+        decay: (f64, bool, f64, f64),
+    ) -> PyResult<Self> {
+        let (beta, power, min_distance, cutoff) = decay;
+        let places = points(&places)?;
+        let log_attractiveness = log_attractiveness.as_array().to_vec();
+        let matched = log_attractiveness.len() == places.len();
+        require(matched, "each place needs one attractiveness")?;
+        Ok(Self {
+            space: if geographic {
+                Space::Sphere
+            } else {
+                Space::Plane
+            },
+            decay: Decay {
+                beta,
+                power,
+                min_distance,
+                cutoff,
+            },
+            zones: points(&zones)?,
+            places,
+            log_attractiveness,
+        })
+    }
+
+    fn fill_dense(&self, py: Python<'_>, mut values: PyReadwriteArray1<'_, f64>) -> PyResult<()> {
+        let values = values.as_slice_mut()?;
+        let fits = values.len() == self.zones.len() * self.places.len();
+        require(fits, "values must hold zones × places numbers")?;
+        self.run(py, |trips| trips.fill_dense(&self.zones, values))
+    }
+
+    fn row_starts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<usize>>> {
+        let starts = self.run(py, |trips| trips.row_starts(&self.zones))?;
+        Ok(PyArray1::from_vec(py, starts))
+    }
+
+    fn fill_sparse(
+        &self,
+        py: Python<'_>,
+        starts: PyReadonlyArray1<'_, usize>,
+        mut columns: PyReadwriteArray1<'_, u32>,
+        mut values: PyReadwriteArray1<'_, f64>,
+    ) -> PyResult<()> {
+        let starts = starts.as_slice()?;
+        let (columns, values) = (columns.as_slice_mut()?, values.as_slice_mut()?);
+        let fits = starts.len() == self.zones.len() + 1
+            && starts.is_sorted()
+            && starts.last() == Some(&values.len())
+            && columns.len() == values.len();
+        require(fits, "the arrays must follow row_starts")?;
+        self.run(py, |trips| {
+            trips.fill_sparse(&self.zones, starts, columns, values)
+        })
+    }
+
+    fn log_totals<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let totals = self.run(py, |trips| trips.log_totals(&self.zones))?;
+        Ok(PyArray1::from_vec(py, totals))
+    }
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<PyTrips>()
 }

@@ -1,0 +1,185 @@
+"""The flags that describe a market, for every command that reads one."""
+
+import argparse
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputError
+from .console import note
+from .values import parse_count, parse_expansion, parse_number, parse_segments
+
+if TYPE_CHECKING:
+    from .._market import Market
+
+__all__ = ["add_market_options", "columns_from_args", "market_from_args", "parse_expansion"]
+
+ID_LIST: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "ID"}
+
+_PASSED_ON = (
+    "costs",
+    "beta",
+    "decay",
+    "cutoff",
+    "min_distance",
+    "attractiveness_exponent",
+    "outside_utility",
+    "surplus_weight",
+    "nest_scale",
+    "missing_costs",
+    "encoding",
+    "decimal",
+)
+
+
+def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool = True) -> None:
+    """Add the flags for the tables and the model."""
+    parser.set_defaults(beta_required=beta_required)
+    about = "CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage or shapefile; FILE#NAME picks a sheet."
+    add = parser.add_argument_group("tables", about).add_argument
+    add("--zones", required=True, metavar="FILE", help="id, demand and coordinates")
+    add(
+        "--sites",
+        required=True,
+        metavar="FILE",
+        help="id and coordinates; optionally attractiveness, cost, group and status",
+    )
+    add("--competitors", metavar="FILE", help="id and coordinates; optionally attractiveness")
+    add("--costs", metavar="FILE", help="distances or times, as zone, site, cost or as a matrix")
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="TABLE.ROLE=NAME",
+        help="name a column, as in zones.demand=POP2000; an id may be A+B, or # for the row number",
+    )
+    add("--competitor-sites", **ID_LIST, help="rows of the sites table that are competitors")
+    add("--existing", **ID_LIST, help="our sites that are open already")
+    add(
+        "--largest",
+        nargs=2,
+        metavar=("N", "COLUMN"),
+        help="keep only the N candidates that are largest in this column",
+    )
+    add(
+        "--missing-costs",
+        choices=("error", "unreachable"),
+        default="error",
+        help="what a pair without a cost means (default: error)",
+    )
+    add("--encoding", metavar="NAME", help="code page of files that are not Unicode")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark, . or , if in doubt")
+
+    add = parser.add_argument_group("model").add_argument
+    add(
+        "--beta",
+        type=float,
+        metavar="B",
+        help="how fast utility falls with distance: per km between latitudes and longitudes"
+        + (" (required)" if beta_required else ""),
+    )
+    add(
+        "--decay",
+        choices=("exponential", "power"),
+        default="exponential",
+        help="utility falls with distance, or with its logarithm (default: exponential)",
+    )
+    add("--cutoff", type=float, metavar="D", help="longer trips are out of reach")
+    add("--min-distance", type=float, metavar="D", help="shorter trips count as this long")
+    add(
+        "--attractiveness-exponent",
+        type=float,
+        default=1.0,
+        metavar="E",
+        help="the power of attractiveness (default: 1)",
+    )
+    add("--outside-utility", type=float, metavar="V", help="the utility of buying nowhere")
+    add(
+        "--expansion",
+        default="fixed",
+        metavar="CURVE",
+        help="how spending grows: fixed (default), exponential[:RATE,DEPTH], ratio[:HALF] or "
+        "logistic[:SLOPE,MIDPOINT]",
+    )
+    add(
+        "--surplus-weight",
+        type=float,
+        default=0.0,
+        metavar="A",
+        help="the weight of customers' surplus in the objective (default: 0)",
+    )
+    add(
+        "--reference",
+        default="competitors",
+        metavar="V",
+        help="the utility from which surplus counts: a number, or competitors (default)",
+    )
+    add(
+        "--nest-scale",
+        type=float,
+        default=1.0,
+        metavar="L",
+        help="below 1, our sites draw more from each other than from rivals (default: 1)",
+    )
+    add(
+        "--segment",
+        nargs="+",
+        action="append",
+        metavar=("NAME", "KEY=VALUE"),
+        help="a kind of customer, as in: walk share=0.3 beta=2; repeat it for each",
+    )
+
+
+def columns_from_args(args: argparse.Namespace) -> dict[str, str]:
+    """The `columns` argument that the `--column` flags spell."""
+    columns: dict[str, str] = {}
+    for item in args.column:
+        role, equals, name = item.partition("=")
+        if not equals or role in columns:
+            raise InputError(
+                f"--column {item}: give each role once, as TABLE.ROLE=NAME, such as "
+                "zones.demand=POP2000."
+            )
+        columns[role] = name
+    return columns
+
+
+def market_from_args(args: argparse.Namespace, **overrides: Any) -> "Market":
+    """The market, and on standard error the columns it took. `overrides` go to `from_tables`."""
+    from .._market import Market
+    from ..io.scale import ScaleWarning
+
+    for site in set(args.existing) & set(args.competitor_sites):
+        raise InputError(f"{site!r} is in both --existing and --competitor-sites. Choose one.")
+    options = {name: getattr(args, name) for name in _PASSED_ON}
+    options |= {
+        "expansion": parse_expansion(args.expansion),
+        "columns": columns_from_args(args),
+        "statuses": dict.fromkeys(args.existing, "existing")
+        | dict.fromkeys(args.competitor_sites, "competitor"),
+    }
+    if args.reference != "competitors":
+        options["reference"] = parse_number("--reference", args.reference)
+    if args.largest:
+        options["largest"] = parse_count("--largest", args.largest[0]), args.largest[1]
+    if args.segment:
+        options["segments"] = parse_segments(args.segment)
+    options |= overrides
+    with warnings.catch_warnings():
+        if options["beta"] is None and not args.beta_required:
+            # The command brings its own beta later, so this one only holds the place.
+            options["beta"] = 0.0
+            warnings.simplefilter("ignore", ScaleWarning)
+        market = Market.from_tables(args.zones, args.sites, args.competitors, **options)
+    if market._origin is not None:
+        note_columns(market._origin.settings["columns"])
+    return market
+
+
+def note_columns(columns: dict[str, str]) -> None:
+    """Say which columns were taken, a line for each table."""
+    by_table: dict[str, list[str]] = {}
+    for key, name in columns.items():
+        table, _, role = key.partition(".")
+        by_table.setdefault(table, []).append(f"{role}={name}")
+    for table, taken in by_table.items():
+        note(f"{table} columns: {', '.join(taken)}")

@@ -1,0 +1,75 @@
+"""`footfall solve`: choose the sites."""
+
+import argparse
+
+from .._errors import InputError
+from .answer import add_output_options, deliver
+from .market_options import add_market_options, market_from_args
+from .plan_options import add_plan_options, plan_from_args, plan_settings
+from .values import parse_count, parse_share
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    """Register the command."""
+    parser = subparsers.add_parser(
+        "solve",
+        help="choose the best sites",
+        description="Choose the sites that capture most demand, or the fewest that reach a share.",
+        usage="%(prog)s --zones FILE --sites FILE --beta B --max-sites N [options]",
+    )
+    add = parser.add_argument_group("question").add_argument
+    add("--max-sites", metavar="N", help="the most new sites; optional where a rule limits them")
+    add(
+        "--target-share",
+        metavar="SHARE",
+        help="find the fewest sites that capture this share of total demand, as 0.25 or 25%%",
+    )
+    add_market_options(parser)
+    add_plan_options(parser)
+    add_output_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    """Solve, and hand over the plan."""
+    most = None if args.max_sites is None else parse_count("--max-sites", args.max_sites)
+    share = None if args.target_share is None else parse_share("--target-share", args.target_share)
+    _check_question(args)
+
+    from .._fewest import fewest_sites
+    from .._solve import solve
+    from ..io.output import check_targets
+
+    market = market_from_args(args)
+    keywords = plan_from_args(args, market)
+    check_targets(market, args.out, args.report)
+    settings = {"max_sites": most, **plan_settings(args)}
+    if share is None:
+        result = solve(market, most, **keywords)
+        plan = result.evaluation
+    else:
+        del keywords["method"]
+        result = fewest_sites(market, share, max_sites=most, **keywords)
+        # That search leaves surplus out, and the output describes the market as it was given.
+        plan = market.evaluate(result.sites)
+        settings["target_share"] = share
+    deliver(args, market, plan, result, settings)
+    return 0
+
+
+def _check_question(args: argparse.Namespace) -> None:
+    """Refuse flags that make no question, before any file is read."""
+    if args.target_share is not None:
+        unused = [
+            n for n in ("tolerance", "formulation", "backend") if getattr(args, n) is not None
+        ]
+        if args.method not in ("auto", "exact"):
+            unused.insert(0, "method")
+        if unused:
+            raise InputError(f"--target-share always runs the exact search. Drop --{unused[0]}.")
+    elif not args.group_most and all(
+        limit is None for limit in (args.max_sites, args.budget, args.min_spacing, args.constraints)
+    ):
+        raise InputError(
+            "Nothing limits the choice. Give --max-sites, --target-share or a rule like --budget."
+        )
