@@ -11,7 +11,8 @@ from ._calibrate_fit import Choices, collinear, fit, separated
 from ._checks import Floats, number
 from ._errors import InputError, InputWarning
 from ._market import Market
-from ._wording import amount, counted, label
+from ._wording import amount, counted
+from .io.build import Visits, read_visits
 
 _HOLD = "hold the exponent at a value with attractiveness_exponent (--attractiveness-exponent)"
 
@@ -71,11 +72,14 @@ def calibrate(
     Raises:
         InputError: The input cannot be used, or the visits do not determine a parameter.
     """
-    from .io.build import read_visits
+    if not isinstance(market, Market):
+        raise InputError(f"market must be a footfall.Market, not {type(market).__name__}.")
+    return calibrate_visits(market, read_visits(market, visits, columns), attractiveness_exponent)
 
+
+def calibrate_visits(market: Market, observed: Visits, held: float | None) -> Calibration:
+    """`calibrate`, once the visits are read. `held` is the exponent, where it is given."""
     decay = _decay(market)
-    observed = read_visits(market, visits, columns)
-    held = attractiveness_exponent
     if held is not None:
         held = number("attractiveness_exponent", held)
     elif np.ptp(observed.attractiveness) == 0:
@@ -88,10 +92,12 @@ def calibrate(
         )
     counts = np.asarray(observed.counts[np.ix_(zones, places)], dtype=float)
     distance = observed.distance[np.ix_(zones, places)]
-    for zone, _ in np.argwhere((counts > 0) & ~np.isfinite(distance))[:1]:
+    if decay == "power" and not distance.all():
+        zone, place = np.argwhere(distance == 0)[0]
         raise InputError(
-            f"Zone {label(market.zone_ids[zones[zone]])!r} has visits to a place that is out of "
-            "its reach. Raise or drop the cutoff, or give that pair a cost."
+            f"The distance from {market._zones.name(zones[zone])} to "
+            f"{observed.ids[places[place]]!r} is zero, where power decay is infinite. "
+            "Set min_distance (--min-distance)."
         )
     choices = _choices(counts, distance, observed.attractiveness[places], decay, held)
     estimate, covariance = _fit_or_explain(choices)
@@ -114,10 +120,10 @@ def calibrate(
 
 
 def _decay(market: Market) -> str:
-    if not isinstance(market, Market) or market._origin is None:
-        raise InputError("calibrate needs distances. Build the market with Market.from_tables.")
-    if market._segment_names is not None:
-        raise InputError("calibrate fits one kind of customer. Call it on each segment's market.")
+    if market._origin is None or market._segment_names is not None:
+        raise InputError(
+            "calibrate fits one kind of customer. Drop the segments, and fit each one's visits."
+        )
     if market._segments[0].nest_scale != 1:
         raise InputError("calibrate fits the plain logit. Build the market without nest_scale.")
     return str(market._origin.settings["decay"])
@@ -175,4 +181,4 @@ def _warn(calibration: Calibration, counts: Floats) -> None:
             "assume counts of visits, not shares or money."
         )
     for doubt in doubts:
-        warnings.warn(doubt, InputWarning, stacklevel=3)
+        warnings.warn(doubt, InputWarning, stacklevel=4)

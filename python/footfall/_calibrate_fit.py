@@ -85,7 +85,9 @@ def fit(choices: Choices) -> tuple[Floats, Floats] | None:
     total = choices.counts.sum()
     # In these units the search is the same for metres and kilometres, and for any sample size.
     scale = np.abs(choices.advantages()).mean(axis=1)
-    scaled = Choices(choices.counts / total, choices.features / scale[:, None, None], choices.offset)
+    scaled = Choices(
+        choices.counts / total, choices.features / scale[:, None, None], choices.offset
+    )
     theta = minimize(
         lambda theta: -scaled.log_likelihood(theta),
         np.zeros(len(scale)),

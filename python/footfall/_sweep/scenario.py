@@ -62,6 +62,11 @@ def scenario_grid(
         raise InputError(
             "A market made from utilities has no beta to vary. Build it with Market.from_tables."
         )
+    if beta is not None and market._origin is not None and "beta" not in market._origin.settings:
+        raise InputError(
+            "The segments have betas of their own, which one swept beta would erase. "
+            "Build a market for each set of betas, and sweep each."
+        )
     variants = [
         Variant(*values)
         for values in itertools.product(

@@ -63,6 +63,9 @@ class Sweep:
         return f"<Sweep: {counted(len(self), 'scenario')}>"
 
     def __str__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _lines(self) -> list[str]:
         settings = [name for name in SETTINGS if name in self._rows[0]]
         header = [*settings, "captured", "share", "status", "gap", "sites"]
         lines = _aligned([header, *(_cells(row, settings) for row in self._rows)])
@@ -75,7 +78,7 @@ class Sweep:
             lines += ["", *_aligned([["chosen", "site"], *chosen[:_MOST_SITES_SHOWN]])]
         if len(chosen) > _MOST_SITES_SHOWN:
             lines.append(f"and {len(chosen) - _MOST_SITES_SHOWN:,} more")
-        return "\n".join(lines)
+        return lines
 
     def _repr_html_(self) -> str:
         return self.table().to_html(index=False, max_rows=60)
@@ -93,7 +96,9 @@ def _row(market: Market, scenario: Scenario, answer: Answer) -> dict[str, Any]:
 
 
 def _cells(row: Mapping[str, Any], settings: list[str]) -> list[str]:
-    cells = [f"{row[name]:g}" if isinstance(row[name], float) else str(row[name]) for name in settings]
+    cells = [
+        f"{row[name]:g}" if isinstance(row[name], float) else str(row[name]) for name in settings
+    ]
     if row["sites"] is None:
         return [*cells, "-", "-", row["status"], "-", "-"]
     names = [label(site) for site in row["sites"][:_MOST_SITES_SHOWN]]

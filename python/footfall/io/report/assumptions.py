@@ -77,7 +77,7 @@ def _sentences(market: Market, plan: Evaluation, settings: Mapping[str, Any]) ->
 
 def _distance(settings: Mapping[str, Any]) -> Iterator[str]:
     beta, cutoff = settings.get("beta"), settings.get("cutoff")
-    unit = settings.get("distance_unit") or "units of distance"
+    unit = "km" if settings.get("distance") == "great-circle km" else "units of distance"
     if isinstance(beta, int | float):
         if beta == 0:
             yield "Distance does not matter to customers."
@@ -93,7 +93,9 @@ def _shown(value: Any) -> str:
     if isinstance(value, list):
         return "; ".join(map(_shown, value))
     if isinstance(value, dict):
-        return ", ".join(f"{key}: {_shown(item)}" for key, item in value.items() if item is not None)
+        return ", ".join(
+            f"{key}: {_shown(item)}" for key, item in value.items() if item is not None
+        )
     if isinstance(value, float):
         return f"{value:.10g}"
     return value if isinstance(value, str) else json.dumps(value)

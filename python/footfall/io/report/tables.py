@@ -39,7 +39,12 @@ def site_tables(after: Evaluation, before: Evaluation, *, mapped: bool) -> Html:
         ]
         totals = [sum(getattr(demand, column) for demand in demands) for column in columns]
         rows.append(["Together", _share(totals[0], after), *map(amount, totals)])
-        header = ["Site", "Market share", "Captured demand", *map(_SOURCES.__getitem__, columns[1:])]
+        header = [
+            "Site",
+            "Market share",
+            "Captured demand",
+            *map(_SOURCES.__getitem__, columns[1:]),
+        ]
         sections += [tag("h2", "New sites"), table(header, rows, class_="numbers totalled")]
     if before.site_demand:
         rows = [
