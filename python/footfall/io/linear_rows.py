@@ -30,7 +30,11 @@ def read_linear_rows(
     seen = set()
     for column, site in enumerate(positions_in(ids, table.header)):
         label = table.header[column]
-        if column in (name, least, most) or not label:
+        if (
+            column in (name, least, most)
+            or not label
+            or (site < 0 and not table.has_numbers(column))
+        ):
             continue
         if site < 0:
             raise unmatched(f"{table.source}, header, column {column + 1}", label, "site", ids)

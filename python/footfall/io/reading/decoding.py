@@ -2,8 +2,9 @@
 
 import codecs
 import re
+import warnings
 
-from ..._errors import InputError
+from ..._errors import InputError, InputWarning
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
 _MARKS = (
@@ -14,6 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
+# What Cyrillic, Greek or East Asian text turns into under the Western code page.
+_GARBLED = re.compile(r"[^\x00-\x7f]{4}|ƒ")
 
 
 def as_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, bool]:
@@ -37,6 +40,24 @@ def as_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, bool
         if b"\0" in data:
             raise InputError(f"{source} holds binary data, not text. Save it as CSV or .xlsx.")
     return data.rstrip(b"\n\x1a"), guessed
+
+
+def check_western(texts: list[str], place: str) -> None:
+    """Own up to the guess of a code page where it shows in `texts`; refuse a plainly wrong one."""
+    odd = [text for text in texts if not text.isascii()]
+    remedy = "name the code page with encoding (--encoding), such as cp1250, cp1251 or gbk."
+    for text in filter(_GARBLED.search, odd):
+        raise InputError(
+            f"{place}: the file is not UTF-8, and the Western Windows code page gives {text!r}. "
+            f"Save it as UTF-8, or {remedy}"
+        )
+    if odd:
+        warnings.warn(
+            f"{place}: the file is not UTF-8, so it was read in the Western Windows code page, "
+            f"which gives {odd[0]!r}. If that is wrong, {remedy}",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 def _unmarked_utf16(start: bytes) -> str | None:

@@ -19,6 +19,10 @@ from .header import SEARCHED_ROWS, find_header
 from .schema import Schema
 from .table import Cells, Dialect, Table
 
+# Before 3.1, pandas rounds the last bit loosely unless it is told not to.
+_LOOSE = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _LOOSE else {}
+
 
 @dataclass(frozen=True)
 class _Layout:
@@ -103,7 +107,7 @@ def _columns(body: bytes, layout: _Layout, numeric: list[int], source: str) -> l
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
-            float_precision="round_trip",
+            **_EXACT_FLOATS,
         )
     except pd.errors.ParserError as error:
         first = layout.header_row + 1

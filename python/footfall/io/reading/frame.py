@@ -44,7 +44,7 @@ def read_parquet(path: Path, schema: Schema) -> Table:
             frame = optional("geopandas", "geo", path).read_parquet(path)
         else:
             frame = parquet.read_table(path).to_pandas(integer_object_nulls=True)
-    return _file_table(frame, schema, str(path), "row")
+    return file_table(frame, schema, str(path), "row")
 
 
 def read_layer(path: Path, layer: str | None, schema: Schema) -> Table:
@@ -62,10 +62,11 @@ def read_layer(path: Path, layer: str | None, schema: Schema) -> Table:
                 f"Name the one with the {schema.table}, as in {path}#{names[0]}."
             )
         frame = geopandas.read_file(path, layer=meant[0])
-    return _file_table(frame, schema, f"{path}#{meant[0]}" if names[1:] else str(path), "feature")
+    return file_table(frame, schema, f"{path}#{meant[0]}" if names[1:] else str(path), "feature")
 
 
-def _file_table(frame: Any, schema: Schema, source: str, row_word: str) -> Table:
+def file_table(frame: Any, schema: Schema, source: str, row_word: str) -> Table:
+    """The table in a frame that came from a file, whose rows count from 1."""
     counted = isinstance(frame.index, pd.RangeIndex) and frame.index.name is None
     if counted:
         frame = frame.set_axis(pd.RangeIndex(1, len(frame) + 1))
@@ -82,7 +83,9 @@ def _geometry(shapes: Any, source: str) -> Geometry:
     crs = shapes.crs
     geographic = crs is not None and (crs.is_geographic or crs.is_projected)
     try:
-        points = shapes.representative_point()
+        # GEOS puts a shape with a NaN in it at the origin.
+        finite = np.isfinite(shapes.bounds.to_numpy(np.float64)).all(axis=1)
+        points = shapes.where(finite, None).representative_point()
         if geographic:
             points = points.to_crs(4326)
     except Exception as error:

@@ -11,13 +11,15 @@ from ..._errors import InputError
 from .. import limits
 from .delimited import read_delimited
 from .frame import frame_table, read_layer, read_parquet
+from .geojson import read_geojson
 from .schema import Schema
 from .table import Dialect, Table
+from .totals import refuse_totals
 from .workbook import read_workbook
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
-_LAYERS = (".geojson", ".json", ".gpkg", ".shp", ".zip")
+_LAYERS = (".gpkg", ".shp", ".zip")
 _WORKBOOKS = (".xlsx", ".xlsm")
 _UNSUPPORTED = (".xls", ".xlsb", ".ods", ".numbers", ".dbf", ".gz", ".pdf")
 
@@ -44,6 +46,7 @@ def read_table(source: Source, schema: Schema, dialect: Dialect) -> Table:
             f"{table.source} has {len(table):,} rows, past the limit of {most:,} {schema.table}. "
             "Merge neighbours, or split the region."
         )
+    refuse_totals(table)
     return table
 
 
@@ -72,6 +75,8 @@ def _read_file(path: Path, part: str | None, schema: Schema, dialect: Dialect) -
         return read_workbook(path, part, schema)
     if suffix in (".parquet", ".pq", ".geoparquet"):
         return read_parquet(path, schema)
+    if suffix in (".geojson", ".json"):
+        return read_geojson(path, schema, dialect)
     if suffix in _LAYERS:
         return read_layer(path, part, schema)
     return read_delimited(path, schema, dialect)

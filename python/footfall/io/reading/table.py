@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -16,8 +15,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..._checks import Floats, Positions
-from ..._errors import InputError, InputWarning
+from ..._errors import InputError
 from .cells import cell_text, proven_mark, text_number
+from .decoding import check_western
 from .schema import Schema
 
 Cells: TypeAlias = NDArray[Any]
@@ -98,7 +98,7 @@ class Table:
         if not good.all():
             row, others = int(good.argmin()), int((~good).sum()) - 1
             text = cell_text(self.columns[column][row])
-            shown = repr(text[:60]) if text else "an empty or NaN cell"
+            shown = repr(text[:60]) if text else "an empty cell"
             more = f" ({others:,} more like it)" if others else ""
             raise InputError(f"{self.place(row, column)}{more}: {shown} {fault}")
 
@@ -118,15 +118,14 @@ class Table:
             if joined.isascii() and '="' not in joined:
                 return list(map(str.strip, items))
         texts = list(map(cell_text, items))
-        if self.guessed_encoding and (odd := next((t for t in texts if not t.isascii()), None)):
-            warnings.warn(
-                f"{self.source} is not UTF-8, so it was read in the Western Windows code page, "
-                f"which gives {odd!r} in column {self.header[column]!r}. If that is wrong, set "
-                "encoding (--encoding), such as cp1251 or gbk.",
-                InputWarning,
-                stacklevel=2,
-            )
+        if self.guessed_encoding:
+            check_western(texts, f"{self.source}, column {self.header[column]!r}")
         return texts
+
+    def has_numbers(self, column: int) -> bool:
+        """Whether any cell is a number, which no cell in a column of remarks is."""
+        values = (_cell_number(cell, mark) for cell in self.columns[column] for mark in ".,")
+        return any(value is not None and not math.isnan(value) for value in values)
 
     def numbers(self, column: int, *, degrees: bool = False) -> Floats:
         """The column as numbers, NaN where a cell is empty."""

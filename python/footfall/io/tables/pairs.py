@@ -79,7 +79,7 @@ def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collectio
     if not layouts:
         raise missing(table, "zone")
     _, turned, column = max(layouts, key=lambda layout: layout[0])
-    rows, columns, values, place = _matrix(table, column)
+    rows, columns, values, place = _matrix(table, column, zones if turned else sites)
     table.taken["site" if turned else "zone"] = table.header[column] or "first column"
     table.taken[role] = f"a column for each {'zone' if turned else 'site'}"
     return Pairs(*((columns, rows) if turned else (rows, columns)), values, place)
@@ -92,8 +92,15 @@ def _label_columns(table: Table, across: Collection[str]) -> list[int]:
     return [i for i, found in enumerate(positions_in(list(across), table.header)) if found < 0][:3]
 
 
-def _matrix(table: Table, labels: int) -> tuple[Keys, Keys, Floats, Callable[[int], str]]:
-    columns = [i for i, name in enumerate(table.header) if name and i != labels]
+def _matrix(
+    table: Table, labels: int, ids: Collection[str]
+) -> tuple[Keys, Keys, Floats, Callable[[int], str]]:
+    known = positions_in(list(ids), table.header) >= 0
+    columns = [
+        column
+        for column, name in enumerate(table.header)
+        if name and column != labels and (known[column] or table.has_numbers(column))
+    ]
     height, width = len(table), len(columns)
     down = Keys(
         np.repeat(np.arange(height), width),
