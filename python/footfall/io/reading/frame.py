@@ -30,10 +30,7 @@ def frame_table(frame: Any, schema: Schema, source: str) -> Table:
         index.to_numpy(),
         row_word="index",
     )
-    if shapes is not None:
-        table = replace(table, geometry=_geometry(frame.geometry, source))
-    empty = frame.isna().all(axis=1).to_numpy() if frame.shape[1] else np.zeros(len(frame), bool)
-    return table.take(np.flatnonzero(~empty)) if empty.any() else table
+    return table if shapes is None else replace(table, geometry=_geometry(frame.geometry, source))
 
 
 def read_parquet(path: Path, schema: Schema) -> Table:

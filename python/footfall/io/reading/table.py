@@ -79,7 +79,10 @@ class Table:
         empty = np.arange(len(self))
         if self.geometry is not None:
             empty = empty[np.isnan(self.geometry.points[:, 0])]
-        for column in sorted(self.columns, key=lambda column: column.dtype == object):
+        # A frame's unnamed row counter is no content, unless it is all there is.
+        named = zip(self.header, self.columns, strict=True)
+        content = [cells for name, cells in named if name or cells.dtype.kind != "i"]
+        for column in sorted(content or self.columns, key=lambda cells: cells.dtype == object):
             cells = column[empty]
             if cells.dtype == object:
                 empty = empty[np.array([not cell_text(cell) for cell in cells], bool)]

@@ -42,7 +42,7 @@ class IdChoice:
     def checked(self, rows: Positions | None = None) -> tuple[str, ...]:
         """The ids of `rows`, which must be there and differ. Notes the columns as taken."""
         table, labels = self.table, self.take(rows)
-        names = [table.header[column] or "first column" for column in self.columns]
+        names = [table.header[column] or "row labels" for column in self.columns]
         table.taken["id"] = "+".join(names) or "row number"
         distinct = set(labels)
         if len(distinct) == len(labels) and "" not in distinct:

@@ -80,7 +80,7 @@ def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collectio
         raise missing(table, "zone")
     _, turned, column = max(layouts, key=lambda layout: layout[0])
     rows, columns, values, place = _matrix(table, column, zones if turned else sites)
-    table.taken["site" if turned else "zone"] = table.header[column] or "first column"
+    table.taken["site" if turned else "zone"] = table.header[column] or "row labels"
     table.taken[role] = f"a column for each {'zone' if turned else 'site'}"
     return Pairs(*((columns, rows) if turned else (rows, columns)), values, place)
 
