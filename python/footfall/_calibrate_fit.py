@@ -4,6 +4,7 @@ A place's utility for a zone is offset + Σ_k θ_k · features_k. The log-likeli
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -88,13 +89,14 @@ def fit(choices: Choices) -> tuple[Floats, Floats] | None:
     scaled = Choices(
         choices.counts / total, choices.features / scale[:, None, None], choices.offset
     )
+    options: Any = {"gtol": 1e-11, "max_trust_radius": 1e9, "maxiter": 300}
     theta = minimize(
         lambda theta: -scaled.log_likelihood(theta),
         np.zeros(len(scale)),
         jac=lambda theta: -scaled.slopes(theta)[0],
         hess=lambda theta: scaled.slopes(theta)[1],
         method="trust-exact",
-        options={"gtol": 1e-11, "max_trust_radius": 1e9, "maxiter": 300},
+        options=options,
     ).x
     gradient, information = scaled.slopes(theta)
     if not np.linalg.eigvalsh(information)[0] > 0:

@@ -3,9 +3,10 @@
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.patches import Patch
-from matplotlib.patheffects import withStroke
 
+from .._checks import Floats
 from .._errors import InputError
 from .._evaluation import Evaluation
 from .._geography import MARKER_COLOURS, FlatMap, share_breaks, share_legend
@@ -38,34 +39,24 @@ def plot_map(market: Market, plan: Result | Evaluation, *, ax: Axes | None = Non
     rival_size = float(np.clip(4000 / max(len(flat.competitors), 1), 2, 60))
     new_size = 110 if new.size <= 60 else 25
     markers = [
-        ax.scatter(*points.T, s=size, marker=shape, c=fill, edgecolors=edge, label=words)
-        for words, points, size, shape, fill, edge in (
+        ax.scatter(xy[:, 0], xy[:, 1], s=size, marker=shape, c=fill, edgecolors=edge, label=words)
+        for words, xy, size, shape, fill, edge in (
             ("Not chosen", unused, 14, "o", "white", MARKER_COLOURS["unused"]),
             ("Competitor", flat.competitors, rival_size, "^", MARKER_COLOURS["rival"], "none"),
             ("Our existing site", flat.sites[market._existing], 50, "s", "white", "black"),
             ("New site", flat.sites[new], new_size, "o", MARKER_COLOURS["new"], "black"),
         )
-        if len(points) and (points is not unused or len(points) <= _MOST_CANDIDATES)
+        if len(xy) and (xy is not unused or len(xy) <= _MOST_CANDIDATES)
     ]
-    if new.size <= _MOST_NAMED:
-        for site, (x, y) in zip(evaluation.sites, flat.sites[new], strict=True):
-            ax.annotate(
-                label(site),
-                (x, y),
-                xytext=(0, 8),
-                textcoords="offset points",
-                horizontalalignment="center",
-                fontsize=9,
-                parse_math=False,
-                path_effects=[withStroke(linewidth=2.5, foreground="white")],
-            )
     left, bottom, right, top = flat.frame(flat.sites[opened])
     ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+    if new.size <= _MOST_NAMED:
+        _name_sites(ax, evaluation, flat.sites[new], max(right - left, top - bottom))
     ax.set_axis_off()
     ax.set_title(
         f"{counted(new.size, 'new site')}: market share {percent(evaluation.market_share)}"
     )
-    ax.legend(
+    legend = ax.legend(
         handles=[*shades, *reversed(markers)],
         title="Our share of the zone",
         loc="center left",
@@ -73,7 +64,28 @@ def plot_map(market: Market, plan: Result | Evaluation, *, ax: Axes | None = Non
         frameon=False,
         alignment="left",
     )
+    for handle in legend.legend_handles:
+        if isinstance(handle, PathCollection):
+            handle.set_sizes(handle.get_sizes().clip(14, None))
     return ax
+
+
+def _name_sites(ax: Axes, evaluation: Evaluation, points: Floats, span: float) -> None:
+    """A name goes above its site, or below where another site is close above."""
+    for site, (x, y) in zip(evaluation.sites, points, strict=True):
+        across, up = (points - (x, y)).T / span
+        below = ((np.abs(across) < 0.08) & (up > 0) & (up < 0.05)).any()
+        ax.annotate(
+            label(site),
+            (x, y),
+            xytext=(0, -8 if below else 8),
+            textcoords="offset points",
+            horizontalalignment="center",
+            verticalalignment="top" if below else "bottom",
+            fontsize=9,
+            parse_math=False,
+            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1},
+        )
 
 
 def _draw_zones(ax: Axes, flat: FlatMap, evaluation: Evaluation) -> list[Patch]:

@@ -67,7 +67,7 @@ def geojson_bytes(table: "pd.DataFrame", points: Floats, geographic: bool) -> by
     ]
     if geographic:
         points = np.where(np.abs(points) > 180, (points + 180) % 360 - 180, points)
-    located = np.isfinite(points).all(axis=1).tolist()
+    located = np.isfinite(points.sum(axis=1)).tolist()
     features = [
         {
             "type": "Feature",

@@ -9,7 +9,7 @@ from ..._evaluation import Evaluation
 from ..._expansion import Fixed
 from ..._market import Market
 from ..._result import Result
-from ..._wording import amount, counted
+from ..._wording import amount, counted, percent
 from ..output.folder import curve_text, provenance
 from ..output.formats import plain
 from ..output.writing import footfall_version
@@ -59,6 +59,10 @@ def _sentences(market: Market, plan: Evaluation, settings: Mapping[str, Any]) ->
         "nearer and the more attractive (a logit, or Huff, model). Competitors do not react. "
         "The figures are this model's estimates, in the unit of the demand given."
     )
+    if (target := settings.get("target_share")) is not None:
+        yield f"The question was the fewest new sites that capture {percent(target)} of all demand."
+    elif (most := settings.get("max_sites")) is not None:
+        yield f"The question was the best plan with at most {counted(most, 'new site')}."
     yield from _distance(settings)
     if len(segments) > 1:
         yield f"There are {len(segments):,} kinds of customer, each with its own preferences."
@@ -71,13 +75,13 @@ def _sentences(market: Market, plan: Evaluation, settings: Mapping[str, Any]) ->
         yield "Customers may also buy nowhere. That choice counts among the competitors."
     if any(segment.nest_scale < 1 for segment in segments):
         yield "Customers see our sites as closer substitutes for each other than for a competitor."
-    if any(segment.surplus_weight.any() for segment in segments):
+    if target is None and any(segment.surplus_weight.any() for segment in segments):
         yield "A plan is scored by the demand it captures plus a weight on customers' benefit."
 
 
 def _distance(settings: Mapping[str, Any]) -> Iterator[str]:
     beta, cutoff = settings.get("beta"), settings.get("cutoff")
-    unit = "km" if settings.get("distance") == "great-circle km" else "units of distance"
+    unit = settings.get("distance_unit") or "units of distance"
     if isinstance(beta, int | float):
         if beta == 0:
             yield "Distance does not matter to customers."

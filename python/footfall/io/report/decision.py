@@ -65,6 +65,11 @@ def _effect(after: Evaluation, before: Evaluation) -> str:
     parts = [f"{amount(value)} {words}" for words, value in sources.items() if abs(value) > least]
     if len(parts) > 1:
         text += f" Of what the plan's sites capture, {', '.join(parts[:-1])} and {parts[-1]}."
+    # Existing sites share in a market that grows, which no new site's figures show.
+    brought = sum(site.captured - site.from_own_sites for site in new)
+    regained = after.captured_demand - before.captured_demand - brought
+    if regained > 1e-6 * after.captured_demand:
+        text += f" Our existing sites win back {amount(regained)} as the market grows."
     return text
 
 

@@ -45,8 +45,9 @@ function draw() {
   Object.assign(context, { textBaseline: "middle", lineJoin: "round" });
   drawZones(context, view, zones, classes[shown.view], data.classes.map(([colour]) => colour));
   if (shown.unused) drawUnused(context, view, unused, data.colours.unused);
-  if (shown.rivals) drawRivals(context, view, rivals, data.colours.rival);
-  drawOpen(context, view, open, data.colours, shown.view === "after");
+  const ours = placeOpen(view, open, shown.view === "after");
+  if (shown.rivals) drawRivals(context, view, rivals, data.colours.rival, ours);
+  drawOpen(context, view, ours, data.colours);
   drawScale(context, view, data.mercatorY);
   Object.assign(canvas.dataset, { x: view.x, y: view.y, zoom: view.zoom });
 }
