@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+const GRACE: Duration = Duration::from_millis(300);
+
 /// A search so far, in terms of the objective.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {
@@ -43,7 +45,17 @@ impl Control {
 
     /// Whether to stop. A method asks only while it has work left.
     pub fn should_stop(&self) -> bool {
-        let stop = self.interrupted() || self.deadline.is_some_and(|end| Instant::now() >= end);
+        self.stop_after(Duration::ZERO)
+    }
+
+    /// The same with a little grace past the time limit, in which a first plan can be completed.
+    pub fn must_stop(&self) -> bool {
+        self.stop_after(GRACE)
+    }
+
+    fn stop_after(&self, grace: Duration) -> bool {
+        let late = |end| Instant::now().checked_duration_since(end).is_some_and(|by| by >= grace);
+        let stop = self.interrupted() || self.deadline.is_some_and(late);
         self.obeyed.fetch_or(stop, Ordering::Relaxed);
         stop
     }

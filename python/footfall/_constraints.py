@@ -33,7 +33,7 @@ class Rows:
         """One row, from a weight for every site."""
         columns = np.flatnonzero(weights)
         starts = np.array([0, columns.size])
-        return cls(name, starts, columns, weights[columns], np.array([lower]), np.array([upper]))
+        return cls(name, starts, columns, weights[columns], *np.array([[lower], [upper]], float))
 
     @property
     def only_limits(self) -> bool:

@@ -1,16 +1,79 @@
-use crate::{control::Control, model::Market, rules::Rules};
+//! Branch and bound on the sites, with lifted cuts for bounds. `docs/exact.md` explains it.
+//!
+//! Everything here is in *values*: the objective less the market's baseline.
+
+mod bundle;
+mod cluster;
+mod incumbent;
+mod master;
+mod merge;
+mod node;
+mod search;
+mod twins;
+
+use crate::control::Control;
+use crate::model::{Curve, Market, Segment, Utility};
+use crate::rules::Rules;
+use crate::simd::Isa;
+
+pub fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+pub static WORK: [std::sync::atomic::AtomicU64; 16] =
+    [const { std::sync::atomic::AtomicU64::new(0) }; 16];
+pub fn work(at: usize, n: usize) {
+    WORK[at].fetch_add(n as u64, std::sync::atomic::Ordering::Relaxed);
+}
+
+/// Bounds carry an allowance for rounding, so a smaller gap could only be met by enumeration.
+const SMALLEST_GAP: f64 = 1e-10;
+
+/// When a search may end.
+#[derive(Clone, Copy, Debug)]
 pub struct Goal {
+    /// The relative gap to prove.
     pub gap: f64,
+    /// Once some plan is known, plans whose objective is below this need not be searched.
     pub floor: f64,
 }
+
+/// What a search found.
+#[derive(Clone, Debug)]
 pub struct Solution {
+    /// The best plan, rising. None if there is none, or the search stopped before it found one.
     pub plan: Option<Vec<usize>>,
+    /// No plan has a higher objective.
     pub bound: f64,
+    /// The nodes searched.
     pub nodes: u64,
 }
-pub fn solve(_: &Market, _: &Rules, _: Goal, _: &Control) -> Solution {
-    todo!()
+
+/// The best plan that `rules` allow.
+pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Solution {
+    let merged = merge::coarse_markets(market, rules, control);
+    let levels: Vec<_> = merged.iter().chain([market]).collect();
+    let goal = Goal { gap: goal.gap.max(SMALLEST_GAP), ..goal };
+    let found = search::Search::new(&levels, rules, goal, control).run();
+    if knob("TRACE", 0.0) > 0.0 {
+        let w: Vec<_> =
+            WORK.iter().map(|w| w.swap(0, std::sync::atomic::Ordering::Relaxed)).collect();
+        println!("WORK {} {w:?}", found.nodes);
+    }
+    found
 }
-pub fn any_plan(_: &Rules, _: &Control) -> Option<Vec<usize>> {
-    todo!()
+
+/// Some plan that `rules` allow.
+pub fn any_plan(rules: &Rules, control: &Control) -> Option<Vec<usize>> {
+    // In a market where every plan is worth 1, the first one found is proved best.
+    let sites = rules.fixes.len();
+    let flat = Segment {
+        utility: Utility::Dense { values: &vec![f64::NEG_INFINITY; sites], shape: (1, sites) },
+        demand: &[0.0],
+        weight: &[1.0],
+        log_rivals: &[0.0],
+        offset: &[1.0],
+        curve: Curve::Fixed,
+        nest: 1.0,
+    };
+    solve(&flat.build(Isa::best()).ok()?, rules, Goal { gap: 1.0, floor: 0.0 }, control).plan
 }

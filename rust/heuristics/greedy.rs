@@ -34,7 +34,7 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) {
             if entries.is_empty() {
                 break;
             }
-            if control.should_stop() {
+            if control.must_stop() {
                 return;
             }
             let sites: Vec<_> = entries.iter().map(|entry| entry.1).collect();

@@ -94,6 +94,11 @@ impl<'a> Relaxation<'a> {
         });
     }
 
+    /// For each free site, the envelopes' rise with it alone.
+    pub fn alone(&self) -> Vec<f64> {
+        self.cut(&vec![0.0; self.free]).weights
+    }
+
     /// The deepest cut at `x`, which has an entry from 0 to 1 for each free site.
     pub fn cut(&self, x: &[f64]) -> Cut {
         self.cut_within(&self.standing.market.all_tiles(), x)

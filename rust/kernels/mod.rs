@@ -4,6 +4,7 @@ mod envelope;
 mod evaluate;
 mod gains;
 mod lifted;
+mod power_sums;
 mod reach;
 mod standing;
 
@@ -11,6 +12,7 @@ pub use envelope::Bridge;
 pub use evaluate::{Evaluation, evaluate};
 pub use gains::Gain;
 pub use lifted::{Cut, Relaxation};
+pub use power_sums::{PowerSums, Sample, sample_totals};
 pub use reach::{log_reach, nonconcave_rows};
 pub use standing::Standing;
 

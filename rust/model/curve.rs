@@ -44,6 +44,16 @@ impl Curve {
         }
     }
 
+    /// The same curve shifted so that its origin is zero.
+    #[must_use]
+    pub fn at_origin(self) -> Self {
+        match self {
+            Self::Exponential { rate, .. } => Self::Exponential { rate, root: 0.0 },
+            Self::Logistic { slope, .. } => Self::Logistic { slope, midpoint: 0.0 },
+            unshifted => unshifted,
+        }
+    }
+
     /// Today's surplus `offset`, measured from [`Curve::origin`] and kept where g ≥ 0. Callers
     /// refuse more than a rounding error on the wrong side.
     pub fn start(self, offset: f64) -> f64 {

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::{Curve, Tile};
+use crate::simd::Isa;
 
 /// Fewer cells than this are not worth waking a thread for.
 const CELLS_PER_CHUNK: usize = 1 << 14;
@@ -74,6 +75,11 @@ impl Market {
     /// The tiles.
     pub fn tiles(&self) -> &[Arc<Tile>] {
         &self.tiles
+    }
+
+    /// The instruction set of its kernels.
+    pub fn isa(&self) -> Isa {
+        self.tiles.first().map_or_else(Isa::best, |tile| tile.isa)
     }
 
     /// The number of sites.
