@@ -46,14 +46,14 @@ def run(args: argparse.Namespace) -> int:
     settings = {"max_sites": most, **plan_settings(args)}
     if share is None:
         result = solve(market, most, **keywords)
-        plan = result.evaluation
     else:
         del keywords["method"]
+        if any(segment.surplus_weight.any() for segment in market._segments):
+            # This question leaves surplus out, so today's figures must too.
+            market, settings["surplus_weight"] = market._replace(surplus_weight=0.0), 0.0
         result = fewest_sites(market, share, max_sites=most, **keywords)
-        # That search leaves surplus out, and the output describes the market as it was given.
-        plan = market.evaluate(result.sites)
         settings["target_share"] = share
-    deliver(args, market, plan, result, settings)
+    deliver(args, market, result.evaluation, result, settings)
     return 0
 
 

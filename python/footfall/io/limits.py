@@ -13,7 +13,7 @@ MOST_SUMMED_PAIRS = 2 * 10**10
 
 # What a pair takes in the market and in a solve, and what a byte of file takes while it is read.
 DENSE_PAIR_BYTES = 24
-SPARSE_PAIR_BYTES = 48
+SPARSE_PAIR_BYTES = 40
 READING_FACTOR = 6
 
 

@@ -10,7 +10,8 @@ from ..._errors import InputError
 
 ROW_NUMBER = "#"
 
-_ZONE = "zone(id|name|code)?|(census)?tract(id)?|geoid(10|20)?|demand(id|point)"
+_TRACT = "(census)?tract(id)?|geoid(10|20)?"
+_ZONE = f"zone(id|name|code)?|demand(id|point)|{_TRACT}"
 _SITE = "(site|store|facility|shop|branch|outlet|candidate)(id|name|code|num|number|no)?"
 _RIVAL = "(competitor|rival)(id|name)?"
 _ANY_ID = ("name", "code|label|key", "zip(code)?|postcode|postalcode", "city|town|place|location")
@@ -42,7 +43,7 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         **_COORDINATES,
     },
     "sites": {
-        "id": ("id", _SITE, *_ANY_ID, _SERIAL),
+        "id": ("id", _SITE, *_ANY_ID, _TRACT, _SERIAL),
         **_COORDINATES,
         "attractiveness": _ATTRACTIVENESS,
         "cost": ("cost", "(site|fixed|opening)cost"),
