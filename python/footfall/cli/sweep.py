@@ -159,6 +159,8 @@ def _cluster(address: str | None) -> Iterator[Any]:
             '--scheduler needs Dask. Install the dask extra: pip install "footfall[dask]".'
         ) from None
     try:
+        # A client that is given an unknown scheme hangs, and then fails again at exit.
+        distributed.comm.get_address_host_port(address)
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
