@@ -1,7 +1,11 @@
 //! Bindings for breakpoints and generated rows.
 
+mod approximation;
+mod scope;
+
 use pyo3::prelude::*;
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<scope::PyScope>()?;
+    module.add_class::<approximation::PyApproximation>()
 }
