@@ -89,14 +89,20 @@ def fit(choices: Choices) -> tuple[Floats, Floats] | None:
     scaled = Choices(
         choices.counts / total, choices.features / scale[:, None, None], choices.offset
     )
+
+    def loss(theta: Floats) -> float:
+        return -scaled.log_likelihood(theta)
+
+    def slope(theta: Floats) -> Floats:
+        return -scaled.slopes(theta)[0]
+
+    def curvature(theta: Floats) -> Floats:
+        return scaled.slopes(theta)[1]
+
+    start = np.zeros(len(scale))
     options: Any = {"gtol": 1e-11, "max_trust_radius": 1e9, "maxiter": 300}
     theta = minimize(
-        lambda theta: -scaled.log_likelihood(theta),
-        np.zeros(len(scale)),
-        jac=lambda theta: -scaled.slopes(theta)[0],
-        hess=lambda theta: scaled.slopes(theta)[1],
-        method="trust-exact",
-        options=options,
+        loss, start, method="trust-exact", jac=slope, hess=curvature, options=options
     ).x
     gradient, information = scaled.slopes(theta)
     if not np.linalg.eigvalsh(information)[0] > 0:
