@@ -7,7 +7,8 @@ except ImportError as error:
         'Pictures need Matplotlib. Install the plot extra: pip install "footfall[plot]".'
     ) from error
 
+from .chords import plot_chords
 from .market_map import plot_map
 from .trade_off import plot_trade_off
 
-__all__ = ["plot_map", "plot_trade_off"]
+__all__ = ["plot_chords", "plot_map", "plot_trade_off"]
