@@ -34,10 +34,7 @@ impl Decay {
                 *value = self.utility(*value, level);
             }
         } else {
-            let linear = Self {
-                power: false,
-                ..*self
-            };
+            let linear = Self { power: false, ..*self };
             for (value, &level) in pairs {
                 *value = linear.utility(*value, level);
             }

@@ -57,8 +57,8 @@ impl Space {
 }
 
 #[inline(always)]
-pub(super) fn squared_chord(a: &Point, b: &Point) -> f64 {
-    let (x, y, z) = (a[0] - b[0], a[1] - b[1], a[2] - b[2]);
+pub(super) fn squared_chord(from: &Point, to: &Point) -> f64 {
+    let (x, y, z) = (from[0] - to[0], from[1] - to[1], from[2] - to[2]);
     x * x + y * y + z * z
 }
 

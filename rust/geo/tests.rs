@@ -3,12 +3,7 @@ use std::f64::consts::PI;
 use super::space::arcsine;
 use super::*;
 
-const DISTANCE: Decay = Decay {
-    beta: 1.0,
-    power: false,
-    min_distance: 0.0,
-    cutoff: f64::INFINITY,
-};
+const DISTANCE: Decay = Decay { beta: 1.0, power: false, min_distance: 0.0, cutoff: f64::INFINITY };
 
 fn dense(space: Space, decay: Decay, zones: &[[f64; 2]], places: &[[f64; 2]]) -> Vec<f64> {
     let mut utilities = vec![0.0; zones.len() * places.len()];
@@ -44,16 +39,9 @@ fn the_index_finds_what_a_full_scan_finds() {
     };
     let (zones, places) = (scatter(150), scatter(200));
     let levels = vec![0.0; places.len()];
-    for (space, cutoff) in [
-        (Space::Plane, 25.0),
-        (Space::Sphere, 900.0),
-        (Space::Sphere, 30_000.0),
-    ] {
-        let decay = Decay {
-            beta: 0.01,
-            cutoff,
-            ..DISTANCE
-        };
+    for (space, cutoff) in [(Space::Plane, 25.0), (Space::Sphere, 900.0), (Space::Sphere, 30_000.0)]
+    {
+        let decay = Decay { beta: 0.01, cutoff, ..DISTANCE };
         let trips = Trips::new(space, decay, &places, &levels);
         let starts = trips.row_starts(&zones);
         let pairs = starts[zones.len()];

@@ -42,22 +42,14 @@ impl<'a> Trips<'a> {
             let numbered = points.iter().zip(0..);
             RTree::bulk_load(numbered.map(|(&p, i)| GeomWithData::new(p, i)).collect())
         });
-        Self {
-            space,
-            decay,
-            points,
-            log_attractiveness,
-            index,
-            arch: Arch::new(),
-        }
+        Self { space, decay, points, log_attractiveness, index, arch: Arch::new() }
     }
 
     /// Fills `utilities`, zones × places by rows, with −∞ out of reach.
     pub fn fill_dense(&self, zones: &[[f64; 2]], utilities: &mut [f64]) {
         if !self.points.is_empty() {
             let rows = utilities.par_chunks_mut(self.points.len());
-            rows.zip(zones)
-                .for_each(|(row, &zone)| self.whole_row(zone, row));
+            rows.zip(zones).for_each(|(row, &zone)| self.whole_row(zone, row));
         }
     }
 
@@ -87,11 +79,7 @@ impl<'a> Trips<'a> {
         let mut rows = Vec::with_capacity(zones.len());
         for ends in starts.windows(2) {
             let length = ..ends[1] - ends[0];
-            rows.extend(
-                columns
-                    .split_off_mut(length)
-                    .zip(utilities.split_off_mut(length)),
-            );
+            rows.extend(columns.split_off_mut(length).zip(utilities.split_off_mut(length)));
         }
         let rows = rows.into_par_iter().zip(zones);
         rows.for_each_init(Row::default, |row, ((columns, utilities), &zone)| {
@@ -125,8 +113,7 @@ impl<'a> Trips<'a> {
     }
 
     fn utility(&self, distance: f64, place: u32) -> f64 {
-        self.decay
-            .utility(distance, self.log_attractiveness[place as usize])
+        self.decay.utility(distance, self.log_attractiveness[place as usize])
     }
 
     fn whole_row(&self, zone: [f64; 2], utilities: &mut [f64]) {
@@ -150,8 +137,7 @@ impl<'a> Trips<'a> {
         }
         let points = row.places.iter().map(|&i| &self.points[i as usize]);
         row.values.clear();
-        row.values
-            .extend(points.map(|point| squared_chord(&zone, point)));
+        row.values.extend(points.map(|point| squared_chord(&zone, point)));
         self.arch.dispatch(Measure(self.space, &mut row.values));
     }
 }

@@ -58,17 +58,8 @@ impl PyTrips {
         let matched = log_attractiveness.len() == places.len();
         require(matched, "each place needs one attractiveness")?;
         Ok(Self {
-            space: if geographic {
-                Space::Sphere
-            } else {
-                Space::Plane
-            },
-            decay: Decay {
-                beta,
-                power,
-                min_distance,
-                cutoff,
-            },
+            space: if geographic { Space::Sphere } else { Space::Plane },
+            decay: Decay { beta, power, min_distance, cutoff },
             zones: points(&zones)?,
             places,
             log_attractiveness,
@@ -101,9 +92,7 @@ impl PyTrips {
             && starts.last() == Some(&values.len())
             && columns.len() == values.len();
         require(fits, "the arrays must follow row_starts")?;
-        self.run(py, |trips| {
-            trips.fill_sparse(&self.zones, starts, columns, values)
-        })
+        self.run(py, |trips| trips.fill_sparse(&self.zones, starts, columns, values))
     }
 
     fn log_totals<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {

@@ -68,7 +68,8 @@ class Model:
             raise InputError(
                 f"min_distance {least:g} is beyond the cutoff of {cutoff:g}. Lower it."
             )
-        number("attractiveness_exponent", self.attractiveness_exponent)
+        if abs(number("attractiveness_exponent", self.attractiveness_exponent)) > 1000:
+            raise InputError("attractiveness_exponent must be within ±1000. It is usually near 1.")
         curve_spec(self.expansion)
         # With beta 0 the two decays agree, and only this one is defined at distance 0.
         return Decay(beta, self.decay == "power" and beta > 0, least, cutoff)
