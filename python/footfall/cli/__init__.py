@@ -14,10 +14,10 @@ from functools import partial
 from importlib import metadata
 
 from .._errors import InfeasibleError, InputError, InputWarning
-from . import calibrate, evaluate, solve, sweep
+from . import calibrate, evaluate, solve, study, sweep
 from .console import note
 
-_COMMANDS = (solve, evaluate, sweep, calibrate)
+_COMMANDS = (solve, evaluate, sweep, calibrate, study)
 
 BAD_INPUT = 2
 INFEASIBLE = 3

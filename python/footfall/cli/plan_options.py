@@ -48,7 +48,7 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="then return the best plan so far")
     add("--threads", type=int, metavar="N", help="for the search (default: every core)")
     add("--tolerance", type=float, metavar="EPS", help="error allowed per zone, for pia and tla")
-    add("--formulation", metavar="NAME", help="an explicit MILP, for pia and tla")
+    add("--formulation", metavar="NAME", help="an explicit MILP: ia-milp, milp-2 or milp-3")
     add("--backend", metavar="NAME", help="the MILP solver: cbc (default), highs or gurobi")
 
 
