@@ -2,6 +2,7 @@
 //!
 //! Everything here is in *values*: the objective less the market's baseline.
 
+mod branching;
 mod bundle;
 mod cluster;
 mod incumbent;

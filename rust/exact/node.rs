@@ -1,5 +1,6 @@
 //! A node of the search: the sites decided so far, and what its parent learned.
 
+use super::branching::Branch;
 use super::bundle::Bundle;
 use crate::rules::{Fix, Row, Rules, sites_with};
 
@@ -14,6 +15,8 @@ pub struct Node {
     pub bound: f64,
     /// Which market to bound on; 0 is the coarsest.
     pub level: usize,
+    /// The branch that made it, until its effect has been seen.
+    pub branch: Option<Branch>,
 }
 
 /// What the rules leave of a node.

@@ -1,5 +1,6 @@
 //! The depth-first search.
 
+use super::branching::{Branch, History};
 use super::bundle::{Bundle, Certificate, Descent};
 use super::incumbent::Incumbent;
 use super::node::{Node, Remainder};
@@ -20,6 +21,7 @@ pub struct Search<'a> {
     rounding: f64,
     incumbent: Incumbent<'a>,
     first_twins: Vec<usize>,
+    history: History,
     waiting: Vec<Node>,
     /// The highest bound on any plans that were set aside.
     set_aside: f64,
@@ -44,6 +46,7 @@ impl<'a> Search<'a> {
             rounding,
             incumbent: Incumbent::new(levels, rules, control, rounding),
             first_twins: first_twins(market, levels[0], rules),
+            history: History::new(market.sites()),
             waiting: Vec::new(),
             set_aside: f64::NEG_INFINITY,
             nodes: 0,
@@ -72,7 +75,7 @@ impl<'a> Search<'a> {
         let start = |site| f64::midpoint(spread, f64::from(plan.binary_search(site).is_ok()));
         let bundle = Bundle::new(free.iter().map(start).collect(), self.rules.rows().len());
         let bound = self.incumbent.ceiling(&[&open[..], &free].concat());
-        Node { fixes, free, bundle, bound, level: 0 }
+        Node { fixes, free, bundle, bound, level: 0, branch: None }
     }
 
     fn baseline(&self) -> f64 {
@@ -132,6 +135,11 @@ impl<'a> Search<'a> {
         }
         let (certificate, reached) = self.descend(&mut node, &remainder);
         node.bound = node.bound.min(certificate.bound);
+        let cut_off = node.bound <= self.cutoff();
+        let value = if cut_off { node.bound } else { f64::midpoint(node.bound, reached) };
+        if let Some(branch) = node.branch.take() {
+            self.history.learn(&branch, value, cut_off);
+        }
         if node.bound > self.cutoff() {
             self.round(&node, &remainder);
         }
@@ -162,7 +170,7 @@ impl<'a> Search<'a> {
         {
             node.level += 1;
         } else if opened == 0 && (closed as f64) < knob("AGAIN", 0.3) * node.free.len() as f64 {
-            self.branch(&mut node, &certificate);
+            self.branch(&mut node, &certificate, value);
         }
         self.waiting.push(node);
     }
@@ -246,18 +254,24 @@ impl<'a> Search<'a> {
     }
 
     /// Opens a site in `node`, and leaves the node with that site closed waiting.
-    fn branch(&mut self, node: &mut Node, certificate: &Certificate) {
+    fn branch(&mut self, node: &mut Node, certificate: &Certificate, value: f64) {
         let x = &node.bundle.centre;
         let rule = knob("RULE", 0.0) as usize;
         let alone =
             self.relaxations[node.level].as_ref().map(Relaxation::alone).unwrap_or_default();
+        let way = |at: usize, opened| Branch { site: node.free[at], opened, x: x[at], alone: alone[at], value };
+        let room = (value - self.cutoff()).max(1e-9 * value);
+        let fall = |at, opened| self.history.expected_fall(&way(at, opened));
         let score = |at: usize| match rule {
             0 => x[at] + 1e-6 * certificate.weights[at] / certificate.bound,
             1 => x[at] * (1.0 - x[at]) + 1e-3 * x[at],
             2 => x[at] * alone[at],
             3 => x[at] * (1.05 - x[at]) * alone[at],
             4 => x[at] * (1.3 - x[at]) * alone[at],
-            _ => x[at] * (alone[at] - certificate.weights[at]),
+            5 => x[at] * (1.002 - x[at]) * alone[at],
+            6 => fall(at, true) * fall(at, false),
+            7 => fall(at, true).min(room) * fall(at, false).min(room) + 1e-6 * fall(at, true) * fall(at, false),
+            _ => fall(at, true).powf(knob("UPW", 0.5)) * fall(at, false),
         };
         let candidates = (0..x.len()).rev().filter(|&at| node.fixes[node.free[at]] == Fix::Free);
         let Some(at) = candidates.max_by(|&a, &b| score(a).total_cmp(&score(b))) else { return };
@@ -266,6 +280,7 @@ impl<'a> Search<'a> {
             |&site: &usize| self.first_twins[site] == kind && node.fixes[site] == Fix::Free;
         let twins: Vec<_> = node.free.iter().copied().filter(is_twin).collect();
         let mut without = node.clone();
+        (without.branch, node.branch) = (Some(way(at, false)), Some(way(at, true)));
         without.bundle.slim();
         // A plan with a later twin in place of the first is worth the same as one with the first.
         twins.iter().for_each(|&site| without.fixes[site] = Fix::Closed);
