@@ -24,6 +24,7 @@ pub struct Bundle {
 /// A proof that a node's plans are worth at most a constant plus the weights of their free sites.
 #[derive(Clone)]
 pub struct Certificate {
+    pub constant: f64,
     pub weights: Vec<f64>,
     /// The constant plus the largest positive weights, as many as may open.
     pub bound: f64,
@@ -50,13 +51,16 @@ impl Certificate {
         // A NaN would drop out of the comparisons above and leave a bound that is too low.
         let sound = constant.is_finite() && weights.iter().all(|weight| weight.is_finite());
         let constant = if sound { constant } else { f64::INFINITY };
-        Self { weights, bound: constant + taken, margin: (last, left) }
+        Self { constant, weights, bound: constant + taken, margin: (last, left) }
     }
 }
 
 impl Bundle {
-    /// No cuts yet.
-    pub fn new(centre: Vec<f64>, rows: usize) -> Self {
+    /// No cuts yet, and a centre halfway between `plan` and as many sites spread over all `free`.
+    pub fn around(plan: &[usize], free: &[usize], rows: usize) -> Self {
+        let open: Vec<_> = free.iter().map(|site| f64::from(plan.contains(site))).collect();
+        let spread = open.iter().sum::<f64>().max(1.0) / free.len() as f64;
+        let centre = open.into_iter().map(|x| f64::midpoint(x, spread)).collect();
         Self {
             cuts: Vec::new(),
             shares: Vec::new(),
@@ -64,6 +68,14 @@ impl Bundle {
             centre,
             step: super::knob("STEP", 0.5),
         }
+    }
+
+    /// The positions at which the centre is above zero, the highest first.
+    pub fn favourites(&self) -> Vec<usize> {
+        let mut order: Vec<_> =
+            (0..self.centre.len()).filter(|&at| self.centre[at] > 0.0).collect();
+        order.sort_by(|&a, &b| self.centre[b].total_cmp(&self.centre[a]));
+        order
     }
 
     /// Keeps the sites that `fixes` leaves free. An opened site's weight joins each constant.

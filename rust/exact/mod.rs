@@ -9,6 +9,8 @@ mod incumbent;
 mod master;
 mod merge;
 mod node;
+mod region;
+mod regions;
 mod search;
 mod twins;
 
@@ -51,10 +53,17 @@ pub struct Solution {
 
 /// The best plan that `rules` allow.
 pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Solution {
-    let merged = merge::coarse_markets(market, rules, control);
-    let levels: Vec<_> = merged.iter().chain([market]).collect();
     let goal = Goal { gap: goal.gap.max(SMALLEST_GAP), ..goal };
-    let found = search::Search::new(&levels, rules, goal, control).run();
+    let by_regions = !market.is_dense() && rules.rows().is_empty();
+    let found = by_regions
+        .then(|| regions::solve(market, rules, goal, control))
+        .flatten()
+        .unwrap_or_else(|| {
+            let merged = merge::coarse_markets(market, rules, control);
+            let levels: Vec<_> = merged.iter().chain([market]).collect();
+            search::Search::new(&levels, rules, goal, control, &|now| control.publish(now))
+                .run(None)
+        });
     if knob("TRACE", 0.0) > 0.0 {
         let w: Vec<_> =
             WORK.iter().map(|w| w.swap(0, std::sync::atomic::Ordering::Relaxed)).collect();

@@ -18,6 +18,7 @@ pub struct Search<'a> {
     rules: &'a Rules,
     goal: Goal,
     control: &'a Control,
+    report: &'a dyn Fn(Progress),
     rounding: f64,
     incumbent: Incumbent<'a>,
     first_twins: Vec<usize>,
@@ -34,6 +35,7 @@ impl<'a> Search<'a> {
         rules: &'a Rules,
         goal: Goal,
         control: &'a Control,
+        report: &'a dyn Fn(Progress),
     ) -> Self {
         let market = levels[levels.len() - 1];
         let rounding = market.rounding();
@@ -43,6 +45,7 @@ impl<'a> Search<'a> {
             rules,
             goal,
             control,
+            report,
             rounding,
             incumbent: Incumbent::new(levels, rules, control, rounding),
             first_twins: first_twins(market, levels[0], rules),
@@ -53,8 +56,9 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn run(mut self) -> Solution {
-        let root = self.root();
+    /// Searches from the plan `start`, or else from one that local search finds.
+    pub fn run(mut self, start: Option<&[usize]>) -> Solution {
+        let root = self.root(start);
         self.waiting.push(root);
         while !self.waiting.is_empty() && !self.control.should_stop() {
             self.publish(f64::NEG_INFINITY);
@@ -66,14 +70,15 @@ impl<'a> Search<'a> {
         Solution { plan: self.incumbent.plan, bound, nodes: self.nodes }
     }
 
-    fn root(&mut self) -> Node {
+    fn root(&mut self, start: Option<&[usize]>) -> Node {
         let fixes = self.rules.fixes.clone();
         let (open, free) = (sites_with(&fixes, Fix::Open), sites_with(&fixes, Fix::Free));
-        self.incumbent.offer_improved(&open);
+        match start {
+            Some(plan) => drop(self.incumbent.offer(plan)),
+            None => self.incumbent.offer_improved(&open),
+        }
         let plan = self.incumbent.plan.as_deref().unwrap_or_default();
-        let spread = plan.len().saturating_sub(open.len()).max(1) as f64 / free.len() as f64;
-        let start = |site| f64::midpoint(spread, f64::from(plan.binary_search(site).is_ok()));
-        let bundle = Bundle::new(free.iter().map(start).collect(), self.rules.rows().len());
+        let bundle = Bundle::around(plan, &free, self.rules.rows().len());
         let bound = self.incumbent.ceiling(&[&open[..], &free].concat());
         Node { fixes, free, bundle, bound, level: 0, branch: None }
     }
@@ -88,7 +93,7 @@ impl<'a> Search<'a> {
     }
 
     fn publish(&self, current: f64) {
-        self.control.publish(Progress {
+        (self.report)(Progress {
             objective: self
                 .incumbent
                 .plan
@@ -217,12 +222,9 @@ impl<'a> Search<'a> {
 
     /// Tries the plan of the sites that the relaxation opens most.
     fn round(&mut self, node: &Node, remainder: &Remainder) {
-        let x = &node.bundle.centre;
-        let mut order: Vec<_> = (0..x.len()).filter(|&at| x[at] > 0.0).collect();
-        order.sort_by(|&a, &b| x[b].total_cmp(&x[a]));
         let mut plan = remainder.open.clone();
         let mut room = self.rules.room(&plan);
-        for site in order.into_iter().map(|at| node.free[at]) {
+        for site in node.bundle.favourites().into_iter().map(|at| node.free[at]) {
             if plan.len() < self.rules.limit && self.rules.fits(&room, site) {
                 plan.push(site);
                 self.rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] -= weight);
@@ -256,10 +258,16 @@ impl<'a> Search<'a> {
     /// Opens a site in `node`, and leaves the node with that site closed waiting.
     fn branch(&mut self, node: &mut Node, certificate: &Certificate, value: f64) {
         let x = &node.bundle.centre;
-        let rule = knob("RULE", 0.0) as usize;
+        let rule = knob("RULE", 6.0) as usize;
         let alone =
             self.relaxations[node.level].as_ref().map(Relaxation::alone).unwrap_or_default();
-        let way = |at: usize, opened| Branch { site: node.free[at], opened, x: x[at], alone: alone[at], value };
+        let way = |at: usize, opened| Branch {
+            site: node.free[at],
+            opened,
+            x: x[at],
+            alone: alone[at],
+            value,
+        };
         let room = (value - self.cutoff()).max(1e-9 * value);
         let fall = |at, opened| self.history.expected_fall(&way(at, opened));
         let score = |at: usize| match rule {
@@ -270,7 +278,10 @@ impl<'a> Search<'a> {
             4 => x[at] * (1.3 - x[at]) * alone[at],
             5 => x[at] * (1.002 - x[at]) * alone[at],
             6 => fall(at, true) * fall(at, false),
-            7 => fall(at, true).min(room) * fall(at, false).min(room) + 1e-6 * fall(at, true) * fall(at, false),
+            7 => {
+                fall(at, true).min(room) * fall(at, false).min(room)
+                    + 1e-6 * fall(at, true) * fall(at, false)
+            }
             _ => fall(at, true).powf(knob("UPW", 0.5)) * fall(at, false),
         };
         let candidates = (0..x.len()).rev().filter(|&at| node.fixes[node.free[at]] == Fix::Free);

@@ -9,13 +9,15 @@ use crate::rules::{Fix, Rules};
 const FIRST_BATCH: usize = 4;
 
 /// Opens the site that adds most, the earliest of equals, until none fits or adds anything.
+/// Returns what the last one added.
 ///
 /// A site is skipped only where a ceiling on its gain shows that it cannot win, so the answer is
 /// plain greedy's whether or not the zones are concave.
-pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) {
+pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 {
     let closed = |site: &usize| standing.plan().binary_search(site).is_err();
     let free = (0..rules.fixes.len()).filter(|&site| rules.fixes[site] == Fix::Free).filter(closed);
     let mut queue: Vec<(f64, usize)> = free.map(|site| (f64::INFINITY, site)).collect();
+    let mut last_gain = 0.0;
     while standing.plan().len() < rules.limit {
         let room = rules.room(standing.plan());
         queue.retain(|&(_, site)| rules.fits(&room, site));
@@ -35,7 +37,7 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) {
                 break;
             }
             if control.must_stop() {
-                return;
+                return last_gain;
             }
             let sites: Vec<_> = entries.iter().map(|entry| entry.1).collect();
             for ((ceiling, site), gain) in
@@ -51,8 +53,10 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) {
             seen += sites.len();
             batch *= 2;
         }
-        let Some(site) = chosen else { return };
+        let Some(site) = chosen else { break };
+        last_gain = best;
         standing.open(site);
         queue.retain(|entry| entry.1 != site);
     }
+    last_gain
 }

@@ -155,14 +155,17 @@ impl TileJob for Rises<'_> {
             if zero.any(ahead) {
                 rising = true;
                 let from = here.max(low).max(high - 300.0);
-                let (steepest, flattest) = (zone.at(high).1, zone.at(from).1);
-                // D′ times the total at the inflection, with room for rounding.
-                let slope = steepest * (1.0 + 1e-9) - flattest * (high - from).exp();
+                let ((at_top, steepest), (at_turn, flattest)) = (zone.at(high), zone.at(from));
+                // Slopes are per unit of the total at the inflection, with room for rounding.
+                let steepest = steepest * (1.0 + 1e-9);
+                let slope = steepest - flattest * (high - from).exp();
                 let slope = steepest.pick(low.max(here).below(high - 300.0), slope).max(zero);
                 slope.pick(ahead, zero).store(&mut slopes, lane);
                 let pivot = D::from_log(high).max(zero.splat(D::TINY));
                 D::inverse(pivot).store(&mut inverses, lane);
-                (-(here - high).min(zero).exp_and_m1().1).store(&mut caps, lane);
+                let way = -(here - high).min(zero).exp_and_m1().1;
+                let left = (steepest * way - (at_top - at_turn) + at_top * 1e-14).max(zero);
+                left.pick(ahead, zero).store(&mut caps, lane);
             }
         }
         if !rising {
@@ -173,7 +176,8 @@ impl TileJob for Rises<'_> {
             let mut sum = zero;
             for lane in (0..tile.width()).step_by(L::COUNT) {
                 let step = D::product(zero.load(column, lane), zero.load(&inverses, lane));
-                sum = step.min(zero.load(&caps, lane)).times_plus(zero.load(&slopes, lane), sum);
+                let step = step.min(zero.splat(1.0));
+                sum = sum + (step * zero.load(&slopes, lane)).min(zero.load(&caps, lane));
             }
             self.sums[position] += sum.sum();
         }

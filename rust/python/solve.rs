@@ -38,8 +38,11 @@ pub fn solve<'py>(
         if !rules.allows(standing.plan()) {
             return (None, None, 0);
         }
-        let improve = if method == "greedy" { greedy } else { local_search };
-        improve(&mut standing, rules, &control);
+        if method == "greedy" {
+            greedy(&mut standing, rules, &control);
+        } else {
+            local_search(&mut standing, rules, &control);
+        }
         (Some(standing.plan().to_vec()), None, 0)
     };
     let (plan, bound, nodes) =

@@ -1,0 +1,178 @@
+//! One region of a sparse market: sites that share no zone with any other region's.
+
+use super::bundle::{Bundle, Descent};
+use super::node::Remainder;
+use super::search::Search;
+use super::{Goal, knob};
+use crate::control::{Control, Progress};
+use crate::heuristics::{exchange, greedy};
+use crate::kernels::{Relaxation, Standing};
+use crate::model::Market;
+use crate::rules::{Fix, Rules};
+
+const MOST_PASSES: usize = 120;
+
+/// The work done for one number of sites, cheapest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effort {
+    None,
+    Relaxed,
+    Improved,
+    Searched,
+}
+
+/// What is known of the region's plans. Each vector is indexed by the most sites that it may open,
+/// and values count from the required sites alone.
+pub struct Region {
+    pub sites: Vec<usize>,
+    market: Market,
+    /// The required sites that reach the region, and their value in it.
+    required: Vec<usize>,
+    base: f64,
+    pub upper: Vec<f64>,
+    pub lower: Vec<f64>,
+    pub plans: Vec<Vec<usize>>,
+    pub efforts: Vec<Effort>,
+    bundle: Option<Bundle>,
+}
+
+/// 0, the largest value, the sum of the two largest, and so on up to `count` of them.
+pub fn running_best(mut values: Vec<f64>, count: usize) -> Vec<f64> {
+    values.sort_unstable_by(|a, b| b.total_cmp(a));
+    let mut sums = vec![0.0];
+    for (at, value) in values.into_iter().take(count).enumerate() {
+        sums.push(sums[at] + value.max(0.0));
+    }
+    sums
+}
+
+impl Region {
+    /// `ceilings` bounds what each site can add to any plan, and `count` sites may open in all.
+    pub fn new(
+        whole: &Market,
+        sites: Vec<usize>,
+        required: &[usize],
+        ceilings: &[f64],
+        count: usize,
+    ) -> Self {
+        let market = whole.region(&whole.tiles_reached(&sites));
+        let reaches = |&site: &usize| market.tiles().iter().any(|tile| tile.slot(site).is_some());
+        let required: Vec<_> = required.iter().copied().filter(reaches).collect();
+        let base = Standing::new(&market, &required).value();
+        let upper = running_best(sites.iter().map(|&site| ceilings[site]).collect(), count);
+        let (lower, plans) = (vec![0.0; upper.len()], vec![Vec::new(); upper.len()]);
+        let mut efforts = vec![Effort::None; upper.len()];
+        efforts[0] = Effort::Searched;
+        Self { sites, market, required, base, upper, lower, plans, efforts, bundle: None }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.market.cells()
+    }
+
+    /// Takes `plan`, the region's own sites in it, for each count that it suits and improves.
+    pub fn offer(&mut self, plan: &[usize]) -> usize {
+        let own: Vec<_> =
+            plan.iter().copied().filter(|site| self.sites.binary_search(site).is_ok()).collect();
+        if !own.is_empty() {
+            let value = Standing::new(&self.market, &self.with_required(&own)).value() - self.base;
+            for count in own.len()..self.lower.len() {
+                if value > self.lower[count] {
+                    (self.lower[count], self.plans[count]) = (value, own.clone());
+                }
+            }
+        }
+        own.len()
+    }
+
+    fn with_required(&self, plan: &[usize]) -> Vec<usize> {
+        [&self.required[..], plan].concat()
+    }
+
+    fn rules(&self, count: usize) -> Rules {
+        let mut fixes = vec![Fix::Closed; self.market.sites()];
+        self.sites.iter().for_each(|&site| fixes[site] = Fix::Free);
+        self.required.iter().for_each(|&site| fixes[site] = Fix::Open);
+        Rules::with_fixes(fixes, self.required.len() + count)
+    }
+
+    /// Takes the next step for `count` sites, and returns the nodes it took. Plans worth at most
+    /// `floor` are of no use; `gap` is relative to the region's own value.
+    pub fn advance(
+        &mut self,
+        count: usize,
+        floor: f64,
+        gap: f64,
+        control: &Control,
+        report: &dyn Fn(Progress),
+    ) -> u64 {
+        // One site is found by trying each, which is cheaper than any bound.
+        match if count == 1 { Effort::Improved } else { self.efforts[count] } {
+            Effort::None => {
+                self.efforts[count] = Effort::Relaxed;
+                self.relax(count, floor, control);
+                1
+            }
+            Effort::Relaxed => {
+                self.efforts[count] = Effort::Improved;
+                let rules = self.rules(count);
+                let mut standing =
+                    Standing::new(&self.market, &self.with_required(&self.plans[count]));
+                greedy(&mut standing, &rules, control);
+                exchange(&mut standing, &rules, control);
+                let plan = standing.plan().to_vec();
+                self.offer(&plan);
+                0
+            }
+            Effort::Improved | Effort::Searched => {
+                self.efforts[count] = Effort::Searched;
+                let (levels, rules) = ([&self.market], self.rules(count));
+                let goal = Goal { gap, floor: self.base + floor };
+                let start = self.with_required(&self.plans[count]);
+                let found = Search::new(&levels, &rules, goal, control, report).run(Some(&start));
+                let bound = found.bound - self.base;
+                self.upper[..=count].iter_mut().for_each(|upper| *upper = upper.min(bound));
+                self.offer(&found.plan.unwrap_or_default());
+                found.nodes
+            }
+        }
+    }
+
+    /// Bounds every count by the cut that is deepest for `count`, and rounds its point to a plan.
+    fn relax(&mut self, count: usize, floor: f64, control: &Control) {
+        let most = self.upper.len() - 1;
+        let mut relaxation = Relaxation::new(&self.market);
+        relaxation.prepare(&self.required, &self.sites, most);
+        let mut bundle = self
+            .bundle
+            .take()
+            .unwrap_or_else(|| Bundle::around(&self.plans[count], &self.sites, 0));
+        let remainder = Remainder { open: Vec::new(), count, rows: Vec::new() };
+        let mut descent =
+            Descent::new(&mut bundle, &relaxation, &remainder, self.market.rounding());
+        for _ in 0..MOST_PASSES {
+            let (bound, reached) =
+                (descent.certificate.bound - self.base, descent.reached - self.base);
+            let tight = bound - reached
+                <= (knob("GETA", 0.2) * (reached - self.lower[count]))
+                    .min(0.02 * bound / count as f64)
+                    .max(1e-5 * bound);
+            if bound <= floor || tight || control.should_stop() {
+                break;
+            }
+            descent.pass();
+            super::work(10, 1);
+            super::work(11, self.cells());
+        }
+        let certificate = descent.certificate;
+        let sums = running_best(certificate.weights, most);
+        for (upper, sum) in self.upper.iter_mut().zip(sums) {
+            *upper =
+                upper.min(certificate.constant - self.base + sum * (1.0 + self.market.rounding()));
+        }
+        let plan: Vec<_> =
+            bundle.favourites().into_iter().take(count).map(|at| self.sites[at]).collect();
+        self.bundle = Some(bundle);
+        self.offer(&plan);
+    }
+}

@@ -1,0 +1,216 @@
+//! A sparse market as regions that only the site count links.
+//!
+//! Weak sites would chain the regions together, so they start on the *bench*: outside every region,
+//! and credited with the most they could add to any plan. Dynamic programming shares the count
+//! among the regions and the bench by their upper bounds. The shares that it picks are worked on,
+//! and the benched sites that it picks join in, until a real plan comes within the gap.
+
+use super::region::{Effort, Region, running_best};
+use super::{Goal, Solution, knob};
+use crate::control::{Control, Progress};
+use crate::heuristics::greedy;
+use crate::kernels::Standing;
+use crate::model::Market;
+use crate::rules::{Fix, Rules, sites_with};
+
+struct Regions<'a> {
+    market: &'a Market,
+    required: Vec<usize>,
+    /// The objective with the required sites alone.
+    base: f64,
+    count: usize,
+    ceilings: Vec<f64>,
+    /// Every free site, by falling ceiling. The first `playing` are in regions.
+    ranked: Vec<usize>,
+    playing: usize,
+    regions: Vec<Region>,
+    /// The best plan's free sites, and what they add.
+    plan: Vec<usize>,
+    value: f64,
+}
+
+/// The best plan under a site count alone. None where the regions' gaps cannot add up to the goal,
+/// which takes a baseline that all but cancels the value.
+pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Option<Solution> {
+    let mut all = Regions::new(market, rules, control)?;
+    let (mut nodes, mut upper) = (0, f64::INFINITY);
+    loop {
+        let bench =
+            all.ranked[all.playing..].iter().take(all.count).map(|&site| all.ceilings[site]);
+        let bench = running_best(bench.collect(), all.count);
+        let mut tables: Vec<&[f64]> = all.regions.iter().map(|region| &region.upper[..]).collect();
+        tables.push(&bench);
+        let (most, shares) = share_out(&tables, all.count);
+        upper = upper.min(most + 1e-13 * (most + all.base - market.baseline()));
+
+        let objective = all.base + all.value;
+        let room = 0.999 * goal.gap.min(1.0) * objective.abs();
+        let cutoff = (all.value + room).max(goal.floor - all.base);
+        let progress =
+            Progress { objective: Some(objective), bound: Some(all.base + upper), nodes };
+        control.publish(progress);
+        if upper <= cutoff || control.should_stop() {
+            let mut plan = [all.required, all.plan].concat();
+            plan.sort_unstable();
+            return Some(Solution { plan: Some(plan), bound: all.base + upper, nodes });
+        }
+
+        let next = |at: usize| (all.regions[at].efforts[shares[at]], all.regions[at].cells());
+        let open = (0..all.regions.len())
+            .filter(|&at| next(at).0 < Effort::Searched)
+            .min_by_key(|&at| next(at));
+        let benched = shares[all.regions.len()];
+        // Calling sites up can redraw a region, so that comes before any dear work on one.
+        if benched > 0 && open.is_none_or(|at| next(at).0 > Effort::None) {
+            all.call_up(knob("CALL", 0.9) * all.ceilings[all.ranked[all.playing + benched - 1]]);
+            continue;
+        }
+        let at = open?;
+        let count = shares[at];
+        tables.remove(at);
+        let floor = cutoff - share_out(&tables, all.count - count).0;
+        let gap = 0.99 * room / (upper + all.base - market.baseline());
+        let report =
+            |inner: Progress| control.publish(Progress { nodes: nodes + inner.nodes, ..progress });
+        let before = nodes;
+        nodes += all.regions[at].advance(count, floor - 1e-12 * upper, gap, control, &report);
+        if knob("TRACE", 0.0) > 0.0 {
+            let r = &all.regions[at];
+            println!(
+                "region {} sites {} cells count {count} effort {} nodes {} lower {:.0} upper {:.0} floor {floor:.0} | {:.0} {upper:.0}",
+                r.sites.len(),
+                r.cells(),
+                r.efforts[count] as u8,
+                nodes - before,
+                r.lower[count],
+                r.upper[count],
+                all.value
+            );
+        }
+        all.recombine();
+    }
+}
+
+impl<'a> Regions<'a> {
+    fn new(market: &'a Market, rules: &Rules, control: &Control) -> Option<Self> {
+        let (required, mut ranked) =
+            (sites_with(&rules.fixes, Fix::Open), sites_with(&rules.fixes, Fix::Free));
+        let count = rules.limit.checked_sub(required.len())?.min(ranked.len());
+        let mut standing = Standing::new(market, &required);
+        let start = standing.value();
+        let mut ceilings = vec![0.0; market.sites()];
+        for (&site, gain) in ranked.iter().zip(standing.gains_with_ceilings(&ranked)) {
+            ceilings[site] = gain.ceiling * (1.0 + market.rounding()) + 1e-15 * start;
+        }
+        ranked.sort_by(|&a, &b| ceilings[b].total_cmp(&ceilings[a]));
+        let last_gain = greedy(&mut standing, rules, control);
+        let plan: Vec<_> = standing
+            .plan()
+            .iter()
+            .copied()
+            .filter(|&site| rules.fixes[site] == Fix::Free)
+            .collect();
+        let (base, value) = (market.baseline() + start, standing.value() - start);
+        let mut all = Self {
+            market,
+            required,
+            base,
+            count,
+            ceilings,
+            ranked,
+            playing: 0,
+            regions: Vec::new(),
+            plan,
+            value,
+        };
+        if !control.should_stop() {
+            all.call_up(knob("BENCH", 0.9) * last_gain);
+        }
+        Some(all)
+    }
+
+    /// Takes the sites whose ceiling reaches `threshold` off the bench, and redraws the regions.
+    fn call_up(&mut self, threshold: f64) {
+        self.playing = self.ranked.partition_point(|&site| self.ceilings[site] >= threshold);
+        let mut old = std::mem::take(&mut self.regions);
+        for sites in linked_groups(self.market, &self.ranked[..self.playing]) {
+            let region = if let Some(at) = old.iter().position(|region| region.sites == sites) {
+                old.swap_remove(at)
+            } else {
+                let mut region =
+                    Region::new(self.market, sites, &self.required, &self.ceilings, self.count);
+                region.offer(&self.plan);
+                region
+            };
+            self.regions.push(region);
+        }
+    }
+
+    /// Takes the best mix of the regions' known plans.
+    fn recombine(&mut self) {
+        let tables: Vec<&[f64]> = self.regions.iter().map(|region| &region.lower[..]).collect();
+        let (value, shares) = share_out(&tables, self.count);
+        if value > self.value {
+            self.value = value;
+            self.plan = self
+                .regions
+                .iter()
+                .zip(shares)
+                .flat_map(|(region, count)| region.plans[count].clone())
+                .collect();
+        }
+    }
+}
+
+/// The largest sum of one entry from each table, with positions that add up to at most `count`,
+/// and those positions.
+fn share_out(tables: &[&[f64]], count: usize) -> (f64, Vec<usize>) {
+    let mut best = vec![0.0; count + 1];
+    let mut choices = Vec::with_capacity(tables.len());
+    for table in tables {
+        let mut next: Vec<_> = best.iter().map(|best| best + table[0]).collect();
+        let mut choice = vec![0; count + 1];
+        for (share, entry) in table.iter().enumerate().take(count + 1).skip(1) {
+            for used in share..=count {
+                if best[used - share] + entry > next[used] {
+                    (next[used], choice[used]) = (best[used - share] + entry, share);
+                }
+            }
+        }
+        best = next;
+        choices.push(choice);
+    }
+    let (mut shares, mut left) = (vec![0; tables.len()], count);
+    for (share, choice) in shares.iter_mut().zip(choices).rev() {
+        *share = choice[left];
+        left -= *share;
+    }
+    (best[count], shares)
+}
+
+/// `sites` in rising groups, such that no tile is reached from two groups.
+fn linked_groups(market: &Market, sites: &[usize]) -> Vec<Vec<usize>> {
+    let mut waiting = vec![false; market.sites()];
+    sites.iter().for_each(|&site| waiting[site] = true);
+    let mut seen = vec![false; market.tiles().len()];
+    let mut groups = Vec::new();
+    for &first in sites {
+        if !std::mem::take(&mut waiting[first]) {
+            continue;
+        }
+        let (mut group, mut done) = (vec![first], 0);
+        while done < group.len() {
+            let tiles = market.tiles_reached(&group[done..]);
+            done = group.len();
+            for tile in
+                tiles.into_iter().filter(|&tile| !std::mem::replace(&mut seen[tile as usize], true))
+            {
+                let sites = market.tiles()[tile as usize].sites().iter().map(|&site| site as usize);
+                group.extend(sites.filter(|&site| std::mem::take(&mut waiting[site])));
+            }
+        }
+        group.sort_unstable();
+        groups.push(group);
+    }
+    groups
+}
