@@ -11,7 +11,6 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.util import find_spec
 from typing import Any, Literal
 
 import numpy as np
@@ -46,15 +45,13 @@ def checked_backend(backend: str | None) -> str:
     name = "cbc" if backend is None else str(backend).lower()
     if name not in _REMEDIES:
         raise InputError(f"backend {backend!r} is unknown. Use one of: {', '.join(_REMEDIES)}.")
-    found = name != "highs" or "PMIP_HIGHS_LIBRARY" in os.environ
-    if not (found or find_spec("highspy") or find_spec("highsbox")):
-        raise unavailable(name, "it is not installed")
     return name
 
 
 def unavailable(backend: str, cause: object) -> InputError:
     """The error for a back end that does not run here."""
-    cause = " ".join(str(cause).split())[:200]
+    # The sentences after the first are python-mip's own remedy.
+    cause = " ".join(str(cause).split()).split(". ")[0][:200]
     return InputError(
         f'backend="{backend}" cannot run here ({cause}). {_REMEDIES[backend]} '
         'Or use method="exact", which needs no back end.'

@@ -15,7 +15,8 @@ from ._pool import Pool
 from ._program import SOLVER_ERROR, UNIT, matrix
 from ._search import Search
 
-_GROUPS = 100
+# More groups save a few rounds, and make each far slower.
+_GROUPS = 32
 _MOST_LP_ROUNDS = 40
 # The relaxation is left once its rows overrate it by less than this part of the open gap.
 _LP_PRECISION = 0.03
@@ -81,7 +82,7 @@ class Generation:
         search, ceiling = self.search, self.ceiling
         self.pool.retire()
         self.scout()
-        answer, unit = self.optimise(relaxed=False)
+        answer, _ = self.optimise(relaxed=False)
         plans = [search.plan_of(solution) for solution in answer.solutions]
         allowed = [search.offer(plan) for plan in plans]
         if answer.status == "open":

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from functools import wraps
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -56,9 +57,10 @@ class MilpModel:
     """What `build_milp` returns.
 
     Attributes:
-        model: The `mip.Model`. Add variables and linear rows, but leave its objective as it is.
+        model: The `mip.Model`. Add variables and linear rows, and tighten bounds; leave the rest.
         sites: Each site's binary variable, by id. Its name is x and the site's position.
-        scale: The approximate objective is `offset` + `scale` × the model's objective.
+        scale: The approximate objective is `offset` + `scale` × the model's objective. It is
+            negative, since the model minimises.
         offset: See `scale`.
     """
 
@@ -68,15 +70,18 @@ class MilpModel:
         columns = range(explicit.program.gains.size)
         names = [f"x{at}" if at < search.sites else f"u{at - search.sites}" for at in columns]
         try:
-            self.model: Any = assemble(
-                {**explicit.program.plain(), "names": names}, search.backend, 1
-            )
+            self.model: Any = assemble({**explicit.program.plain(), "names": names}, search.backend)
         except Exception as error:
             raise unavailable(search.backend, error) from None
         labels = search.problem.market.site_ids
         self.sites: dict[Hashable, Any] = dict(zip(labels, self.model.vars, strict=False))
-        self.scale: float = explicit.unit
+        self.scale: float = -explicit.unit
         self.offset: float = search.scope.objective + explicit.start
+        self._last_row = self.model.constrs[explicit.program.limits.size - 1]
+        # python-mip cannot read these back, so note their use in order not to ignore them.
+        self._unreadable: set[str] = set()
+        for name in ("add_sos", "add_lazy_constr"):
+            setattr(self.model, name, _noting(getattr(self.model, name), self._unreadable))
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save the model as an LP or MPS file, by the path's suffix."""
@@ -128,17 +133,17 @@ class MilpModel:
         variables = list(model.vars)
         gains = np.zeros(len(variables))
         for variable, gain in model.objective.expr.items():
-            gains[variable.idx] = gain
-        kept = len(variables) >= built.gains.size and model.num_rows >= built.limits.size
+            gains[variable.idx] = -gain
+        kept = len(variables) >= built.gains.size and self._last_row.idx == built.limits.size - 1
         expected = np.pad(built.gains, (0, max(gains.size - built.gains.size, 0)))
-        if not kept or model.sense != "MAX" or not np.allclose(gains, expected, 1e-12, 1e-12):
+        if not kept or model.sense != "MIN" or not np.allclose(gains, expected, 1e-12, 1e-12):
             raise InputError(
                 "The model's objective was changed or a part of it removed, so its bound says "
                 "nothing about the market. Only add to it, or call model.optimize() yourself."
             )
-        if model.lazy_constrs_generator is not None:
+        if self._unreadable or model.lazy_constrs_generator is not None:
             raise InputError(
-                "solve() cannot honour lazy constraints. Add them as rows, or call "
+                "solve() cannot honour lazy constraints or SOS. Add them as rows, or call "
                 "model.optimize() yourself."
             )
         starts, columns, values, limits = [0], [], [], []
@@ -164,3 +169,12 @@ class MilpModel:
             np.concatenate([built.limits, limits]),
         )
         return program, touched
+
+
+def _noting(method: Callable[..., Any], used: set[str]) -> Callable[..., Any]:
+    @wraps(method)
+    def noted(*arguments: Any, **keywords: Any) -> Any:
+        used.add(method.__name__)
+        return method(*arguments, **keywords)
+
+    return noted

@@ -4,6 +4,7 @@ CBC cannot be interrupted, overruns its time limit and writes to the standard ou
 process. In a process of its own it can be killed, and its output goes nowhere.
 """
 
+import gc
 import math
 import os
 import pickle
@@ -17,17 +18,19 @@ from typing import Any
 INTEGER_TOLERANCE = 1e-9
 
 
-def assemble(program: dict[str, Any], backend: str, sign: float) -> Any:
-    """The python-mip model that maximises the program's objective, or with `sign` −1 minimises
-    its negative."""
+def assemble(program: dict[str, Any], backend: str) -> Any:
+    """The python-mip model that minimises the negative of the program's objective.
+
+    Only for a minimum do back ends agree on what a cutoff means, and on what an MPS file does.
+    """
     import mip
 
-    model = mip.Model(sense=mip.MAXIMIZE if sign > 0 else mip.MINIMIZE, solver_name=backend)
+    model = mip.Model(sense=mip.MINIMIZE, solver_name=backend)
     model.verbose = 0
     columns = zip(*(program[part] for part in ("gains", "lower", "upper", "integer")), strict=True)
     names = program.get("names")
     variables = [
-        model.add_var(names[at] if names else "", lower, upper, sign * gain, "I" if whole else "C")
+        model.add_var(names[at] if names else "", lower, upper, -gain, "I" if whole else "C")
         for at, (gain, lower, upper, whole) in enumerate(columns)
     ]
     terms, values = [variables[at] for at in program["columns"]], program["values"]
@@ -42,8 +45,7 @@ def solve(program: dict[str, Any], settings: dict[str, Any]) -> tuple[str, float
     import mip
 
     deadline = time.monotonic() + settings["seconds"]
-    # Back ends agree on what a cutoff means only when they minimise.
-    model = assemble(program, settings["backend"], -1.0)
+    model = assemble(program, settings["backend"])
     relaxed = not any(program["integer"])
     model.threads = 1
     model.max_mip_gap, model.max_mip_gap_abs = 0.0, settings["gap"]
@@ -89,6 +91,9 @@ def _serve() -> None:
             # The parent is gone, perhaps in the middle of a solve.
             os._exit(0)
 
+    # Freeing a HiGHS model resets a scheduler that all share, and on the listening thread that
+    # hangs a later solve. So models are collected here only, between solves.
+    gc.disable()
     threading.Thread(target=listen, daemon=True).start()
     while True:
         sys.path[:], program, settings = requests.get()
@@ -98,6 +103,7 @@ def _serve() -> None:
             reply = f"{type(error).__name__}: {error}"
         pickle.dump(reply, replies)
         replies.flush()
+        gc.collect(0)
 
 
 if __name__ == "__main__":

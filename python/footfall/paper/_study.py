@@ -36,7 +36,7 @@ def run_cases(
         progress(done, case)
         at = case.setting
         if case.method in ("pia", "oa"):
-            _start_backend()
+            start_backend()
         result = solve(
             market(at.instance, at.theta, at.gamma, at.curve, at.rate),
             at.max_sites,
@@ -50,8 +50,9 @@ def run_cases(
         journal.add(case, Record(result.status, result.objective, result.bound, result.seconds))
 
 
-def _start_backend() -> None:
-    """Keep the start of CBC's process, also after a time limit ended it, out of a run's time."""
+def start_backend(backend: str = "cbc") -> None:
+    """Keep the start of the back end's process, also after a time limit, out of a run's time."""
     market = Market([1, 1], [[0, -1], [-1, 0]], [0, 0])
-    if solve(market, 1, method="oa", callback=lambda _: False).status is Status.INTERRUPTED:
+    result = solve(market, 1, method="oa", backend=backend, callback=lambda _: False)
+    if result.status is Status.INTERRUPTED:
         raise KeyboardInterrupt
