@@ -25,7 +25,7 @@ from footfall.paper._study import start_backend
 CURVES = {"exponential": ff.Exponential(), "logistic": ff.Logistic()}
 MILP_INSTANCES = ("HM14_50_25", "HM14_100_50", "HM14_200_100", "HM14_400_25", "HM14_800_100")
 MILP_INSTANCES += ("cap101", "cap131", "capa")
-SETTINGS_EACH = 6
+SETTINGS_EACH = 3
 GREEDY_INSTANCES = (
     "HM14_50_25",
     "HM14_200_50",
@@ -69,8 +69,12 @@ def compare_milps(load, tolerance, limit):
             try:
                 for backend in ratios:
                     start_backend(backend)
-                    options = {"formulation": "ia-milp", "backend": backend, "time_limit": limit}
-                    explicit[backend] = solve(**options)
+                    options = {
+                        "formulation": "ia-milp",
+                        "backend": backend,
+                    }
+                    # Under a time_limit it would solve its relaxation first, and take longer.
+                    explicit[backend] = solve(**options, callback=lambda now: now.seconds > limit)
             except ff.InputError as error:
                 if "generated rows" not in str(error):
                     raise
@@ -82,7 +86,7 @@ def compare_milps(load, tolerance, limit):
             for backend, theirs in explicit.items():
                 faults += min(ours.bound, theirs.bound) < max(ours.objective, theirs.objective)
                 ratios[backend].append(theirs.seconds / ours.seconds)
-                cells.append(f"{'>' if theirs.status == 'time_limit' else ''}{theirs.seconds:.3f}")
+                cells.append(f"{'>' if theirs.status == 'interrupted' else ''}{theirs.seconds:.3f}")
             print("| " + " | ".join(map(str, cells)) + " |", flush=True)
     print(f"\nIA-MILP does not apply to {refused} more: not concave, too wide or too large.")
     for backend, found in ratios.items():

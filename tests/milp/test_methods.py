@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from reference import Customers, all_plans, indicator, random_customers, random_rules
 
 import footfall as ff
 from footfall import paper
+from reference import Customers, all_plans, indicator, random_customers, random_rules
 
 # Raise it for a longer run.
 REPEATS = int(os.environ.get("FOOTFALL_TEST_REPEATS", "1"))
@@ -98,6 +98,14 @@ def test_an_optimum_far_below_the_unconstrained_one_is_proved():
     one_but_not_the_first = ff.LinearConstraint([[1, 1, 1], [1, -1, -1]], [1, -9], [1, 0])
     result = ff.solve(market, method="pia", constraints=one_but_not_the_first)
     assert (result.sites, result.status) == ((2,), "optimal")
+
+
+@pytest.mark.parametrize("method", ["pia", "oa"])
+def test_an_optimum_of_nothing_is_proved(method):
+    market = ff.Market([1], [[0, 1, -np.inf]], [0])
+    both_or_neither = ff.LinearConstraint([[1, -1, 0]], 0, 0)
+    result = ff.solve(market, 1, method=method, constraints=both_or_neither)
+    assert (result.sites, result.bound, result.status) == ((), 0, "optimal")
 
 
 def test_existing_sites_are_kept_and_not_counted():

@@ -57,7 +57,16 @@ class Generation:
         self.separate(np.zeros(search.sites))
         self.relax()
         while not self.closed and self.branch():
-            pass
+            if search.objective == search.scope.objective == 0 and self.nothing_to_gain():
+                self.ceiling = search.ceiling = 0.0
+
+    def nothing_to_gain(self) -> bool:
+        """Whether the rules bar every site that moves a zone. No tolerance lets rows show that."""
+        search = self.search
+        _, (_, columns, _) = self.lines.rows(0 * self.promise, self.promise, search.watch)
+        row = np.zeros((1, search.sites))
+        row[0, search.free[columns]] = -1
+        return search.optimise(search.rules.with_rows(row, -np.ones(1))).status == "infeasible"
 
     def relax(self) -> None:
         """Add the rows that the linear relaxation needs."""
@@ -97,11 +106,7 @@ class Generation:
                 # The back end's tolerance let it through.
                 search.rules, fresh = search.rules.without_plan(plan, search.sites), True
         # With a much lower ceiling, the same program is scaled more finely.
-        return (
-            fresh
-            or _NOTHING < self.ceiling < ceiling / 2
-            or self.ceiling < ceiling - self.search.room
-        )
+        return fresh or _NOTHING < self.ceiling < ceiling / 2
 
     def scout(self) -> None:
         """Visit overrated plans that are one swap from a good one. Each can save a whole MILP."""

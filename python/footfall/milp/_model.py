@@ -19,7 +19,7 @@ from .._run import Progress, Run
 from .._solve import conclude
 from ._backend import checked_backend, unavailable
 from ._explicit import Explicit
-from ._program import Program, matrix
+from ._program import Program, matrix, widened
 from ._search import Search
 from ._solve import check_formulation, checked_tolerance
 from ._worker import assemble
@@ -155,8 +155,7 @@ class MilpModel:
                 limits.append(-sign * row.const)
                 starts.append(len(columns))
         compressed = np.array(starts), np.array(columns, np.int64), np.array(values, np.float64)
-        added, rows = matrix(compressed, gains.size), built.rows.copy()
-        rows.resize((built.limits.size, gains.size))
+        added, rows = matrix(compressed, gains.size), widened(built.rows, gains.size)
         lower = np.array([variable.lb for variable in variables])
         touched = lower > 0
         touched[added.indices] = True

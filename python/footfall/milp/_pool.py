@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from .._checks import Floats, Positions
-from ._program import SOLVER_ERROR, UNIT, Matrix, Program
+from ._program import SMALLEST_COEFFICIENT, SOLVER_ERROR, UNIT, Matrix, Program
 
 # A row of the relaxation goes once it has been slack in so many solves in a row.
 _PATIENCE = 3
@@ -66,7 +66,7 @@ class Pool:
 
         # Tiny weights move into the constant, which makes the rows sparse.
         smallest = SOLVER_ERROR * UNIT / (4 * max(self._groups * count, 1))
-        smallest = max(smallest, 2e-9)
+        smallest = max(smallest, SMALLEST_COEFFICIENT)
         small = np.abs(weights.data) < smallest
         dropped = np.bincount(row[small], np.maximum(weights.data[small], 0), limits.size)
         limits = limits + np.minimum(dropped, count * smallest)

@@ -16,14 +16,30 @@ UNIT = 1e4
 """What the largest possible gain is scaled to, far above the back ends' absolute tolerances."""
 SOLVER_ERROR = 2e-8
 """The part of that gain which a bound adds for those tolerances."""
-# Back ends drop coefficients below 1e-9 without a word.
-_SMALLEST_COEFFICIENT = 2e-9
+SMALLEST_COEFFICIENT = 2e-9
+"""Back ends drop anything below 1e-9 without a word."""
 
 
 def matrix(compressed: tuple[Positions, Positions, Floats], width: int) -> Matrix:
     """The matrix with these starts, columns and values."""
     starts, columns, values = compressed
     return sparse.csr_array((values, columns, starts), shape=(starts.size - 1, width))
+
+
+def widened(rows: Matrix, width: int) -> Matrix:
+    """The same rows with empty columns at the end."""
+    return sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], width))
+
+
+def side_rows(problem: Problem) -> tuple[Matrix, Floats]:
+    """The problem's constraints, of which it has some, as rows · x ≤ limits."""
+    columns, values, lower, upper = (
+        np.concatenate([getattr(block, part) for block in problem.rows])
+        for part in ("columns", "values", "lower", "upper")
+    )
+    starts = np.concatenate([[0], *(np.diff(block.starts) for block in problem.rows)]).cumsum()
+    rows = matrix((starts, columns, values), len(problem.market._sites))
+    return sparse.csr_array(sparse.vstack([rows, -rows], "csr")), np.concatenate([upper, -lower])
 
 
 @dataclass(frozen=True)
@@ -46,11 +62,11 @@ class Program:
         count = sparse.csr_array(np.ones((1, sites)))
         limit = np.array([float(problem.limit)])
         program = cls(np.zeros(sites), lower, upper, np.ones(sites, bool), count, limit)
-        for block in problem.rows:
-            rows = matrix((block.starts, block.columns, block.values), sites)
-            rows = sparse.csr_array(rows @ sparse.diags_array(upper))
-            program = program.with_rules(rows, block.upper).with_rules(-rows, -block.lower)
-        return program
+        if not problem.rows:
+            return program
+        rows, limits = side_rows(problem)
+        rows.data *= upper[rows.indices]
+        return program.with_rules(rows, limits)
 
     def with_rules(self, rows: Matrix, limits: Floats) -> "Program":
         """With more rows on binary variables, each scaled to a largest coefficient of 1."""
@@ -67,22 +83,19 @@ class Program:
         self, gains: Floats, upper: ArrayLike, integer: ArrayLike = False
     ) -> "Program":
         """With more variables, each from 0 to `upper`."""
-        rows = self.rows.copy()
-        rows.resize((rows.shape[0], rows.shape[1] + gains.size))
         return Program(
             np.concatenate([self.gains, gains]),
             np.concatenate([self.lower, np.zeros(gains.size)]),
             np.concatenate([self.upper, np.broadcast_to(upper, gains.shape)]),
             np.concatenate([self.integer, np.broadcast_to(integer, gains.shape)]),
-            rows,
+            widened(self.rows, self.gains.size + gains.size),
             self.limits,
         )
 
-    def with_rows(self, rows: Any, limits: Floats, smallest: float = 0.0) -> "Program":
-        """With more rows. Coefficients below `smallest` are dropped, in a way that only relaxes."""
-        rows = sparse.csr_array(rows, copy=True)
-        rows.resize((limits.size, self.gains.size))
-        small = np.abs(rows.data) < max(smallest, _SMALLEST_COEFFICIENT)
+    def with_rows(self, rows: Any, limits: Floats) -> "Program":
+        """With more rows. Tiny coefficients are dropped, in a way that only relaxes."""
+        rows = widened(sparse.csr_array(rows, copy=True), self.gains.size)
+        small = np.abs(rows.data) < SMALLEST_COEFFICIENT
         row = np.repeat(np.arange(limits.size), np.diff(rows.indptr))[small]
         least = np.minimum(rows.data[small], 0) * self.upper[rows.indices[small]]
         rows.data[small] = 0
@@ -106,7 +119,11 @@ class Program:
     def plain(self) -> dict[str, Any]:
         """As the lists that the worker takes."""
         rows = self.rows
-        arrays = {"starts": rows.indptr, "columns": rows.indices, "values": rows.data}
+        arrays: dict[str, Any] = {
+            "starts": rows.indptr,
+            "columns": rows.indices,
+            "values": rows.data,
+        }
         for part in ("gains", "lower", "upper", "integer", "limits"):
             arrays[part] = getattr(self, part)
         return {part: array.tolist() for part, array in arrays.items()}

@@ -11,7 +11,7 @@ from .._native import solve_native
 from .._problem import Problem
 from .._run import Outcome, Run, Status
 from ._backend import Answer, optimise
-from ._program import SOLVER_ERROR, Program, matrix
+from ._program import SOLVER_ERROR, Program, side_rows
 
 
 class Search:
@@ -143,13 +143,13 @@ class Search:
 
 def _free_sites(problem: Problem) -> Positions:
     """The sites that are undecided, less those that break a limit all by themselves."""
-    sites = len(problem.market._sites)
-    free = np.ones(sites, bool)
+    free = np.ones(len(problem.market._sites), bool)
     free[problem.required] = free[problem.excluded] = False
-    for block in problem.rows:
-        rows = matrix((block.starts, block.columns, block.values), sites).tocoo()
-        only_rising = np.bincount(rows.row[rows.data < 0], minlength=block.upper.size) == 0
+    if problem.rows:
+        compressed, limits = side_rows(problem)
+        rows = compressed.tocoo()
+        only_rising = np.bincount(rows.row[rows.data < 0], minlength=limits.size) == 0
         # The factor is above the slack that the rules allow for rounding.
-        too_large = only_rising[rows.row] & (rows.data > block.upper[rows.row] * (1 + 1e-9))
+        too_large = only_rising[rows.row] & (rows.data > limits[rows.row] * (1 + 1e-9))
         free[rows.col[too_large]] = False
     return np.flatnonzero(free)

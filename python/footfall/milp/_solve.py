@@ -28,10 +28,10 @@ def solve_milp(
     tangents = method == "tla"
 
     def approximate(tolerance: float) -> None:
-        if formulation is None:
-            Generation(search, tangents, tolerance).run()
-        else:
+        if formulation is not None:
             Explicit.build(search, formulation, tangents, tolerance).solve(search)
+        elif not search.proved:
+            Generation(search, tangents, tolerance).run()
 
     def solve() -> None:
         search.start()
@@ -50,7 +50,9 @@ def _refine(search: Search, approximate: Callable[[float], None]) -> None:
     while True:
         tolerance = search.default_tolerance()
         approximate(tolerance)
-        if search.proved or search.plan is None or search.default_tolerance() >= 0.9 * tolerance:
+        if search.proved or search.plan is None or search.room == 0:
+            return
+        if search.default_tolerance() >= 0.9 * tolerance:
             return
 
 

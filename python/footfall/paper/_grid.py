@@ -23,7 +23,7 @@ def grid(name: str) -> tuple[tuple[float, float], ...]:
     """The nine pairs (θ, γ) that the instance `name` is run with."""
     _check_name(name)
     if name == "national":
-        return tuple(product((0.5, 1.0, 2.0), repeat=2))
+        return tuple(product((0.5, 1.0, 2.0), (0.5, 1.0, 2.0)))
     return tuple(product((1.0, 5.0, 10.0), (0.01, 0.1, 1.0)))
 
 

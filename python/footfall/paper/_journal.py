@@ -27,7 +27,7 @@ class Journal:
     def __init__(self, folder: Path, time_limit: float) -> None:
         self._path = folder / "runs.jsonl"
         self.records: dict[Case, Record] = {}
-        header = {
+        header: dict[str, object] = {
             "format_version": FORMAT_VERSION,
             "footfall": footfall_version(),
             "time_limit": time_limit,
