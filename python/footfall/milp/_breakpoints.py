@@ -19,7 +19,8 @@ class Breakpoints:
     """The fewest lines that stay within `tolerance` of a zone's Ψ.
 
     Positions are log W, where W is our sites' total attraction over the competitors', so that
-    z = U · (1 + W). The lines are straight in W. With no site open, log W is −∞.
+    z = U · (1 + W). The lines are straight in W. With no site open, log W is −∞. Under
+    a nest, W is the sum before it is raised to `nest_scale`.
     """
 
     zone: Hashable

@@ -34,7 +34,8 @@ class Search:
         self.ceiling = self.scope.potential
         """On the true gain of every plan."""
         self.nodes = 0
-        self._callback_failed = False
+        self._in_callback = False
+        """Tells a `TimeoutError` that the user's callback raised from our own."""
 
     @property
     def bound(self) -> float:
@@ -93,7 +94,9 @@ class Search:
         """Begin with the local search's plan, where that can honour the rules."""
         self.offer(self.problem.required)
         if all(rows.only_limits for rows in self.problem.rows):
+            self._in_callback = True
             found = solve_native(self.problem, self.run, "local_search")
+            self._in_callback = False
             if found.sites is not None:
                 self.offer(found.sites)
             if found.stopped is Status.INTERRUPTED:
@@ -116,7 +119,7 @@ class Search:
         except KeyboardInterrupt:
             stopped = Status.INTERRUPTED
         except TimeoutError:
-            if self._callback_failed:
+            if self._in_callback:
                 raise
             stopped = Status.TIME_LIMIT
         return Outcome(self.plan, self.bound, stopped, self.nodes)
@@ -133,11 +136,11 @@ class Search:
             raise KeyboardInterrupt
 
     def _report(self) -> bool:
-        self._callback_failed = True
+        self._in_callback = True
         stop = self.run.report(
             None if self.plan is None else self.objective, self.bound, self.nodes
         )
-        self._callback_failed = False
+        self._in_callback = False
         return stop
 
 

@@ -27,7 +27,7 @@ class Journal:
     def __init__(self, folder: Path, time_limit: float) -> None:
         self._path = folder / "runs.jsonl"
         self.records: dict[Case, Record] = {}
-        header: dict[str, object] = {
+        self._header: dict[str, object] = {
             "format_version": FORMAT_VERSION,
             "footfall": footfall_version(),
             "time_limit": time_limit,
@@ -36,10 +36,10 @@ class Journal:
         if not self._path.exists():
             if folder.is_dir() and any(folder.iterdir()):
                 raise InputError(f"{folder} holds other files. Choose a new or empty folder.")
-            write_files({self._path: json.dumps(header).encode() + b"\n"})
+            return
         content = self._path.read_bytes()
         first, *lines = content.splitlines() or [b""]
-        self._check(first, header)
+        self._check(first)
         for line in lines:
             try:
                 run = json.loads(line)
@@ -53,6 +53,8 @@ class Journal:
 
     def add(self, case: Case, record: Record) -> None:
         """Keep a finished run."""
+        if not self._path.exists():
+            write_files({self._path: json.dumps(self._header).encode() + b"\n"})
         self._append(json.dumps({**asdict(case), "result": asdict(record)}))
         self.records[case] = record
 
@@ -60,12 +62,12 @@ class Journal:
         with self._path.open("a", encoding="utf-8") as file:
             file.write(line + "\n")
 
-    def _check(self, line: bytes, header: dict[str, object]) -> None:
+    def _check(self, line: bytes) -> None:
         try:
-            found = {key: json.loads(line)[key] for key in header}
+            found = {key: json.loads(line)[key] for key in self._header}
         except (ValueError, LookupError, TypeError):
             raise InputError(f"{self._path} is not a study's. Choose another folder.") from None
-        for key, wanted in header.items():
+        for key, wanted in self._header.items():
             if found[key] != wanted:
                 raise InputError(
                     f"{self._path} holds runs with {key} {found[key]}, not {wanted}, and the two "
