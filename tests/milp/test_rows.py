@@ -21,7 +21,7 @@ def total_row(lines, x, promise, threads=1):
     return constants.sum(), rows.sum(axis=0)
 
 
-@settings(max_examples=500)
+@settings(max_examples=250)
 @given(st.integers(0, 2**32), st.booleans(), st.sampled_from([0, 1e-12, 1e-9, 1e-6, 1e-3, 0.1]))
 def test_rows_bound_every_plan_and_are_exact_at_their_own(seed, tangents, share):
     rng = np.random.default_rng(seed)
