@@ -12,3 +12,5 @@ mod python;
 pub mod rules;
 pub mod simd;
 pub mod spacing;
+#[cfg(test)]
+mod testing;

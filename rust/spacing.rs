@@ -3,14 +3,12 @@
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
 
-const EARTH_RADIUS_KM: f64 = 6371.0088;
+use crate::geo::Space;
 
 /// Groups whose members are all closer than `distance` to each other, and which together cover
 /// every such pair. One row for a group bounds a plan far more tightly than one for each pair.
-///
-/// With `geographic`, points are longitude and latitude in degrees and the distance is in km.
-pub fn crowded_groups(points: &[[f64; 2]], distance: f64, geographic: bool) -> Vec<Vec<usize>> {
-    let near = neighbours(points, distance, geographic);
+pub fn crowded_groups(points: &[[f64; 2]], distance: f64, space: Space) -> Vec<Vec<usize>> {
+    let near = neighbours(points, distance, space);
     let mut covered: Vec<Vec<bool>> = near.iter().map(|near| vec![false; near.len()]).collect();
     let mut groups = Vec::new();
     for first in 0..points.len() {
@@ -40,22 +38,10 @@ pub fn crowded_groups(points: &[[f64; 2]], distance: f64, geographic: bool) -> V
 }
 
 /// For each point, the others closer than `distance`, rising.
-fn neighbours(points: &[[f64; 2]], distance: f64, geographic: bool) -> Vec<Vec<usize>> {
-    let place = |&[x, y]: &[f64; 2]| {
-        let (longitude, latitude) = (x.to_radians(), y.to_radians());
-        let on_sphere =
-            [latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin()];
-        if geographic { on_sphere } else { [x, y, 0.0] }
-    };
-    let half_angle = distance / (2.0 * EARTH_RADIUS_KM);
-    let straight = match geographic {
-        true if half_angle > std::f64::consts::FRAC_PI_2 => 3.0,
-        true => 2.0 * half_angle.sin(),
-        false => distance,
-    };
+fn neighbours(points: &[[f64; 2]], distance: f64, space: Space) -> Vec<Vec<usize>> {
     // Sites exactly `distance` apart may both open, whichever way rounding falls.
-    let squared = straight * straight * (1.0 - 1e-12);
-    let places: Vec<_> = points.iter().map(place).collect();
+    let squared = space.squared_chord_of(distance) * (1.0 - 1e-12);
+    let places: Vec<_> = points.iter().map(|&point| space.point(point)).collect();
     let tree = RTree::bulk_load(
         places.iter().zip(0..).map(|(&at, site)| GeomWithData::new(at, site)).collect(),
     );

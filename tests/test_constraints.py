@@ -18,7 +18,10 @@ def separate(**options):
 
 
 def test_a_budget_needs_no_site_count_and_forgives_rounding():
-    assert ff.solve(separate(), constraints=ff.Budget(0.3, [0.3, 0.1, 0.2, 0.3])).sites == ("b", "c")
+    assert ff.solve(separate(), constraints=ff.Budget(0.3, [0.3, 0.1, 0.2, 0.3])).sites == (
+        "b",
+        "c",
+    )
 
 
 def test_costs_by_id_do_not_depend_on_order():
@@ -104,4 +107,7 @@ def test_fewest_sites_under_constraints():
     assert ff.fewest_sites(separate(), 0.35).sites == ("a", "b")
     both = ff.GroupLimits({"c": "east", "d": "east"}, least=2)
     assert ff.fewest_sites(separate(), 0.2, constraints=both).sites == ("a", "c", "d")
-    assert ff.fewest_sites(Customers(np.ones(1), np.zeros((1, 2)), np.zeros(1)).market(), 0).sites == ()
+    assert (
+        ff.fewest_sites(Customers(np.ones(1), np.zeros((1, 2)), np.zeros(1)).market(), 0).sites
+        == ()
+    )

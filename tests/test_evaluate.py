@@ -101,7 +101,9 @@ def test_nonconcave_zones_follow_the_reachable_range():
     utility = np.log([[0.1, 0.1], [0.6, 0.1]])
     options = {"expansion": ff.Exponential(), "zone_ids": ["far", "near"]}
     assert ff.Market([1, 1], utility, [0, 0], **options).nonconcave_zones() == ("far", "near")
-    assert ff.Market([1, 1], utility, [0, 0], existing=[0], **options).nonconcave_zones() == ("far",)
+    assert ff.Market([1, 1], utility, [0, 0], existing=[0], **options).nonconcave_zones() == (
+        "far",
+    )
     assert ff.Market([1, 1], utility, [0, 0], surplus_weight=2, **options).nonconcave_zones() == ()
     logistic = ff.Market([1000], np.log([[5, 5]]), [0], ff.Logistic(), surplus_weight=1)
     assert (logistic.nonconcave_zones(1), logistic.nonconcave_zones(2)) == ((), (0,))

@@ -13,7 +13,9 @@ generators = st.integers(0, 2**32).map(np.random.default_rng)
 
 def market_of(attractions):
     with np.errstate(divide="ignore"):
-        return ff.Market([1] * len(attractions), np.log(attractions), [0] * len(attractions), ff.Exponential())
+        return ff.Market(
+            [1] * len(attractions), np.log(attractions), [0] * len(attractions), ff.Exponential()
+        )
 
 
 def test_greedy_is_not_fooled_by_a_gain_that_rises():
@@ -35,7 +37,9 @@ def test_greedy_has_no_guarantee_where_zones_are_convex():
 def test_lazy_greedy_gives_plain_greedys_answer(rng, most, dense):
     customers = random_customers(rng, sites=30, nests=True)
     # Equal gains may be broken either way, and the plans then part; noise leaves none equal.
-    customers.utility = np.minimum(customers.utility, 8) + rng.normal(0, 0.3, customers.utility.shape)
+    customers.utility = np.minimum(customers.utility, 8) + rng.normal(
+        0, 0.3, customers.utility.shape
+    )
     expected = customers.objectives([plain_greedy(customers, most)])[0]
     result = ff.solve(customers.market(dense=dense), most, method="greedy")
     assert result.objective == pytest.approx(expected, rel=1e-9)

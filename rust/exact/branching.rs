@@ -1,7 +1,5 @@
 //! Which site to branch on: the one whose two children are expected to lower the bound most.
 
-use super::knob;
-
 /// How a node came from its parent.
 #[derive(Clone, Copy)]
 pub struct Branch {
@@ -18,7 +16,7 @@ pub struct Branch {
 impl Branch {
     /// How far the branch moves x. Opening helps even at x = 1, since it renews the envelopes.
     fn distance(&self) -> f64 {
-        if self.opened { knob("PLUS", 1.05) - self.x } else { self.x }
+        if self.opened { 1.05 - self.x } else { self.x }
     }
 }
 
@@ -49,17 +47,23 @@ impl History {
         let side = usize::from(branch.opened);
         for record in [&mut self.of_site[branch.site][side], &mut self.of_all[side]] {
             record.fall += fall;
-            record.size += branch.distance() * branch.alone.powf(knob("POW", 1.0));
+            record.size += branch.distance() * branch.alone;
         }
     }
 
-    pub fn expected_fall(&self, branch: &Branch) -> f64 {
+    /// How good a site is to branch on, given its closing and its opening. Closing weighs more,
+    /// since that child is no nearer a leaf.
+    pub fn score(&self, [closing, opening]: &[Branch; 2]) -> f64 {
+        self.expected_fall(closing) * self.expected_fall(opening).sqrt()
+    }
+
+    fn expected_fall(&self, branch: &Branch) -> f64 {
         let side = usize::from(branch.opened);
         let (own, all) = (self.of_site[branch.site][side], self.of_all[side]);
-        let alone = branch.alone.powf(knob("POW", 1.0));
+        let alone = branch.alone.max(0.0);
         let usual = if all.size > 0.0 { all.fall / all.size } else { 0.01 };
         // A site with little history is taken to be like the others.
-        let prior = knob("PRIOR", 0.3) * alone + f64::MIN_POSITIVE;
+        let prior = 0.3 * alone + f64::MIN_POSITIVE;
         (own.fall + usual * prior) / (own.size + prior) * branch.distance() * alone
     }
 }

@@ -66,7 +66,7 @@ impl Bundle {
             shares: Vec::new(),
             prices: vec![0.0; rows + 1],
             centre,
-            step: super::knob("STEP", 0.5),
+            step: 0.5,
         }
     }
 
@@ -174,7 +174,7 @@ impl<'a, 'm> Descent<'a, 'm> {
             .collect();
         let places =
             [0].into_iter().chain(remainder.rows.iter().map(|entry| entry.0 + 1)).collect();
-        bundle.step = bundle.step.clamp(super::knob("SMIN", 0.3), super::knob("SMAX", 5.0));
+        bundle.step = bundle.step.clamp(0.3, 5.0);
         let certificate = Certificate::new(f64::INFINITY, vec![0.0; free], count, 0.0);
         let (trial, reached) = ((Vec::new(), 0.0), f64::NEG_INFINITY);
         let mut descent = Self {
@@ -198,17 +198,17 @@ impl<'a, 'm> Descent<'a, 'm> {
         let (x, predicted) = std::mem::take(&mut self.trial);
         let cut = self.relaxation.cut(&x);
         let value = cut.at(&x).min(predicted);
+        // The part of the predicted rise that came about moves the centre and sizes the step.
         let achieved = (value - self.reached) / (predicted - self.reached);
         if self.reached == f64::NEG_INFINITY {
             (self.reached, self.bundle.centre) = (value, x);
         } else if achieved > 0.1 || predicted <= self.reached {
             (self.reached, self.bundle.centre) = (value, x);
-            if achieved > super::knob("GOOD", 0.5) || predicted <= self.reached {
-                self.bundle.step = (self.bundle.step * super::knob("UP", 2.0)).min(1e4);
+            if achieved > 0.5 || predicted <= self.reached {
+                self.bundle.step = (self.bundle.step * 2.0).min(1e4);
             }
-        } else if achieved < -super::knob("BAD", 1.0) {
-            self.bundle.step =
-                (self.bundle.step * super::knob("DOWN", 0.8)).max(super::knob("FLOOR", 0.1));
+        } else if achieved < -1.0 {
+            self.bundle.step = (self.bundle.step * 0.8).max(0.1);
         }
         self.bundle.add(cut);
         self.combine();
@@ -223,7 +223,7 @@ impl<'a, 'm> Descent<'a, 'm> {
             Master { cuts, rows: &self.rows, centre, step: *step / self.unit, unit: self.unit };
         let open_gap =
             (self.certificate.bound - self.reached).clamp(1e-9 * self.unit, 1e-2 * self.unit);
-        let x = master.solve(&mut multipliers, super::knob("TOL", 1e-3) * open_gap);
+        let x = master.solve(&mut multipliers, 1e-3 * open_gap);
         self.trial = (Vec::new(), cuts.iter().map(|cut| cut.at(&x)).fold(f64::INFINITY, f64::min));
         self.trial.0 = x;
 

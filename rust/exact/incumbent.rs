@@ -65,7 +65,6 @@ impl<'a> Incumbent<'a> {
         let (best, finest) = (self.value(), self.standings.len() - 1);
         for (level, standing) in self.standings.iter_mut().enumerate() {
             standing.set(&plan);
-            super::work(12, standing.market().tiles().len() * 128 * 3);
             if standing.value() * if level < finest { 1.0 + self.rounding } else { 1.0 } <= best {
                 return false;
             }
@@ -100,7 +99,6 @@ impl<'a> Incumbent<'a> {
                 return;
             }
             standing.set(open);
-            super::work(12, standing.market().tiles().len() * 128 * (3 + sites.len()));
             let value = standing.value();
             let mut ranked: Vec<_> = standing.gains(&sites).into_iter().zip(sites).collect();
             ranked.retain(|entry| (value + entry.0) * (1.0 + self.rounding) > best);

@@ -34,7 +34,6 @@ impl Master<'_> {
             unclipped.iter().map(|x| x.clamp(0.0, 1.0)).collect()
         };
         for _ in 0..MOST_ITERATIONS {
-            super::work(13, 1);
             let values = self.values(&clipped(&unclipped));
             let by_value = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
             let lowest = (0..cuts).min_by(by_value).unwrap_or_default();

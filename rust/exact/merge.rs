@@ -10,11 +10,16 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::cluster::{FEATURES, Point, split};
-use super::knob;
 use crate::control::Control;
 use crate::kernels::{PowerSums, sample_totals};
 use crate::model::{Curve, Market, Segment, Utility};
 use crate::rules::{Fix, Rules};
+
+/// The zones of the coarsest market. Below this, the master problem costs more than a pass.
+const COARSEST: usize = 500;
+/// How many times more zones each market has than the one before.
+const REFINEMENT: usize = 5;
+const MOST_LEVELS: usize = 4;
 
 /// A *term* is one zone's captured demand or its surplus. Terms of one kind can merge.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,10 +55,9 @@ struct Merged {
 /// Ever finer mergings of `market`; none where it is small or sparse.
 pub fn coarse_markets(market: &Market, rules: &Rules, control: &Control) -> Vec<Market> {
     let zones = market.cells() / market.sites().max(1);
-    let sizes: Vec<_> = (0..)
-        .map(|level| (knob("L0", 500.0) * knob("LR", 5.0).powi(level)) as usize)
-        .take_while(|&size| size as f64 * knob("LEND", 5.0) <= zones as f64)
-        .collect();
+    let sizes = std::iter::successors(Some(COARSEST), |size| Some(size * REFINEMENT));
+    let sizes: Vec<_> =
+        sizes.take_while(|size| size * REFINEMENT <= zones).take(MOST_LEVELS).collect();
     let free = rules.fixes.iter().filter(|&&fix| fix == Fix::Free).count();
     if market.is_dense() && rules.limit > 1 && free > 2 {
         merged_to(market, &sizes, control)
@@ -63,7 +67,7 @@ pub fn coarse_markets(market: &Market, rules: &Rules, control: &Control) -> Vec<
 }
 
 /// `market` merged to about each of the rising `sizes`.
-pub fn merged_to(market: &Market, sizes: &[usize], control: &Control) -> Vec<Market> {
+fn merged_to(market: &Market, sizes: &[usize], control: &Control) -> Vec<Market> {
     let Some(&finest) = sizes.last() else { return Vec::new() };
     let (kinds, terms, mut points) = terms_by_kind(market);
     if points.is_empty() || control.should_stop() {
@@ -203,5 +207,33 @@ impl Merged {
             nest,
         };
         segment.build(original.isa()).ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::merged_to;
+    use crate::control::Control;
+    use crate::kernels::Standing;
+    use crate::simd::Isa;
+    use crate::testing::{random_market, subsets};
+
+    #[test]
+    fn merged_markets_overstate_every_plan_and_the_coarser_more() {
+        for (seed, &isa) in (0..1500).zip(Isa::available().iter().cycle()) {
+            let market = random_market(seed, 2 + seed as usize % 11, 4, isa);
+            let merged = merged_to(&market, &[0, 4], &Control::default());
+            assert_eq!(merged.len(), 2);
+            for plan in subsets(&[0, 1, 2, 3]) {
+                let [coarse, fine, whole] = [&merged[0], &merged[1], &market]
+                    .map(|level| Standing::new(level, &plan).value());
+                let allowance = 1.0 + market.rounding();
+                assert!(
+                    whole <= fine.min(coarse) * allowance + 1e-300
+                        && fine <= coarse * allowance + 1e-14,
+                    "seed {seed}: {coarse} {fine} {whole}"
+                );
+            }
+        }
     }
 }

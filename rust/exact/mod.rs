@@ -19,15 +19,6 @@ use crate::model::{Curve, Market, Segment, Utility};
 use crate::rules::Rules;
 use crate::simd::Isa;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-pub static WORK: [std::sync::atomic::AtomicU64; 16] =
-    [const { std::sync::atomic::AtomicU64::new(0) }; 16];
-pub fn work(at: usize, n: usize) {
-    WORK[at].fetch_add(n as u64, std::sync::atomic::Ordering::Relaxed);
-}
-
 /// Bounds carry an allowance for rounding, so a smaller gap could only be met by enumeration.
 const SMALLEST_GAP: f64 = 1e-10;
 
@@ -54,22 +45,15 @@ pub struct Solution {
 /// The best plan that `rules` allow.
 pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Solution {
     let goal = Goal { gap: goal.gap.max(SMALLEST_GAP), ..goal };
-    let by_regions = !market.is_dense() && rules.rows().is_empty();
-    let found = by_regions
-        .then(|| regions::solve(market, rules, goal, control))
-        .flatten()
-        .unwrap_or_else(|| {
-            let merged = merge::coarse_markets(market, rules, control);
-            let levels: Vec<_> = merged.iter().chain([market]).collect();
-            search::Search::new(&levels, rules, goal, control, &|now| control.publish(now))
-                .run(None)
-        });
-    if knob("TRACE", 0.0) > 0.0 {
-        let w: Vec<_> =
-            WORK.iter().map(|w| w.swap(0, std::sync::atomic::Ordering::Relaxed)).collect();
-        println!("WORK {} {w:?}", found.nodes);
+    if !market.is_dense()
+        && rules.rows().is_empty()
+        && let Some(found) = regions::solve(market, rules, goal, control)
+    {
+        return found;
     }
-    found
+    let merged = merge::coarse_markets(market, rules, control);
+    let levels: Vec<_> = merged.iter().chain([market]).collect();
+    search::Search::new(&levels, rules, goal, control, &|now| control.publish(now)).run(None)
 }
 
 /// Some plan that `rules` allow.

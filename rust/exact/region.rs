@@ -1,9 +1,11 @@
 //! One region of a sparse market: sites that share no zone with any other region's.
 
+use std::ops::Range;
+
+use super::Goal;
 use super::bundle::{Bundle, Descent};
 use super::node::Remainder;
 use super::search::Search;
-use super::{Goal, knob};
 use crate::control::{Control, Progress};
 use crate::heuristics::{exchange, greedy};
 use crate::kernels::{Relaxation, Standing};
@@ -34,6 +36,8 @@ pub struct Region {
     pub plans: Vec<Vec<usize>>,
     pub efforts: Vec<Effort>,
     bundle: Option<Bundle>,
+    /// The span of the counts that have been relaxed, and the first plan's.
+    near: Range<usize>,
 }
 
 /// 0, the largest value, the sum of the two largest, and so on up to `count` of them.
@@ -54,6 +58,7 @@ impl Region {
         required: &[usize],
         ceilings: &[f64],
         count: usize,
+        plan: &[usize],
     ) -> Self {
         let market = whole.region(&whole.tiles_reached(&sites));
         let reaches = |&site: &usize| market.tiles().iter().any(|tile| tile.slot(site).is_some());
@@ -63,7 +68,21 @@ impl Region {
         let (lower, plans) = (vec![0.0; upper.len()], vec![Vec::new(); upper.len()]);
         let mut efforts = vec![Effort::None; upper.len()];
         efforts[0] = Effort::Searched;
-        Self { sites, market, required, base, upper, lower, plans, efforts, bundle: None }
+        let mut region = Self {
+            sites,
+            market,
+            required,
+            base,
+            upper,
+            lower,
+            plans,
+            efforts,
+            bundle: None,
+            near: 0..0,
+        };
+        let first = region.offer(plan).max(1);
+        region.near = first..first + 1;
+        region
     }
 
     pub fn cells(&self) -> usize {
@@ -71,6 +90,7 @@ impl Region {
     }
 
     /// Takes `plan`, the region's own sites in it, for each count that it suits and improves.
+    /// Returns how many those are.
     pub fn offer(&mut self, plan: &[usize]) -> usize {
         let own: Vec<_> =
             plan.iter().copied().filter(|site| self.sites.binary_search(site).is_ok()).collect();
@@ -109,8 +129,16 @@ impl Region {
         // One site is found by trying each, which is cheaper than any bound.
         match if count == 1 { Effort::Improved } else { self.efforts[count] } {
             Effort::None => {
-                self.efforts[count] = Effort::Relaxed;
-                self.relax(count, floor, control);
+                // Far from what has been relaxed, the bounds that picked `count` say little.
+                let near = count.clamp(
+                    self.near.start.saturating_sub(1 + self.near.start / 8),
+                    self.near.end + self.near.end / 8,
+                );
+                let near = if self.efforts[near] == Effort::None { near } else { count };
+                let near = if self.bundle.is_none() { self.near.start } else { near };
+                self.near = self.near.start.min(near)..self.near.end.max(near + 1);
+                self.efforts[near] = self.efforts[near].max(Effort::Relaxed);
+                self.relax(near, if near == count { floor } else { 0.0 }, control);
                 1
             }
             Effort::Relaxed => {
@@ -154,15 +182,13 @@ impl Region {
             let (bound, reached) =
                 (descent.certificate.bound - self.base, descent.reached - self.base);
             let tight = bound - reached
-                <= (knob("GETA", 0.2) * (reached - self.lower[count]))
+                <= (0.2 * (reached - self.lower[count]))
                     .min(0.02 * bound / count as f64)
                     .max(1e-5 * bound);
             if bound <= floor || tight || control.should_stop() {
                 break;
             }
             descent.pass();
-            super::work(10, 1);
-            super::work(11, self.cells());
         }
         let certificate = descent.certificate;
         let sums = running_best(certificate.weights, most);

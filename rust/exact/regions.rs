@@ -6,12 +6,15 @@
 //! and the benched sites that it picks join in, until a real plan comes within the gap.
 
 use super::region::{Effort, Region, running_best};
-use super::{Goal, Solution, knob};
+use super::{Goal, Solution};
 use crate::control::{Control, Progress};
 use crate::heuristics::greedy;
 use crate::kernels::Standing;
 use crate::model::Market;
 use crate::rules::{Fix, Rules, sites_with};
+
+/// Sites with nearly the ceiling of one that is needed come off the bench with it.
+const NEARLY: f64 = 0.9;
 
 struct Regions<'a> {
     market: &'a Market,
@@ -62,7 +65,7 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> O
         let benched = shares[all.regions.len()];
         // Calling sites up can redraw a region, so that comes before any dear work on one.
         if benched > 0 && open.is_none_or(|at| next(at).0 > Effort::None) {
-            all.call_up(knob("CALL", 0.9) * all.ceilings[all.ranked[all.playing + benched - 1]]);
+            all.call_up(NEARLY * all.ceilings[all.ranked[all.playing + benched - 1]]);
             continue;
         }
         let at = open?;
@@ -72,21 +75,7 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> O
         let gap = 0.99 * room / (upper + all.base - market.baseline());
         let report =
             |inner: Progress| control.publish(Progress { nodes: nodes + inner.nodes, ..progress });
-        let before = nodes;
         nodes += all.regions[at].advance(count, floor - 1e-12 * upper, gap, control, &report);
-        if knob("TRACE", 0.0) > 0.0 {
-            let r = &all.regions[at];
-            println!(
-                "region {} sites {} cells count {count} effort {} nodes {} lower {:.0} upper {:.0} floor {floor:.0} | {:.0} {upper:.0}",
-                r.sites.len(),
-                r.cells(),
-                r.efforts[count] as u8,
-                nodes - before,
-                r.lower[count],
-                r.upper[count],
-                all.value
-            );
-        }
         all.recombine();
     }
 }
@@ -124,7 +113,7 @@ impl<'a> Regions<'a> {
             value,
         };
         if !control.should_stop() {
-            all.call_up(knob("BENCH", 0.9) * last_gain);
+            all.call_up(NEARLY * last_gain);
         }
         Some(all)
     }
@@ -137,10 +126,14 @@ impl<'a> Regions<'a> {
             let region = if let Some(at) = old.iter().position(|region| region.sites == sites) {
                 old.swap_remove(at)
             } else {
-                let mut region =
-                    Region::new(self.market, sites, &self.required, &self.ceilings, self.count);
-                region.offer(&self.plan);
-                region
+                Region::new(
+                    self.market,
+                    sites,
+                    &self.required,
+                    &self.ceilings,
+                    self.count,
+                    &self.plan,
+                )
             };
             self.regions.push(region);
         }

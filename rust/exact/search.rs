@@ -5,7 +5,7 @@ use super::bundle::{Bundle, Certificate, Descent};
 use super::incumbent::Incumbent;
 use super::node::{Node, Remainder};
 use super::twins::first_twins;
-use super::{Goal, Solution, knob, work};
+use super::{Goal, Solution};
 use crate::control::{Control, Progress};
 use crate::kernels::Relaxation;
 use crate::model::Market;
@@ -149,33 +149,16 @@ impl<'a> Search<'a> {
             self.round(&node, &remainder);
         }
         let cutoff = self.cutoff();
-        if knob("TRACE", 0.0) > 1.0 {
-            let v = self.incumbent.value();
-            println!(
-                "n {} depth {} lvl {} k {} free {} bound {:.5} reached {:.5} bias {:.5} inc {v}",
-                self.nodes,
-                self.waiting.len(),
-                node.level,
-                remainder.count,
-                node.free.len(),
-                node.bound / v - 1.0,
-                reached / v - 1.0,
-                self.incumbent.overstatement(node.level) / v
-            );
-        }
         if self.discards(node.bound, cutoff) {
             return;
         }
         let (opened, closed) = self.fix_by_weights(&mut node, &certificate, cutoff);
-        let finer_would_do =
-            node.bound - knob("KAPPA", 1.0) * self.incumbent.overstatement(node.level) < cutoff;
-        if finer_would_do
-            && node.level + 1 < self.levels.len()
-            && remainder.count as f64 > knob("KMIN", 1.0)
-        {
+        let finer_would_do = node.bound - self.incumbent.overstatement(node.level) < cutoff;
+        // Once much is fixed, the envelopes are tighter and the node is worth bounding again.
+        if finer_would_do && node.level + 1 < self.levels.len() {
             node.level += 1;
-        } else if opened == 0 && (closed as f64) < knob("AGAIN", 0.3) * node.free.len() as f64 {
-            self.branch(&mut node, &certificate, value);
+        } else if opened == 0 && 3 * closed < node.free.len() {
+            self.branch(&mut node, value);
         }
         self.waiting.push(node);
     }
@@ -186,33 +169,17 @@ impl<'a> Search<'a> {
         let mut relaxation =
             self.relaxations[node.level].take().unwrap_or_else(|| Relaxation::new(market));
         relaxation.prepare(&remainder.open, &node.free, remainder.count);
-        let cells = market.cells() / market.sites();
-        work(node.level, 1);
-        work(8, cells * (node.free.len() + 20));
         let cutoff = self.cutoff();
-        let at_root = self.waiting.is_empty();
-        let (patience, most) = if at_root {
-            (knob("RETA", 0.2), knob("RMOST", 90.0))
-        } else {
-            (knob("ETA", 0.5), knob("MOST", 40.0))
-        };
+        // With no other node waiting, this bound is the one that the caller sees.
+        let (patience, most_passes) = if self.waiting.is_empty() { (0.2, 90) } else { (0.5, 40) };
         let mut descent = Descent::new(&mut node.bundle, &relaxation, remainder, self.rounding);
-        for _ in 0..most as usize {
+        for _ in 0..most_passes {
             let (bound, reached) = (descent.certificate.bound, descent.reached);
             let hopeless = bound - reached <= patience * (reached - cutoff).max(1e-9 * bound);
             if bound <= cutoff || hopeless || self.control.should_stop() {
                 break;
             }
             descent.pass();
-            work(4 + node.level, 1);
-            work(9, cells * (node.free.len() + 30));
-            if knob("TRACE", 0.0) > 2.0 {
-                println!(
-                    "    {:.6} {:.6}",
-                    descent.certificate.bound / cutoff - 1.0,
-                    descent.reached / cutoff - 1.0
-                );
-            }
             self.publish(node.bound.min(descent.certificate.bound));
         }
         let found = (descent.certificate, descent.reached);
@@ -256,42 +223,28 @@ impl<'a> Search<'a> {
     }
 
     /// Opens a site in `node`, and leaves the node with that site closed waiting.
-    fn branch(&mut self, node: &mut Node, certificate: &Certificate, value: f64) {
+    fn branch(&mut self, node: &mut Node, value: f64) {
         let x = &node.bundle.centre;
-        let rule = knob("RULE", 6.0) as usize;
-        let alone =
-            self.relaxations[node.level].as_ref().map(Relaxation::alone).unwrap_or_default();
-        let way = |at: usize, opened| Branch {
-            site: node.free[at],
-            opened,
-            x: x[at],
-            alone: alone[at],
-            value,
-        };
-        let room = (value - self.cutoff()).max(1e-9 * value);
-        let fall = |at, opened| self.history.expected_fall(&way(at, opened));
-        let score = |at: usize| match rule {
-            0 => x[at] + 1e-6 * certificate.weights[at] / certificate.bound,
-            1 => x[at] * (1.0 - x[at]) + 1e-3 * x[at],
-            2 => x[at] * alone[at],
-            3 => x[at] * (1.05 - x[at]) * alone[at],
-            4 => x[at] * (1.3 - x[at]) * alone[at],
-            5 => x[at] * (1.002 - x[at]) * alone[at],
-            6 => fall(at, true) * fall(at, false),
-            7 => {
-                fall(at, true).min(room) * fall(at, false).min(room)
-                    + 1e-6 * fall(at, true) * fall(at, false)
-            }
-            _ => fall(at, true).powf(knob("UPW", 0.5)) * fall(at, false),
+        let alone = self.relaxations[node.level].as_ref().map_or(&[][..], Relaxation::alone);
+        let ways = |at: usize| {
+            [false, true].map(|opened| Branch {
+                site: node.free[at],
+                opened,
+                x: x[at],
+                alone: alone[at],
+                value,
+            })
         };
         let candidates = (0..x.len()).rev().filter(|&at| node.fixes[node.free[at]] == Fix::Free);
-        let Some(at) = candidates.max_by(|&a, &b| score(a).total_cmp(&score(b))) else { return };
+        let scored = candidates.map(|at| (self.history.score(&ways(at)), at));
+        let Some((_, at)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let ways = ways(at).map(Some);
         let kind = self.first_twins[node.free[at]];
         let is_twin =
             |&site: &usize| self.first_twins[site] == kind && node.fixes[site] == Fix::Free;
         let twins: Vec<_> = node.free.iter().copied().filter(is_twin).collect();
         let mut without = node.clone();
-        (without.branch, node.branch) = (Some(way(at, false)), Some(way(at, true)));
+        [without.branch, node.branch] = ways;
         without.bundle.slim();
         // A plan with a later twin in place of the first is worth the same as one with the first.
         twins.iter().for_each(|&site| without.fixes[site] = Fix::Closed);

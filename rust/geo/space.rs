@@ -18,7 +18,7 @@ pub enum Space {
 }
 
 impl Space {
-    pub(super) fn point(self, [x, y]: [f64; 2]) -> Point {
+    pub(crate) fn point(self, [x, y]: [f64; 2]) -> Point {
         match self {
             Self::Plane => [x, y, 0.0],
             Self::Sphere => {
@@ -31,11 +31,18 @@ impl Space {
 
     /// A squared chord that takes in every point within `distance`, despite rounding.
     pub(super) fn search_radius(self, distance: f64) -> f64 {
+        self.squared_chord_of(distance) * (1.0 + 1e-9)
+    }
+
+    /// The squared straight line between points that are `distance` apart. It keeps rising past
+    /// the antipodes, so that those count as nearer than any longer distance.
+    pub(crate) fn squared_chord_of(self, distance: f64) -> f64 {
+        let angle = distance / EARTH_RADIUS;
         let chord = match self {
             Self::Plane => distance,
-            Self::Sphere => 2.0 * ((distance / EARTH_RADIUS).min(PI) / 2.0).sin(),
+            Self::Sphere => 2.0 * (angle.min(PI) / 2.0).sin() + (angle - PI).max(0.0),
         };
-        chord * chord * (1.0 + 1e-9)
+        chord * chord
     }
 
     /// Turns squared chords into distances.

@@ -6,7 +6,10 @@ mod gains;
 mod lifted;
 mod power_sums;
 mod reach;
+mod separate;
 mod standing;
+#[cfg(test)]
+mod tests;
 
 pub use envelope::Bridge;
 pub use evaluate::{Evaluation, evaluate};

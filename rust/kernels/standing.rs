@@ -9,6 +9,8 @@ pub(super) struct TileStanding {
     pub totals: Buffer,
     pub values: Buffer,
     pub value: f64,
+    /// Rises with every change.
+    pub revision: u64,
 }
 
 /// A plan, with each zone's total and value under it.
@@ -136,5 +138,6 @@ impl TileJob for Update<'_> {
             sum = sum + value;
         }
         self.standing.value = sum.sum();
+        self.standing.revision += 1;
     }
 }

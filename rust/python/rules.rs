@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 use super::arrays::{Floats, NewPositions, Positions, new_positions, positions, require};
 use super::threads::watched;
 use crate::control::Control;
+use crate::geo::Space;
 use crate::model::Market;
 use crate::rules::{Fix, Rules};
 use crate::{exact, spacing};
@@ -84,7 +85,8 @@ pub fn crowded_groups<'py>(
     let points = points.as_array();
     require(points.ncols() == 2 && points.iter().all(|x| x.is_finite()), "points need x and y")?;
     let points: Vec<_> = points.rows().into_iter().map(|row| [row[0], row[1]]).collect();
-    let groups = py.detach(|| spacing::crowded_groups(&points, distance, geographic));
+    let space = if geographic { Space::Sphere } else { Space::Plane };
+    let groups = py.detach(|| spacing::crowded_groups(&points, distance, space));
     let mut starts = vec![0];
     for (at, group) in groups.iter().enumerate() {
         starts.push(starts[at] + group.len());

@@ -1,0 +1,42 @@
+"""Print the figures of docs/performance.md: `python benches/run.py [PART ...]`."""
+
+import argparse
+import platform
+import sys
+
+import national
+import numpy as np
+import proofs
+import reading
+import scale
+
+PARTS = {
+    "heuristics": national.heuristics,
+    "exact": national.exact,
+    "constraints": national.constraints,
+    "known": proofs.known,
+    "grid": proofs.grid,
+    "growth": scale.growth,
+    "chain": scale.chain,
+    "large-chain": scale.large_chain,
+    "reading": reading.main,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; all by default"
+    )
+    parts = parser.parse_args().parts or list(PARTS)
+    if unknown := set(parts) - set(PARTS):
+        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    sys.stdout.reconfigure(line_buffering=True)
+    print(f"{platform.machine()}, Python {platform.python_version()}, NumPy {np.__version__}")
+    for part in parts:
+        print(f"\n== {part}")
+        PARTS[part]()
+
+
+if __name__ == "__main__":
+    main()

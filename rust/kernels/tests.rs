@@ -1,0 +1,82 @@
+use super::{Relaxation, Standing, evaluate};
+use crate::simd::Isa;
+use crate::testing::{random_market, subsets};
+
+const FREE: [usize; 6] = [1, 2, 3, 4, 5, 6];
+
+/// What every kernel gives on one market, with the tolerance to compare it by.
+fn outputs(seed: u64, isa: Isa) -> Vec<(Vec<f64>, f64)> {
+    let market = random_market(seed, 150, 7, isa);
+    let standing = Standing::new(&market, &[0]);
+    let mut relaxation = Relaxation::new(&market);
+    relaxation.prepare(&[0], &FREE, 3);
+    let x = [0.9, 0.0, 0.4, 0.7, 0.2, 0.8];
+    let outcome = evaluate(&market, &[0], &[2, 5]);
+    vec![
+        (vec![standing.value(), outcome.objective], 1e-12),
+        (outcome.rows.concat(), 1e-11),
+        (outcome.sites.concat(), 1e-11),
+        ([vec![standing.value()], standing.gains(&FREE)].concat(), 1e-11),
+        (standing.gradient(&FREE), 1e-10),
+        (standing.gains_with_ceilings(&FREE).iter().map(|gain| gain.ceiling).collect(), 1e-8),
+        // Its searches run until all lanes of a vector are done, so they end a little apart.
+        (vec![relaxation.cut(&x).at(&x)], 1e-3),
+    ]
+}
+
+#[test]
+fn every_vector_path_matches_the_portable_one() {
+    let paths = Isa::available();
+    for seed in 0..200 {
+        let portable = outputs(seed, paths[0]);
+        for &isa in &paths[1..] {
+            for (at, ((found, _), (wanted, tolerance))) in
+                outputs(seed, isa).iter().zip(&portable).enumerate()
+            {
+                let size = wanted.iter().fold(1e-12, |most: f64, value| most.max(value.abs()));
+                let close =
+                    found.iter().zip(wanted).all(|(a, b)| (a - b).abs() <= tolerance * size);
+                assert!(close, "seed {seed}, {isa:?}, output {at}: {found:?} {wanted:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn cuts_lie_above_every_plan() {
+    let mut random = fastrand::Rng::with_seed(3);
+    for (seed, &isa) in (0..12_000).zip(Isa::available().iter().cycle()) {
+        // With few zones, one zone's fault cannot hide in the others' slack.
+        let market = random_market(seed, random.usize(1..3), 7, isa);
+        let (open, count) = (&[0][..random.usize(..2)], random.usize(1..5));
+        let mut relaxation = Relaxation::new(&market);
+        relaxation.prepare(open, &FREE, count);
+        let point = |_| [0.0, 0.0, 1.0, random.f64()][random.usize(..4)];
+        let cut = relaxation.cut(&FREE.map(point));
+        for plan in subsets(&FREE).filter(|plan| plan.len() <= count) {
+            let value = Standing::new(&market, &[open, &plan].concat()).value();
+            let bound = cut.at(&FREE.map(|site| f64::from(plan.contains(&site))));
+            assert!(
+                value <= bound * (1.0 + market.rounding()) + 1e-190,
+                "seed {seed}: {value} {bound}"
+            );
+        }
+    }
+}
+
+#[test]
+fn ceilings_lie_above_every_later_gain() {
+    for seed in 0..3000 {
+        let market = random_market(seed, 1 + seed as usize / 4 % 2, 7, Isa::best());
+        let open = &[0][..seed as usize / 8 % 2];
+        let ceiling = Standing::new(&market, open).gains_with_ceilings(&[6])[0].ceiling;
+        for plan in subsets(&FREE[..5]) {
+            let later = Standing::new(&market, &[open, &plan].concat());
+            let gain = later.gains(&[6])[0];
+            assert!(
+                gain <= ceiling + 1e-11 * (later.value() + gain),
+                "seed {seed}: {gain} {ceiling}"
+            );
+        }
+    }
+}
