@@ -53,7 +53,7 @@ fn passes(criterion: &mut Criterion) {
         let mut group = criterion.benchmark_group(name);
         group.sample_size(20);
         group.bench_function("value", |bench| {
-            bench.iter(|| Standing::new(&market, &sites[..10]).value())
+            bench.iter(|| Standing::new(&market, &sites[..10]).value());
         });
         group.bench_function("gains", |bench| bench.iter(|| standing.gains(&sites)));
         group.bench_function("lazy greedy", |bench| {

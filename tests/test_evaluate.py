@@ -89,7 +89,7 @@ def test_results_come_back_for_each_segment():
 
 def test_a_market_keeps_its_own_copy_and_pickles():
     customers = random_customers(np.random.default_rng(1), 9, 3)
-    market = customers.market(site_ids="a b c".split(), existing=["c"])
+    market = customers.market(site_ids=["a", "b", "c"], existing=["c"])
     result = ff.solve(market, 1)
     customers.utility[:] = 0
     assert pickle.loads(pickle.dumps(market)).evaluate(result.sites).objective == result.objective

@@ -108,7 +108,7 @@ class MinSpacing:
         distance = number("MinSpacing's distance", self.distance, least=0)
         points, geographic = self._points(market)
         new = np.setdiff1d(np.arange(len(points)), market._existing)
-        usable = np.isfinite(points).all(axis=1)
+        usable = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
         if geographic:
             usable &= (np.abs(points) <= (360, 90)).all(axis=1)
         if not usable[new].all():
@@ -224,8 +224,8 @@ def _linear_rows(name: str, constraint: Any, sites: int) -> Rows:
         row, columns = np.nonzero(matrix)
         starts, values = np.searchsorted(row, np.arange(len(matrix) + 1)), matrix[row, columns]
     if not np.isfinite(values).all():
-        row = np.searchsorted(starts, np.isfinite(values).argmin(), side="right") - 1
-        raise InputError(f"A of {name} has NaN or infinity in row {row}. Give finite numbers.")
+        bad = np.searchsorted(starts, np.isfinite(values).argmin(), side="right") - 1
+        raise InputError(f"A of {name} has NaN or infinity in row {bad}. Give finite numbers.")
     limits = []
     for side in ("lb", "ub"):
         limit = floats(f"{side} of {name}", getattr(constraint, side))

@@ -68,7 +68,7 @@ impl Master<'_> {
         }
         match self.cuts.get(line) {
             Some(cut) => {
-                sum.iter_mut().zip(&cut.weights).for_each(|(sum, weight)| *sum += factor * weight)
+                sum.iter_mut().zip(&cut.weights).for_each(|(sum, weight)| *sum += factor * weight);
             }
             None => self.rows[line - self.cuts.len()]
                 .terms
@@ -184,9 +184,9 @@ impl Master<'_> {
             let (at_zero, at_one) = (-x / speed, (1.0 - x) / speed);
             let (enters, leaves) = (at_zero.min(at_one), at_zero.max(at_one));
             if enters <= 0.0 {
-                curvature += bend
+                curvature += bend;
             } else {
-                events.push((enters, bend))
+                events.push((enters, bend));
             }
             if leaves < longest {
                 events.push((leaves, -bend));

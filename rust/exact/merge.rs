@@ -103,10 +103,14 @@ fn merged_to(market: &Market, sizes: &[usize], control: &Control) -> Vec<Market>
     (0..sizes.len()).rev().map(level).collect::<Option<_>>().unwrap_or_default()
 }
 
+/// The terms of one kind, each with its features and its weight in the clustering.
+type Group = (Kind, Vec<Term>, Vec<([f32; FEATURES], f64)>);
+type Kinds = Vec<(Kind, Range<usize>)>;
+
 /// The terms that are worth anything, a point for each, and the range of both that each kind has.
-fn terms_by_kind(market: &Market) -> (Vec<(Kind, Range<usize>)>, Vec<Term>, Vec<Point>) {
+fn terms_by_kind(market: &Market) -> (Kinds, Vec<Term>, Vec<Point>) {
     let samples = sample_totals::<FEATURES>(market);
-    let mut groups: Vec<(Kind, Vec<Term>, Vec<([f32; FEATURES], f64)>)> = Vec::new();
+    let mut groups: Vec<Group> = Vec::new();
     for (number, (tile, samples)) in market.tiles().iter().zip(&samples).enumerate() {
         let first = tile.zone(0.0, 0);
         for curve in [Some(first.curve), None] {

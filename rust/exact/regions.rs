@@ -16,7 +16,7 @@ use crate::rules::{Fix, Rules, sites_with};
 /// Sites with nearly the ceiling of one that is needed come off the bench with it.
 const NEARLY: f64 = 0.9;
 
-struct Regions<'a> {
+struct Allocation<'a> {
     market: &'a Market,
     required: Vec<usize>,
     /// The objective with the required sites alone.
@@ -35,7 +35,7 @@ struct Regions<'a> {
 /// The best plan under a site count alone. None where the regions' gaps cannot add up to the goal,
 /// which takes a baseline that all but cancels the value.
 pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Option<Solution> {
-    let mut all = Regions::new(market, rules, control)?;
+    let mut all = Allocation::new(market, rules, control)?;
     let (mut nodes, mut upper) = (0, f64::INFINITY);
     loop {
         let bench =
@@ -80,7 +80,7 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> O
     }
 }
 
-impl<'a> Regions<'a> {
+impl<'a> Allocation<'a> {
     fn new(market: &'a Market, rules: &Rules, control: &Control) -> Option<Self> {
         let (required, mut ranked) =
             (sites_with(&rules.fixes, Fix::Open), sites_with(&rules.fixes, Fix::Free));
@@ -184,7 +184,9 @@ fn share_out(tables: &[&[f64]], count: usize) -> (f64, Vec<usize>) {
 /// `sites` in rising groups, such that no tile is reached from two groups.
 fn linked_groups(market: &Market, sites: &[usize]) -> Vec<Vec<usize>> {
     let mut waiting = vec![false; market.sites()];
-    sites.iter().for_each(|&site| waiting[site] = true);
+    for &site in sites {
+        waiting[site] = true;
+    }
     let mut seen = vec![false; market.tiles().len()];
     let mut groups = Vec::new();
     for &first in sites {

@@ -247,7 +247,9 @@ impl<'a> Search<'a> {
         [without.branch, node.branch] = ways;
         without.bundle.slim();
         // A plan with a later twin in place of the first is worth the same as one with the first.
-        twins.iter().for_each(|&site| without.fixes[site] = Fix::Closed);
+        for &site in &twins {
+            without.fixes[site] = Fix::Closed;
+        }
         node.fixes[twins[0]] = Fix::Open;
         self.waiting.push(without);
     }

@@ -114,7 +114,9 @@ impl PowerSums {
         let pivot = &mut self.log_pivots[cluster];
         if log_pivot > *pivot {
             let shrink = (self.power * (*pivot - log_pivot)).exp();
-            sums.iter_mut().for_each(|sum| *sum *= shrink);
+            for sum in &mut *sums {
+                *sum *= shrink;
+            }
             *pivot = log_pivot;
         }
         let factor = factor * (self.power * (log_pivot - *pivot)).exp();
@@ -160,7 +162,9 @@ impl PowerSums {
         self.isa.run(Logarithms(&mut means));
         means.truncate(self.sums.len());
         for (means, log_pivot) in means.chunks_mut(self.sites).zip(&self.log_pivots) {
-            means.iter_mut().for_each(|mean| *mean = scale * (log_pivot + *mean / self.power));
+            for mean in &mut *means {
+                *mean = scale * (log_pivot + *mean / self.power);
+            }
         }
         means
     }

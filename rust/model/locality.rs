@@ -30,7 +30,7 @@ pub fn group_rows(utility: &Utility) -> Vec<Vec<u32>> {
         let dense_enough = cells <= MOST_CELLS_PER_ENTRY * (entries + columns.len()) as f64;
         // A stranger would link two regions that the search could have solved apart.
         let stranger = new == columns.len() && slots + new > 0;
-        if lanes == MAX_WIDTH || stranger || (lanes % WIDEST == 0 && !dense_enough) {
+        if lanes == MAX_WIDTH || stranger || (lanes.is_multiple_of(WIDEST) && !dense_enough) {
             tiles.push(Vec::new());
             (slots, entries) = (columns.len(), 0);
         } else {

@@ -1,4 +1,4 @@
-//! NumPy arrays in and out. Python checks users' input; these checks only guard the indexing.
+//! Arrays in and out. Python checks users' input; these checks only guard the indexing.
 
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;

@@ -1,5 +1,6 @@
 //! Running the core without the GIL.
 
+use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
@@ -13,15 +14,38 @@ use crate::control::Control;
 const CELLS_PER_THREAD: usize = 1 << 14;
 const REPORT_EVERY: Duration = Duration::from_millis(100);
 
-/// A pool for one call; rayon's global pool would hang in a forked process. Zero `threads` means
-/// every core.
-fn pool(threads: usize, cells: usize) -> PyResult<ThreadPool> {
+/// Pools that no call is using, with the process that started each.
+static IDLE: Mutex<Vec<(u32, ThreadPool)>> = Mutex::new(Vec::new());
+const MOST_IDLE: usize = 8;
+
+/// Lends `task` a pool that is its own meanwhile. Zero `threads` means every core.
+///
+/// Rayon's global pool would hang in a forked process, and would queue one caller behind another.
+/// The lock is only ever tried, since a fork may have copied it while it was held.
+fn with_pool<T>(threads: usize, cells: usize, task: impl FnOnce(&ThreadPool) -> T) -> PyResult<T> {
     let most = 1 + cells / CELLS_PER_THREAD;
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let threads = if threads == 0 && most > 1 { cores() } else { threads };
-    ThreadPoolBuilder::new().num_threads(threads.clamp(1, most.min(64))).build().map_err(|error| {
-        PyRuntimeError::new_err(format!("Could not start threads ({error}). Try threads=1."))
-    })
+    let threads = if threads == 0 && most > 1 { cores() } else { threads }.clamp(1, most.min(64));
+    let process = std::process::id();
+    let idle = IDLE.try_lock().ok().and_then(|mut idle| {
+        // A parent's pools have no threads here, so they cannot even be shut down.
+        idle.extract_if(.., |entry| entry.0 != process).for_each(std::mem::forget);
+        let at = idle.iter().position(|entry| entry.1.current_num_threads() == threads)?;
+        Some(idle.remove(at).1)
+    });
+    let pool = idle
+        .map_or_else(|| ThreadPoolBuilder::new().num_threads(threads).build(), Ok)
+        .map_err(|error| {
+            PyRuntimeError::new_err(format!("Could not start threads ({error}). Try threads=1."))
+        })?;
+    let answer = task(&pool);
+    if let Ok(mut idle) = IDLE.try_lock() {
+        if idle.len() == MOST_IDLE {
+            idle.remove(0);
+        }
+        idle.push((process, pool));
+    }
+    Ok(answer)
 }
 
 /// Runs short `work` on about `cells` numbers.
@@ -31,7 +55,7 @@ pub fn detached<T: Send>(
     cells: usize,
     work: impl FnOnce() -> T + Send,
 ) -> PyResult<T> {
-    py.detach(|| Ok(pool(threads, cells)?.install(work)))
+    py.detach(|| with_pool(threads, cells, |pool| pool.install(work)))
 }
 
 /// Runs long `work`, while this thread watches for Ctrl-C and calls `report` with the progress.
@@ -53,24 +77,26 @@ pub fn watched<T: Send>(
     py.detach(|| {
         let (sender, receiver) = mpsc::channel();
         let mut failure = None;
-        let finished = pool(threads, cells)?.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(work())));
-            loop {
-                match receiver.recv_timeout(REPORT_EVERY) {
-                    Err(RecvTimeoutError::Timeout) if control.interrupted() => {}
-                    Err(RecvTimeoutError::Timeout) => Python::attach(|py| match look(py) {
-                        Ok(false) => {}
-                        Ok(true) => control.interrupt(),
-                        Err(error) => {
-                            control.interrupt();
-                            failure =
-                                (!error.is_instance_of::<PyKeyboardInterrupt>(py)).then_some(error);
-                        }
-                    }),
-                    ended => return ended,
+        let finished = with_pool(threads, cells, |pool| {
+            pool.in_place_scope(|scope| {
+                scope.spawn(move |_| drop(sender.send(work())));
+                loop {
+                    match receiver.recv_timeout(REPORT_EVERY) {
+                        Err(RecvTimeoutError::Timeout) if control.interrupted() => {}
+                        Err(RecvTimeoutError::Timeout) => Python::attach(|py| match look(py) {
+                            Ok(false) => {}
+                            Ok(true) => control.interrupt(),
+                            Err(error) => {
+                                control.interrupt();
+                                failure = (!error.is_instance_of::<PyKeyboardInterrupt>(py))
+                                    .then_some(error);
+                            }
+                        }),
+                        ended => return ended,
+                    }
                 }
-            }
-        });
+            })
+        })?;
         failure.map_or_else(
             || finished.map_err(|error| PyRuntimeError::new_err(error.to_string())),
             Err,

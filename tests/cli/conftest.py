@@ -2,9 +2,9 @@ import json
 from dataclasses import dataclass
 
 import pytest
+from input.samples import TOWN
 
 from footfall.cli import main
-from input.samples import TOWN
 
 
 @dataclass

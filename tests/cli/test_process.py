@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from input.samples import TOWN
 
 from footfall.cli import solve
-from input.samples import TOWN
 
 COMMAND = [sys.executable, "-m", "footfall"]
 

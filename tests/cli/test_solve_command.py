@@ -6,10 +6,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
+from input.samples import TOWN, haversine
 
 import footfall as ff
 from footfall.cli.values import parse_expansion
-from input.samples import TOWN, haversine
 
 ZONES, SITES, RIVALS = (pd.read_csv(TOWN / f"{n}.csv") for n in ("zones", "sites", "competitors"))
 SITES = SITES.set_index("id")

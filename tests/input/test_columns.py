@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from input.samples import RIVALS, SITES, ZONES, assert_is_sample, market
 
 import footfall as ff
-from input.samples import RIVALS, SITES, ZONES, assert_is_sample, market
 
 
 def test_usual_names_are_recognised_and_recorded():

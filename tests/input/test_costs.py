@@ -3,9 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-
-import footfall as ff
-from footfall.io.build import read_visits
 from input.samples import (
     RIVALS,
     SITES,
@@ -16,6 +13,9 @@ from input.samples import (
     market,
     utilities,
 )
+
+import footfall as ff
+from footfall.io.build import read_visits
 
 LONG = long_costs()
 UNPLACED = {

@@ -9,9 +9,9 @@ import openpyxl
 import pandas as pd
 import pytest
 import shapely
+from input.samples import RIVALS, SITES, ZONES, assert_is_sample, market
 
 import footfall as ff
-from input.samples import RIVALS, SITES, ZONES, assert_is_sample, market
 
 
 def layer(table):

@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from input.samples import SITES, TOWN, ZONES, haversine, long_costs, market, utilities
 from scipy.special import logsumexp
 
 import footfall as ff
 from footfall._utility import SparseUtility
 from footfall.io import limits
-from input.samples import SITES, TOWN, ZONES, haversine, long_costs, market, utilities
 
 
 @pytest.mark.filterwarnings("ignore::footfall.InputWarning")

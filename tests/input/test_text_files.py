@@ -5,10 +5,10 @@ import unicodedata
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from input.samples import RIVALS, SITES, ZONES, assert_is_sample, cost_matrix, long_costs, market
 
 import footfall as ff
 from footfall.io.reading.cells import text_number
-from input.samples import RIVALS, SITES, ZONES, assert_is_sample, cost_matrix, long_costs, market
 
 
 def clean(table, **options):

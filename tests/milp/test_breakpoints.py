@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reference import Customers
 
 import footfall as ff
-from reference import Customers
 
 curves = st.one_of(
     st.just(ff.Fixed()),

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from reference import Customers, all_plans, indicator, random_customers, random_rules
 
 import footfall as ff
 from footfall import paper
-from reference import Customers, all_plans, indicator, random_customers, random_rules
 
 # Raise it for a longer run.
 REPEATS = int(os.environ.get("FOOTFALL_TEST_REPEATS", "1"))

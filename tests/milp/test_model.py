@@ -3,9 +3,9 @@
 import mip
 import numpy as np
 import pytest
+from reference import Customers, all_plans
 
 import footfall as ff
-from reference import Customers, all_plans
 
 
 @pytest.fixture

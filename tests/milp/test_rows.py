@@ -5,10 +5,10 @@ import math
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reference import all_plans, random_customers
 from scipy import sparse
 
 from footfall import _core
-from reference import all_plans, random_customers
 
 
 def watch(threads=1):
