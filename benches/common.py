@@ -66,6 +66,8 @@ def numpy_greedy(
 
 
 def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
+    # After a matrix product, OpenBLAS's threads spin for a while and would hold a core.
+    time.sleep(0.2)
     start = time.perf_counter()
     answer = work(*arguments, **options)
     return time.perf_counter() - start, answer

@@ -1,15 +1,26 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._geo_stubs import *  # noqa: F403
-from ._piecewise_stubs import *  # noqa: F403
-
 _Floats: TypeAlias = NDArray[np.float64]
 _Positions: TypeAlias = NDArray[np.int64]
 _Utility: TypeAlias = _Floats | tuple[_Positions, NDArray[np.int32], _Floats, int]
+_Compressed: TypeAlias = tuple[_Positions, _Positions, _Floats]
+_Watch: TypeAlias = tuple[float, int, Callable[..., bool]]
+
+__all__ = [
+    "Approximation",
+    "BadUtility",
+    "Market",
+    "Rules",
+    "Scope",
+    "Trips",
+    "crowded_groups",
+    "log_totals",
+    "solve",
+]
 
 class BadUtility(ValueError): ...
 
@@ -41,6 +52,55 @@ class Rules:
     ) -> Rules: ...
     def allows(self, sites: _Positions) -> bool: ...
     def is_infeasible(self, seconds: float) -> bool: ...
+
+@final
+class Trips:
+    def __new__(
+        cls,
+        zones: NDArray[np.float64],
+        places: NDArray[np.float64],
+        log_attractiveness: NDArray[np.float64],
+        geographic: bool,
+        decay: tuple[float, bool, float, float],
+    ) -> Trips: ...
+    def fill_dense(self, values: NDArray[np.float64]) -> None: ...
+    def row_starts(self) -> NDArray[np.uintp]: ...
+    def fill_sparse(
+        self, starts: NDArray[np.uintp], columns: NDArray[np.uint32], values: NDArray[np.float64]
+    ) -> None: ...
+    def log_totals(self) -> NDArray[np.float64]: ...
+
+@final
+class Scope:
+    def __new__(
+        cls, market: Market, open: _Positions, free: _Positions, count: int, threads: int
+    ) -> Scope: ...
+    @property
+    def objective(self) -> float: ...
+    @property
+    def value(self) -> float: ...
+    @property
+    def potential(self) -> float: ...
+    @property
+    def rounding(self) -> float: ...
+    def approximation(
+        self, tangents: bool, tolerance: float, groups: int, watch: _Watch
+    ) -> Approximation: ...
+    def polylines(
+        self, tangents: bool, tolerance: float, most: tuple[int, int], watch: _Watch
+    ) -> tuple[list[_Positions], list[_Floats], _Compressed] | None: ...
+    def breakpoints(
+        self, row: int, tangents: bool, tolerance: float, most: int
+    ) -> tuple[list[float], list[_Floats]] | None: ...
+    def values(self, row: int, log_totals: Sequence[float]) -> _Floats: ...
+
+@final
+class Approximation:
+    @property
+    def groups(self) -> int: ...
+    @property
+    def shortfall(self) -> float: ...
+    def rows(self, x: _Floats, promise: _Floats, watch: _Watch) -> tuple[_Floats, _Compressed]: ...
 
 def log_totals(utility: _Utility) -> _Floats: ...
 def crowded_groups(

@@ -2,11 +2,13 @@
 
 use super::NOTHING;
 use crate::control::Control;
-use crate::kernels::Standing;
+use crate::kernels::{Gain, Standing};
 use crate::rules::{Fix, Rules};
 
-/// The sites of a round's first batch. Each further batch is twice the one before.
+/// The sites of a round's first batch. It finds a good gain for the others' ceilings to face.
 const FIRST_BATCH: usize = 4;
+/// Where ceilings rule out few sites, they are renewed only once in this many rounds.
+const RENEWAL: usize = 4;
 
 /// Opens the site that adds most, the earliest of equals, until none fits or adds anything.
 /// Returns what the last one added.
@@ -17,22 +19,25 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
     let closed = |site: &usize| standing.plan().binary_search(site).is_err();
     let free = (0..rules.fixes.len()).filter(|&site| rules.fixes[site] == Fix::Free).filter(closed);
     let mut queue: Vec<(f64, usize)> = free.map(|site| (f64::INFINITY, site)).collect();
-    let mut last_gain = 0.0;
+    let concave = standing.market().tiles().iter().all(|tile| tile.surely_concave());
+    let (mut last_gain, mut futile_rounds) = (0.0, 0);
     while standing.plan().len() < rules.limit {
         let room = rules.room(standing.plan());
         queue.retain(|&(_, site)| rules.fits(&room, site));
         queue.sort_by(|a, b| b.0.total_cmp(&a.0));
         let value = standing.value();
         let (mut best, mut chosen) = (NOTHING * value, None);
-        let (mut seen, mut batch) = (0, FIRST_BATCH);
+        let rounds_left = rules.limit - standing.plan().len() - 1;
+        let renew = concave
+            || futile_rounds == 0
+            || (futile_rounds % RENEWAL == 0 && rounds_left >= RENEWAL);
+        let mut seen = 0;
         loop {
             let rounding = 1e-12 * (value + best);
             let contenders = queue[seen..].partition_point(|entry| entry.0 + rounding >= best);
             let unknown = queue[seen..].partition_point(|entry| entry.0 == f64::INFINITY);
-            // Few sites are ruled out by a third look that the first two left in.
-            let size =
-                if seen > 2 * FIRST_BATCH && contenders < 8 * batch { contenders } else { batch };
-            let entries = &mut queue[seen..][..contenders.min(size.max(unknown))];
+            let batch = if futile_rounds > 0 { contenders } else { FIRST_BATCH + 2 * seen };
+            let entries = &mut queue[seen..][..contenders.min(batch.max(unknown))];
             if entries.is_empty() {
                 break;
             }
@@ -40,9 +45,16 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
                 return last_gain;
             }
             let sites: Vec<_> = entries.iter().map(|entry| entry.1).collect();
-            for ((ceiling, site), gain) in
-                entries.iter_mut().zip(standing.gains_with_ceilings(&sites))
-            {
+            let gains = if renew {
+                standing.gains_with_ceilings(&sites)
+            } else {
+                standing
+                    .gains(&sites)
+                    .into_iter()
+                    .map(|now| Gain { now, ceiling: f64::INFINITY })
+                    .collect()
+            };
+            for ((ceiling, site), gain) in entries.iter_mut().zip(gains) {
                 *ceiling = gain.ceiling.min(*ceiling);
                 if gain.now > best
                     || (gain.now == best && chosen.is_some_and(|other| *site < other))
@@ -51,8 +63,10 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
                 }
             }
             seen += sites.len();
-            batch *= 2;
         }
+        // Gains tend to fall, so a ceiling near this round's best will not rule its site out next.
+        let loose = queue.iter().filter(|entry| entry.0 > 0.9 * best).count();
+        futile_rounds = if 3 * loose > 2 * queue.len() { futile_rounds + 1 } else { 0 };
         let Some(site) = chosen else { break };
         last_gain = best;
         standing.open(site);

@@ -8,7 +8,7 @@
 use crate::model::{Domain, Stretch, Zone};
 use crate::simd::{LOG_ZERO, Lanes};
 
-const HALVINGS: usize = 12;
+const HALVINGS: usize = 8;
 const ROUNDS: usize = 3;
 
 /// Below `left` the envelope is the value plus `left_lift`, and from `right` on the value plus
@@ -104,7 +104,7 @@ impl<L: Lanes> Piece<L> {
     /// Narrows the piece to where the value less `slope · W / pivot` peaks, and bounds that peak.
     #[inline(always)]
     fn clear(&mut self, zone: &Zone<L>, slope: L, pivot: L) -> L {
-        for _ in 0..if self.is_wide() { HALVINGS + 4 } else { 0 } {
+        for _ in 0..if self.is_wide() { HALVINGS + 3 } else { 0 } {
             let middle = self.middle(zone);
             let line = line_rise(slope, pivot, middle.log_total);
             self.halve(middle.log_total, line.below(middle.slope));

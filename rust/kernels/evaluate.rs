@@ -1,6 +1,6 @@
 //! A plan's outcome for each zone and site.
 
-use super::Standing;
+use super::Scratch;
 use super::standing::total_of;
 use crate::model::{Domain, Market, Tile, TileJob};
 use crate::simd::Lanes;
@@ -33,17 +33,19 @@ pub fn evaluate(market: &Market, existing: &[usize], new: &[usize]) -> Evaluatio
 
     let mut rows = vec![[0.0; 4]; market.offsets().len()];
     let mut sites = vec![[0.0; 4]; market.sites()];
-    for (number, figures) in chunks.iter().flat_map(|chunk| &chunk.0).enumerate() {
-        for lane in 0..market.tiles()[number].rows().len() {
+    let mut value = 0.0;
+    for (number, (figures, tile_value)) in chunks.iter().flat_map(|chunk| &chunk.0).enumerate() {
+        value += tile_value;
+        for (lane, figures) in figures.iter().enumerate() {
             let row = market.row(number, lane);
-            rows[row] = figures.each_ref().map(|figure| figure[lane]);
+            rows[row] = *figures;
             rows[row][2] += market.offsets()[row];
         }
     }
     for (&site, figures) in chunks.iter().flat_map(|chunk| open.iter().zip(&chunk.1)) {
         sites[site] = std::array::from_fn(|figure| sites[site][figure] + figures[figure]);
     }
-    Evaluation { objective: market.baseline() + Standing::new(market, &open).value(), rows, sites }
+    Evaluation { objective: market.baseline() + value, rows, sites }
 }
 
 struct Outcome<'a> {
@@ -55,11 +57,11 @@ struct Outcome<'a> {
 }
 
 impl TileJob for Outcome<'_> {
-    type Output = [Vec<f64>; 4];
+    type Output = (Vec<[f64; 4]>, f64);
 
     #[inline(always)]
     fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) -> Self::Output {
-        let mut figures = [(); 4].map(|()| vec![0.0; tile.width()]);
+        let (Scratch(mut figures), mut value) = (Scratch::default(), zero);
         for lane in (0..tile.width()).step_by(L::COUNT) {
             let zone = tile.zone(zero, lane);
             let old = total_of::<L, D>(tile, &self.slots[..self.old], zero, lane);
@@ -68,6 +70,7 @@ impl TileJob for Outcome<'_> {
             let (before, after) = (D::choice(&zone, old), D::choice(&zone, total));
             let size_before = zone.demand * zone.expansion(before)[0];
             let size = zone.demand * zone.expansion(after)[0];
+            value = value + zone.value(after);
             let captured = size * after.ours;
             for (figure, lanes) in
                 figures.iter_mut().zip([captured, size, after.surplus, after.ours])
@@ -99,6 +102,7 @@ impl TileJob for Outcome<'_> {
                 }
             }
         }
-        figures
+        let of_zone = |lane| figures.each_ref().map(|figure| figure[lane]);
+        ((0..tile.rows().len()).map(of_zone).collect(), value.sum())
     }
 }

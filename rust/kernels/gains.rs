@@ -1,8 +1,9 @@
 //! What opening each site would add.
 
+use super::quick_gains::{self, QuickGains};
 use super::standing::{Standing, TileStanding};
-use super::total;
-use crate::model::{Domain, MAX_WIDTH, Stretch, Tile, TileJob, Zone};
+use super::{Scratch, total};
+use crate::model::{Choice, Domain, Stretch, Tile, TileJob, Zone};
 use crate::simd::Lanes;
 
 /// A site's gain under one plan.
@@ -23,19 +24,25 @@ impl Standing<'_> {
 
     /// The same, counting only `tiles`.
     pub fn gains_within(&self, tiles: &[u32], sites: &[usize]) -> Vec<f64> {
-        self.sum_over(tiles, sites, 1, |tile, standing, slots, sums| {
-            tile.run(Gains { standing, slots, sums });
+        self.sum_over(tiles, sites, 1, |tile, standing, slots, scratch, sums| {
+            self.add_gains(tile, Gains { standing, slots, scratch, sums });
         })
     }
 
     /// Gains with their ceilings.
     pub fn gains_with_ceilings(&self, sites: &[usize]) -> Vec<Gain> {
         let tiles = self.market.tiles_reached(sites);
-        let sums = self.sum_over(&tiles, sites, 2, |tile, standing, slots, sums| {
+        let sums = self.sum_over(&tiles, sites, 2, |tile, standing, slots, scratch, sums| {
             let (gains, rises) = sums.split_at_mut(sites.len());
-            tile.run(Gains { standing, slots, sums: gains });
+            self.add_gains(tile, Gains { standing, slots, scratch, sums: gains });
             if !tile.surely_concave() {
-                tile.run(Rises { standing, slots, sums: rises, stretch: tile.shared_stretch() });
+                tile.run(Rises {
+                    standing,
+                    slots,
+                    scratch,
+                    sums: rises,
+                    stretch: tile.shared_stretch(),
+                });
             }
         });
         let (gains, rises) = sums.split_at(sites.len());
@@ -45,9 +52,18 @@ impl Standing<'_> {
     /// The derivative of the value in each site's x, at this plan. A zone's part is capped at a
     /// million times its slope in log W, which keeps the sums finite and their order telling.
     pub fn gradient(&self, sites: &[usize]) -> Vec<f64> {
-        self.sum_over(&self.market.all_tiles(), sites, 1, |tile, standing, slots, sums| {
-            tile.run(Gradient { standing, slots, sums });
+        self.sum_over(&self.market.all_tiles(), sites, 1, |tile, standing, slots, scratch, sums| {
+            tile.run(Gradient { standing, slots, scratch, sums });
         })
+    }
+
+    fn add_gains(&self, tile: &Tile, job: Gains) {
+        if quick_gains::applies(tile) {
+            let Gains { standing, slots, sums, .. } = job;
+            self.market.isa().run(QuickGains { tile, standing, slots, sums });
+        } else {
+            tile.run(job);
+        }
     }
 
     /// Runs `add` on each tile with (slot, position in `sites`) pairs and `outputs` sums a site.
@@ -56,16 +72,16 @@ impl Standing<'_> {
         tiles: &[u32],
         sites: &[usize],
         outputs: usize,
-        add: impl Fn(&Tile, &TileStanding, &[(usize, usize)], &mut [f64]) + Sync,
+        add: impl Fn(&Tile, &TileStanding, &[(usize, usize)], &mut Scratch, &mut [f64]) + Sync,
     ) -> Vec<f64> {
         let positions = Positions::new(self.market.sites(), sites);
         let parts = self.market.map_chunks(tiles, |tiles| {
             let mut sums = vec![0.0; outputs * sites.len()];
-            let mut slots = Vec::new();
+            let (mut slots, scratch) = (Vec::new(), &mut Scratch::default());
             for &number in tiles {
                 let tile = &self.market.tiles()[number as usize];
                 positions.slots(tile, &mut slots);
-                add(tile, &self.tiles[number as usize], &slots, &mut sums);
+                add(tile, &self.tiles[number as usize], &slots, scratch, &mut sums);
             }
             sums
         });
@@ -100,6 +116,7 @@ impl Positions {
 struct Gains<'a> {
     standing: &'a TileStanding,
     slots: &'a [(usize, usize)],
+    scratch: &'a mut Scratch,
     sums: &'a mut [f64],
 }
 
@@ -109,13 +126,24 @@ impl TileJob for Gains<'_> {
     #[inline(always)]
     fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
         let (totals, values) = (&*self.standing.totals, &*self.standing.values);
-        for &(slot, position) in self.slots {
+        let [surpluses, shares, ..] = &mut self.scratch.0;
+        for (at, &(slot, position)) in self.slots.iter().enumerate() {
             let column = tile.column(slot);
+            let later = self.slots.get(at + 1).map_or(slot, |pair| pair.0);
+            // As one loop, the chain from logarithm to curve is too long for turns to overlap.
+            for lane in (0..tile.width()).step_by(L::COUNT) {
+                tile.prefetch::<L>(later, lane);
+                let total = D::add(zero.load(totals, lane), zero.load(column, lane));
+                let choice = D::choice(&tile.zone(zero, lane), total);
+                choice.surplus.store(surpluses, lane);
+                choice.ours.store(shares, lane);
+            }
             let mut sum = zero;
             for lane in (0..tile.width()).step_by(L::COUNT) {
-                let zone = tile.zone(zero, lane);
-                let total = D::add(zero.load(totals, lane), zero.load(column, lane));
-                sum = sum + (zone.value(D::choice(&zone, total)) - zero.load(values, lane));
+                let (surplus, ours) = (zero.load(surpluses, lane), zero.load(shares, lane));
+                let value =
+                    tile.zone(zero, lane).value(Choice { surplus, ours, theirs: -ours + 1.0 });
+                sum = sum + (value - zero.load(values, lane));
             }
             self.sums[position] += sum.sum();
         }
@@ -130,6 +158,7 @@ impl TileJob for Gains<'_> {
 struct Rises<'a> {
     standing: &'a TileStanding,
     slots: &'a [(usize, usize)],
+    scratch: &'a mut Scratch,
     sums: &'a mut [f64],
     stretch: Option<Stretch<f64>>,
 }
@@ -139,7 +168,7 @@ impl TileJob for Rises<'_> {
 
     #[inline(always)]
     fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
-        let [mut slopes, mut inverses, mut caps] = [[0.0; MAX_WIDTH]; 3];
+        let [slopes, inverses, caps, _] = &mut self.scratch.0;
         let mut rising = false;
         for lane in (0..tile.width()).step_by(L::COUNT) {
             let mut zone = tile.zone(zero, lane);
@@ -160,12 +189,16 @@ impl TileJob for Rises<'_> {
                 let steepest = steepest * (1.0 + 1e-9);
                 let slope = steepest - flattest * (high - from).exp();
                 let slope = steepest.pick(low.max(here).below(high - 300.0), slope).max(zero);
-                slope.pick(ahead, zero).store(&mut slopes, lane);
+                slope.pick(ahead, zero).store(slopes, lane);
                 let pivot = D::from_log(high).max(zero.splat(D::TINY));
-                D::inverse(pivot).store(&mut inverses, lane);
+                D::inverse(pivot).store(inverses, lane);
                 let way = -(here - high).min(zero).exp_and_m1().1;
                 let left = (steepest * way - (at_top - at_turn) + at_top * 1e-14).max(zero);
-                left.pick(ahead, zero).store(&mut caps, lane);
+                left.pick(ahead, zero).store(caps, lane);
+            } else {
+                for unused in [&mut *slopes, &mut *inverses, &mut *caps] {
+                    zero.store(unused, lane);
+                }
             }
         }
         if !rising {
@@ -175,9 +208,9 @@ impl TileJob for Rises<'_> {
             let column = tile.column(slot);
             let mut sum = zero;
             for lane in (0..tile.width()).step_by(L::COUNT) {
-                let step = D::product(zero.load(column, lane), zero.load(&inverses, lane));
+                let step = D::product(zero.load(column, lane), zero.load(inverses, lane));
                 let step = step.min(zero.splat(1.0));
-                sum = sum + (step * zero.load(&slopes, lane)).min(zero.load(&caps, lane));
+                sum = sum + (step * zero.load(slopes, lane)).min(zero.load(caps, lane));
             }
             self.sums[position] += sum.sum();
         }
@@ -187,6 +220,7 @@ impl TileJob for Rises<'_> {
 struct Gradient<'a> {
     standing: &'a TileStanding,
     slots: &'a [(usize, usize)],
+    scratch: &'a mut Scratch,
     sums: &'a mut [f64],
 }
 
@@ -195,20 +229,20 @@ impl TileJob for Gradient<'_> {
 
     #[inline(always)]
     fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
-        let [mut slopes, mut inverses] = [[0.0; MAX_WIDTH]; 2];
+        let [slopes, inverses, ..] = &mut self.scratch.0;
         for lane in (0..tile.width()).step_by(L::COUNT) {
             let zone = tile.zone(zero, lane);
             let least = D::from_log(zero.splat(-10.0 / zone.nest));
             let total = zero.load(&self.standing.totals, lane).max(least);
-            zone.value_and_slope(D::choice(&zone, total)).1.store(&mut slopes, lane);
-            D::inverse(total).store(&mut inverses, lane);
+            zone.value_and_slope(D::choice(&zone, total)).1.store(slopes, lane);
+            D::inverse(total).store(inverses, lane);
         }
         for &(slot, position) in self.slots {
             let column = tile.column(slot);
             let mut sum = zero;
             for lane in (0..tile.width()).step_by(L::COUNT) {
-                let step = D::product(zero.load(column, lane), zero.load(&inverses, lane));
-                sum = step.min(zero.splat(1e6)).times_plus(zero.load(&slopes, lane), sum);
+                let step = D::product(zero.load(column, lane), zero.load(inverses, lane));
+                sum = step.min(zero.splat(1e6)).times_plus(zero.load(slopes, lane), sum);
             }
             self.sums[position] += sum.sum();
         }

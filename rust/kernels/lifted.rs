@@ -6,10 +6,10 @@
 
 use super::gains::Positions;
 use super::reach::reach;
-use super::separate::{Scratch, Separate};
+use super::separate::Separate;
 use super::standing::TileStanding;
-use super::{Bridge, Standing, total};
-use crate::model::{Domain, MAX_WIDTH, Market, Tile, TileJob};
+use super::{Bridge, Scratch, Standing, total};
+use crate::model::{Domain, Market, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
 
 /// value ≤ `constant` + Σ `weights` · x, over a list of free sites.
@@ -126,7 +126,7 @@ impl<'a> Relaxation<'a> {
         let free = self.alone.len();
         let parts = market.map_chunks(tiles, |tiles| {
             let mut sums = vec![0.0; free + 1];
-            let (mut support, scratch) = (Vec::new(), &mut Scratch([[0.0; MAX_WIDTH]; 4]));
+            let (mut support, scratch) = (Vec::new(), &mut Scratch::default());
             for number in tiles.iter().map(|&number| number as usize) {
                 let (table, standing) = (&self.tables[number], &self.standing.tiles[number]);
                 sums[free] += standing.value;

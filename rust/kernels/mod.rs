@@ -5,6 +5,7 @@ mod evaluate;
 mod gains;
 mod lifted;
 mod power_sums;
+mod quick_gains;
 mod reach;
 mod separate;
 mod standing;
@@ -18,6 +19,18 @@ pub use lifted::{Cut, Relaxation};
 pub use power_sums::{PowerSums, Sample, sample_totals};
 pub use reach::{log_reach, nonconcave_rows};
 pub use standing::Standing;
+
+use crate::model::MAX_WIDTH;
+
+/// Room for four numbers a lane, reused from tile to tile.
+#[repr(align(64))]
+struct Scratch([[f64; MAX_WIDTH]; 4]);
+
+impl Default for Scratch {
+    fn default() -> Self {
+        Self([[0.0; MAX_WIDTH]; 4])
+    }
+}
 
 /// Adds up the chunks' vectors in their order.
 fn total(mut parts: Vec<Vec<f64>>, len: usize) -> Vec<f64> {

@@ -1,13 +1,10 @@
 //! The main pass: one tile's part of the deepest cut at a point x.
 
+use super::Scratch;
 use super::lifted::TileTable;
 use super::standing::TileStanding;
-use crate::model::{Domain, MAX_WIDTH, Tile, TileJob};
+use crate::model::{Domain, Tile, TileJob};
 use crate::simd::Lanes;
-
-/// Room for four numbers a lane.
-#[repr(align(64))]
-pub struct Scratch(pub [[f64; MAX_WIDTH]; 4]);
 
 /// Adds a tile's weights to `sums` and returns its constant.
 pub struct Separate<'a> {
@@ -44,10 +41,13 @@ impl TileJob for Separate<'_> {
             inverse.store(inverses, lane);
             if D::LOGS { slope } else { slope * inverse }.store(slopes, lane);
         }
-        for (alone, &(slot, position)) in table.alone.chunks_exact(width).zip(&table.slots) {
+        for (at, &(slot, position)) in table.slots.iter().enumerate() {
+            let alone = &table.alone[at * width..][..width];
             let column = tile.column(slot);
             let mut sum = zero;
             for lane in (0..width).step_by(L::COUNT) {
+                table.alone.prefetch::<L>((at + 3) * width + lane);
+                tile.prefetch::<L>(slot + 3, lane);
                 let attraction = zero.load(column, lane);
                 let step = if D::LOGS {
                     D::product(attraction, zero.load(inverses, lane))

@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::utility::LARGEST_UTILITY;
-use super::{BadUtility, Curve, Linear, MAX_WIDTH, Market, Stretch, Tile, Utility, Zone, locality};
+use super::{
+    BadUtility, Curve, Linear, MAX_WIDTH, Market, Plain, Stretch, Tile, Utility, Zone, locality,
+};
 use crate::simd::{Buffer, Isa, Job, LOG_ZERO, Lanes, WIDEST};
 
 /// One kind of customer. Each slice has an entry for every row of `utility`.
@@ -94,7 +96,12 @@ impl Segment<'_> {
         let (peak, logs, sound) =
             isa.run(Scale { values: &mut attraction, log_rivals: &log_rivals, nest });
         let (curve, stretches) = (self.curve, OnceLock::new());
+        let (weight, weights) = (zones[width], &zones[width..][..rows.len()]);
+        let lowest_start = zones[2 * width..].iter().copied().fold(0.0, f64::min);
+        let is_plain = !logs && weights.iter().all(|&other| other == weight);
+        let plain = is_plain.then_some(Plain { lowest_start, peak });
         let tile = Tile {
+            plain,
             rows,
             width,
             sites,

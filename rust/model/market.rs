@@ -9,7 +9,7 @@ use super::{Curve, Tile};
 use crate::simd::Isa;
 
 /// Fewer cells than this are not worth waking a thread for.
-const CELLS_PER_CHUNK: usize = 1 << 14;
+const CELLS_PER_CHUNK: usize = 1 << 12;
 const MOST_CHUNKS: usize = 64;
 
 /// Zones and sites. A *row* is one zone of one segment; segments follow one another.

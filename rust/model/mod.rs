@@ -19,6 +19,6 @@ pub use curvature::Stretch;
 pub use curve::Curve;
 pub use domain::{Domain, Linear, Logs};
 pub use market::Market;
-pub use tile::{MAX_WIDTH, Tile, TileJob};
+pub use tile::{MAX_WIDTH, Plain, Tile, TileJob};
 pub use utility::{BadUtility, Utility};
 pub use zone::{Choice, Zone};

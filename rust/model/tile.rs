@@ -26,10 +26,20 @@ pub struct Tile {
     pub(super) nest: f64,
     /// The largest log attraction.
     pub(super) peak: f64,
+    pub(super) plain: Option<Plain>,
     pub(super) isa: Isa,
     pub(super) shared_stretch: Option<Stretch<f64>>,
     /// Low inflections, then high ones.
     pub(super) stretches: OnceLock<Buffer>,
+}
+
+/// What is known of a tile that stores plain attractions and has one surplus weight.
+#[derive(Clone, Copy, Debug)]
+pub struct Plain {
+    /// The least of the zones' starts.
+    pub lowest_start: f64,
+    /// The largest log attraction.
+    pub peak: f64,
 }
 
 /// Work on one tile.
@@ -74,6 +84,12 @@ impl Tile {
         &self.attraction[slot * self.width..][..self.width]
     }
 
+    /// Starts fetching part of a column, which the processor would not foresee in time.
+    #[inline(always)]
+    pub fn prefetch<L: Lanes>(&self, slot: usize, lane: usize) {
+        self.attraction.prefetch::<L>(slot * self.width + lane);
+    }
+
     /// log V of one slot and lane; [`crate::simd::LOG_ZERO`] where it is out of reach.
     pub fn log_attraction(&self, slot: usize, lane: usize) -> f64 {
         let stored = self.column(slot)[lane];
@@ -90,6 +106,12 @@ impl Tile {
             curve: self.curve,
             nest: self.nest,
         }
+    }
+
+    /// Its facts, if it is plain.
+    #[inline(always)]
+    pub fn plain(&self) -> Option<Plain> {
+        self.plain
     }
 
     /// Whether the curve alone shows that every zone is concave.

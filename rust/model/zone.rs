@@ -15,10 +15,10 @@ pub struct Choice<L> {
 }
 
 impl<L: Lanes> Choice<L> {
-    /// From our attraction over the competitors'.
+    /// From our attraction over the competitors', which is below 1e150.
     #[inline(always)]
     pub fn from_odds(odds: L) -> Self {
-        let theirs = odds.splat(1.0) / (odds + 1.0);
+        let theirs = (odds + 1.0).moderate_inverse();
         Self { surplus: odds.log_1p(), ours: odds * theirs, theirs }
     }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::control::Control;
 
@@ -33,11 +33,9 @@ fn with_pool<T>(threads: usize, cells: usize, task: impl FnOnce(&ThreadPool) -> 
         let at = idle.iter().position(|entry| entry.1.current_num_threads() == threads)?;
         Some(idle.remove(at).1)
     });
-    let pool = idle
-        .map_or_else(|| ThreadPoolBuilder::new().num_threads(threads).build(), Ok)
-        .map_err(|error| {
-            PyRuntimeError::new_err(format!("Could not start threads ({error}). Try threads=1."))
-        })?;
+    let pool = idle.map_or_else(|| start(threads), Ok).map_err(|error| {
+        PyRuntimeError::new_err(format!("Could not start threads ({error}). Try threads=1."))
+    })?;
     let answer = task(&pool);
     if let Ok(mut idle) = IDLE.try_lock() {
         if idle.len() == MOST_IDLE {
@@ -46,6 +44,27 @@ fn with_pool<T>(threads: usize, cells: usize, task: impl FnOnce(&ThreadPool) -> 
         idle.push((process, pool));
     }
     Ok(answer)
+}
+
+fn start(threads: usize) -> Result<ThreadPool, ThreadPoolBuildError> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads);
+    #[cfg(target_os = "linux")]
+    let pool = if threads > 1 { pool.start_handler(move_to_core) } else { pool };
+    pool.build()
+}
+
+/// Moves this thread to a core of its own, and frees it again. Where the kernel balances load
+/// lazily, as in some virtual machines, new threads otherwise share their parent's core for seconds.
+#[cfg(target_os = "linux")]
+fn move_to_core(number: usize) {
+    use rustix::thread::{CpuSet, sched_getaffinity, sched_setaffinity};
+
+    let Ok(allowed) = sched_getaffinity(None) else { return };
+    let mut cores = (0..CpuSet::MAX_CPU).filter(|&core| allowed.is_set(core)).cycle();
+    let mut own = CpuSet::new();
+    own.set(cores.nth(number).unwrap_or_default());
+    // Failure only leaves the thread where the kernel put it.
+    let _ = sched_setaffinity(None, &own).and_then(|()| sched_setaffinity(None, &allowed));
 }
 
 /// Runs short `work` on about `cells` numbers.

@@ -3,6 +3,9 @@
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
+use prefetch_index::prefetch_index;
+
+use super::Lanes;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -16,6 +19,14 @@ impl Buffer {
     /// `len` copies of `value`, with `len` rounded up to whole cache lines.
     pub fn filled(len: usize, value: f64) -> Self {
         Self(vec![Line([value; 8]); len.div_ceil(8)])
+    }
+
+    /// Starts fetching the lanes at `at`, which may lie past the end.
+    #[inline(always)]
+    pub fn prefetch<L: Lanes>(&self, at: usize) {
+        for line in 0..L::COUNT.div_ceil(8) {
+            prefetch_index(&self.0, at / 8 + line);
+        }
     }
 }
 

@@ -44,6 +44,9 @@ pub trait Lanes:
     /// `self · factor + addend`, fused where that is fast.
     #[must_use]
     fn times_plus(self, factor: Self, addend: Self) -> Self;
+    /// 1 / x, where every lane is from 1e-150 to 1e150.
+    #[must_use]
+    fn moderate_inverse(self) -> Self;
     /// The smaller in each lane.
     #[must_use]
     fn min(self, other: Self) -> Self;
@@ -96,6 +99,10 @@ impl Lanes for f64 {
     #[inline(always)]
     fn times_plus(self, factor: Self, addend: Self) -> Self {
         self * factor + addend
+    }
+    #[inline(always)]
+    fn moderate_inverse(self) -> Self {
+        1.0 / self
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {

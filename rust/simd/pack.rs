@@ -106,13 +106,21 @@ impl<S: Simd> Pack<S> {
         Self(simd, simd.splat_f64s(0.0), simd.splat_f64s(0.0))
     }
 
+    /// Two interleaved Horner chains over pairs of terms, a third as long as one chain would be.
+    /// `N` is even.
     #[inline(always)]
     fn polynomial<const N: usize>(self, series: &[f64; N]) -> Self {
-        let mut total = self.splat(series[N - 1]);
-        for term in 2..=N {
-            total = total.times_plus(self, self.splat(series[N - term]));
+        let square = self * self;
+        let fourth = square * square;
+        let mut chains = [self; 2];
+        for step in 0..N / 2 {
+            let pair = N / 2 - 1 - step;
+            let term =
+                self.times_plus(self.splat(series[2 * pair + 1]), self.splat(series[2 * pair]));
+            chains[pair % 2] =
+                if step < 2 { term } else { chains[pair % 2].times_plus(fourth, term) };
         }
-        total
+        chains[1].times_plus(square, chains[0])
     }
 
     /// 2ⁿ and eʳ − 1, where x = n log 2 + r. Below −709, 2ⁿ is zero.
@@ -143,7 +151,7 @@ impl<S: Simd> Pack<S> {
     /// n log 2 + log(1 + f).
     #[inline(always)]
     fn log_from_parts(n: Self, f: Self) -> Self {
-        let s = f / (f + 2.0);
+        let s = f * (f + 2.0).moderate_inverse();
         s.times_plus((s * s).polynomial(&LOG_SERIES), n * LN_2)
     }
 }
@@ -169,6 +177,13 @@ impl<S: Simd> Lanes for Pack<S> {
     #[inline(always)]
     fn times_plus(self, factor: Self, addend: Self) -> Self {
         twice!(mul_add_f64s, self, factor, addend)
+    }
+    #[inline(always)]
+    fn moderate_inverse(self) -> Self {
+        // Division is the scarcest unit, and 1/a = b / ab lets both registers share one.
+        let Self(simd, first, second) = self;
+        let shared = simd.div_f64s(simd.splat_f64s(1.0), simd.mul_f64s(first, second));
+        Self(simd, simd.mul_f64s(second, shared), simd.mul_f64s(first, shared))
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
