@@ -101,7 +101,6 @@ impl Segment<'_> {
         let is_plain = !logs && weights.iter().all(|&other| other == weight);
         let plain = is_plain.then_some(Plain { lowest_start, peak });
         let tile = Tile {
-            plain,
             rows,
             width,
             sites,
@@ -111,6 +110,7 @@ impl Segment<'_> {
             curve,
             nest,
             peak,
+            plain,
             isa,
             shared_stretch,
             stretches,
