@@ -70,18 +70,20 @@ pub struct Relaxation<'a> {
     standing: Standing<'a>,
     tables: Vec<TileTable>,
     alone: Vec<f64>,
+    count: usize,
 }
 
 impl<'a> Relaxation<'a> {
     /// A relaxation with no site open or free.
     pub fn new(market: &'a Market) -> Self {
         let tables = vec![TileTable::default(); market.tiles().len()];
-        Self { standing: Standing::new(market, &[]), tables, alone: Vec::new() }
+        Self { standing: Standing::new(market, &[]), tables, alone: Vec::new(), count: 0 }
     }
 
     /// Covers the plans made of `open` and at most `count` of the `free` sites.
     pub fn prepare(&mut self, open: &[usize], free: &[usize], count: usize) {
         self.standing.set(open);
+        self.count = count;
         let (market, standings) = (self.standing.market, &self.standing.tiles);
         let positions = Positions::new(market.sites(), free);
         let parts = market.map_chunks_mut(&mut self.tables, |numbers, tables| {
@@ -124,6 +126,8 @@ impl<'a> Relaxation<'a> {
     pub fn cut_within(&self, tiles: &[u32], x: &[f64]) -> Cut {
         let market = self.standing.market;
         let free = self.alone.len();
+        // An x past the count could put τ beyond the range on which the envelopes hold.
+        let shrink = (self.count as f64 / x.iter().sum::<f64>()).min(1.0);
         let parts = market.map_chunks(tiles, |tiles| {
             let mut sums = vec![0.0; free + 1];
             let (mut support, scratch) = (Vec::new(), &mut Scratch::default());
@@ -132,7 +136,8 @@ impl<'a> Relaxation<'a> {
                 sums[free] += standing.value;
                 if !table.slots.is_empty() {
                     support.clear();
-                    let shares = table.slots.iter().map(|&(slot, position)| (slot, x[position]));
+                    let shares =
+                        table.slots.iter().map(|&(slot, position)| (slot, shrink * x[position]));
                     support.extend(shares.filter(|&(_, x)| x > 0.0));
                     let job =
                         Separate { standing, table, support: &support, scratch, sums: &mut sums };

@@ -73,6 +73,7 @@ impl<S: Simd> Neg for Pack<S> {
 const UPPER_HALF_UNIT: f64 = 1_048_576.0;
 const EXPONENT_BIAS: f64 = 1023.0;
 const EXPONENT_BITS: u64 = 0x7ff << 52;
+const FRACTION_BITS: u64 = (1 << 52) - 1;
 /// Adding this and taking it away again rounds to a whole number.
 const ROUNDER: f64 = 6_755_399_441_055_744.0;
 /// What `LN_2` misses of log 2.
@@ -134,7 +135,8 @@ impl<S: Simd> Pack<S> {
         (power, r * r.polynomial(&EXP_SERIES))
     }
 
-    /// n and m − 1, where x = 2ⁿ m and m lies between √½ and √2.
+    /// n and m − 1, where x = 2ⁿ m and m lies between √½ and √2. That holds for any bits, −0 too,
+    /// so one lane cannot spoil the division that it shares with another.
     #[inline(always)]
     fn log_parts(self) -> (Self, Self) {
         let simd = self.0;
@@ -143,7 +145,7 @@ impl<S: Simd> Pack<S> {
         let exponent = bitwise!(and_u64s, carried, simd.splat_u64s(EXPONENT_BITS));
         let lowered = bitwise!(wrapping_dyn_shr_u32s, exponent, simd.splat_u32s(20));
         let biased = bitwise!(or_u64s, lowered, simd.splat_u64s(UPPER_HALF_UNIT.to_bits()));
-        let fraction = bitwise!(and_u64s, carried, simd.splat_u64s(!EXPONENT_BITS));
+        let fraction = bitwise!(and_u64s, carried, simd.splat_u64s(FRACTION_BITS));
         let mantissa = bitwise!(add_u64s, fraction, simd.splat_u64s(root_half));
         (biased - (UPPER_HALF_UNIT + EXPONENT_BIAS), mantissa - 1.0)
     }
