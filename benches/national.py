@@ -96,9 +96,9 @@ def constraints() -> None:
             ("C sites within a budget of 0.8 C", count, ff.Budget(0.8 * count, costs)),
             ("a budget of C alone", None, ff.Budget(count, costs)),
         ]:
-            seconds, result = timed(ff.solve, market, most, constraints=rule, time_limit=60)
+            seconds, result = timed(ff.solve, market, most, constraints=rule, time_limit=30)
             unproved += result.status != "optimal"
             ratios.setdefault(name, []).append(seconds / plain)
     for name, values in ratios.items():
         print(f"{name}, {len(values)} instances: {summary(values)}")
-    print(f"not proved within 60 s: {unproved}")
+    print(f"not proved within 30 s: {unproved}")

@@ -74,7 +74,7 @@ def chain() -> None:
         national = instance("national").market(1, 1, expansion)
         [unit] = median_seconds([partial(ff.solve, national, 10)])
         market = chain_market(cities(1000), expansion)
-        seconds, result = timed(ff.solve, market, 50, gap=1e-4, time_limit=3 * LIMIT_SECONDS)
+        seconds, result = timed(ff.solve, market, 50, gap=1e-4, time_limit=LIMIT_SECONDS)
         print(
             f"{expansion}: {result.status}, gap {result.gap:.4%}, {result.nodes:,} nodes, "
             f"{seconds:.2f} s, {seconds / unit:.1f} times national's {unit:.3f} s with that curve"
