@@ -72,9 +72,10 @@ def chain() -> None:
     """50 of 1,000 cities at a gap of 0.01%, against `national` at C = 10 and θ = γ = 1."""
     for expansion in (ff.Fixed(), ff.Exponential()):
         national = instance("national").market(1, 1, expansion)
-        [unit] = median_seconds([partial(ff.solve, national, 10)])
         market = chain_market(cities(1000), expansion)
-        seconds, result = timed(ff.solve, market, 50, gap=1e-4, time_limit=LIMIT_SECONDS)
+        solve = partial(ff.solve, market, 50, gap=1e-4, time_limit=LIMIT_SECONDS)
+        result = solve()
+        unit, seconds = median_seconds([partial(ff.solve, national, 10), solve])
         print(
             f"{expansion}: {result.status}, gap {result.gap:.4%}, {result.nodes:,} nodes, "
             f"{seconds:.2f} s, {seconds / unit:.1f} times national's {unit:.3f} s with that curve"

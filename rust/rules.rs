@@ -30,6 +30,8 @@ pub struct Rules {
     pub limit: usize,
     /// Required and excluded sites.
     pub fixes: Vec<Fix>,
+    /// What each site's opening takes from the value, or nothing. Only the exact search counts it.
+    pub tolls: Vec<f64>,
     rows: Vec<Row>,
     rows_of_site: Vec<Vec<(usize, f64)>>,
 }
@@ -42,7 +44,21 @@ impl Rules {
 
     /// The same with some sites decided.
     pub fn with_fixes(fixes: Vec<Fix>, limit: usize) -> Self {
-        Self { limit, rows: Vec::new(), rows_of_site: vec![Vec::new(); fixes.len()], fixes }
+        let rows_of_site = vec![Vec::new(); fixes.len()];
+        Self { limit, fixes, tolls: Vec::new(), rows: Vec::new(), rows_of_site }
+    }
+
+    /// `required` and at most `count` of the `free` ones among `sites`.
+    pub fn among(sites: usize, required: &[usize], free: &[usize], count: usize) -> Self {
+        let mut fixes = vec![Fix::Closed; sites];
+        free.iter().for_each(|&site| fixes[site] = Fix::Free);
+        required.iter().for_each(|&site| fixes[site] = Fix::Open);
+        Self::with_fixes(fixes, required.len() + count)
+    }
+
+    /// The tolls of `plan` together.
+    pub fn toll(&self, plan: &[usize]) -> f64 {
+        plan.iter().filter_map(|&site| self.tolls.get(site)).sum()
     }
 
     /// Adds lower ≤ Σ weight · x ≤ upper. A site appears at most once in `terms`.

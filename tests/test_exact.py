@@ -84,6 +84,25 @@ def test_markets_that_fall_into_regions():
         assert_proved(result, best, objective_of(customers, result), gap)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_long_region_with_many_sites_to_open(seed):
+    """From 13 sites on, such a region is bounded in blocks. Its dense form never is."""
+    rng = np.random.default_rng([8, seed])
+    sites, most = 36, int(rng.integers(13, 17))
+    zones, places = rng.random((700, 1, 2)) * [12, 1], rng.random((sites, 2)) * [12, 1]
+    distance = np.linalg.norm(zones - places, axis=2)
+    utility = np.where(distance < 1.5, 1 - 3 * distance, -np.inf)
+    curve = [ff.Fixed(), ff.Exponential(), ff.Ratio(), ff.Logistic(2, 0.5)][seed % 4]
+    demand, nest = rng.lognormal(0, 1, 700), 0.8 if seed % 5 == 4 else 1.0
+    customers = Customers(demand, utility, np.zeros(700), curve, seed % 3 / 10, nest=nest)
+    options = {"required": [3]} if seed % 2 else {"excluded": [3]}
+    best = objective_of(customers, ff.solve(customers.market(), most, gap=0, **options))
+    market, gap = customers.market(dense=False), [1e-6, 1e-4, 0][seed % 3]
+    results = [ff.solve(market, most, gap=gap, threads=threads, **options) for threads in (1, 2)]
+    assert_proved(results[0], best, objective_of(customers, results[0]), gap)
+    assert len({(r.sites, r.bound, r.nodes) for r in results}) == 1
+
+
 def test_identical_sites_do_not_multiply_the_search():
     rng = np.random.default_rng(6)
     utility = rng.normal(0, 1.5, (50, 6))

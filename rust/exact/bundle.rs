@@ -130,7 +130,7 @@ impl Bundle {
 pub struct Descent<'a, 'm> {
     bundle: &'a mut Bundle,
     relaxation: &'a Relaxation<'m>,
-    count: usize,
+    remainder: &'a Remainder,
     rounding: f64,
     /// The count's row and the rules', scaled to `unit`, each with its place in the prices.
     rows: Vec<Row>,
@@ -149,14 +149,15 @@ impl<'a, 'm> Descent<'a, 'm> {
     pub fn new(
         bundle: &'a mut Bundle,
         relaxation: &'a Relaxation<'m>,
-        remainder: &Remainder,
+        remainder: &'a Remainder,
         rounding: f64,
     ) -> Self {
         if bundle.cuts.is_empty() {
-            bundle.add(relaxation.cut(&bundle.centre));
+            bundle.add(remainder.charge(relaxation.cut(&bundle.centre)));
         }
         let (free, count) = (bundle.centre.len(), remainder.count);
-        let latest = bundle.cuts.last().map(|cut| cut.weights.clone()).unwrap_or_default();
+        let mut latest = bundle.cuts.last().map(|cut| cut.weights.clone()).unwrap_or_default();
+        latest.iter_mut().zip(&remainder.tolls).for_each(|(weight, toll)| *weight += toll);
         let typical = Certificate::new(0.0, latest, count, 0.0).bound / count as f64;
         let unit = if typical > 1e-140 && typical.is_finite() { typical } else { 1.0 };
 
@@ -180,7 +181,7 @@ impl<'a, 'm> Descent<'a, 'm> {
         let mut descent = Self {
             bundle,
             relaxation,
-            count,
+            remainder,
             rounding,
             rows,
             places,
@@ -196,7 +197,7 @@ impl<'a, 'm> Descent<'a, 'm> {
     /// One pass over the zones: cuts at the master's point, then solves the master again.
     pub fn pass(&mut self) {
         let (x, predicted) = std::mem::take(&mut self.trial);
-        let cut = self.relaxation.cut(&x);
+        let cut = self.remainder.charge(self.relaxation.cut(&x));
         let value = cut.at(&x).min(predicted);
         // The part of the predicted rise that came about moves the centre and sizes the step.
         let achieved = (value - self.reached) / (predicted - self.reached);
@@ -244,7 +245,7 @@ impl<'a, 'm> Descent<'a, 'm> {
                 row.terms.iter().for_each(|&(at, weight)| weights[at] -= price * weight);
             }
         }
-        let certificate = Certificate::new(constant, weights, self.count, self.rounding);
+        let certificate = Certificate::new(constant, weights, self.remainder.count, self.rounding);
         if certificate.bound < self.certificate.bound {
             self.certificate = certificate;
         }

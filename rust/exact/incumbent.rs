@@ -49,7 +49,8 @@ impl<'a> Incumbent<'a> {
     /// A bound on the value of every part of `sites`.
     pub fn ceiling(&mut self, sites: &[usize]) -> f64 {
         self.standings[0].set(sites);
-        self.standings[0].value() * (1.0 + self.rounding)
+        let refunds: f64 = sites.iter().map(|&site| self.rules.toll(&[site]).min(0.0)).sum();
+        self.standings[0].value() * (1.0 + self.rounding) - refunds
     }
 
     /// Takes `plan` if the rules allow it and it is better. Returns whether it did.
@@ -62,20 +63,24 @@ impl<'a> Incumbent<'a> {
         if !self.rules.allows(&plan) || !self.tried.insert(plan.clone()) {
             return false;
         }
-        let (best, finest) = (self.value(), self.standings.len() - 1);
+        let toll = self.rules.toll(&plan);
+        let (best, finest) = (self.value() + toll, self.standings.len() - 1);
         for (level, standing) in self.standings.iter_mut().enumerate() {
             standing.set(&plan);
             if standing.value() * if level < finest { 1.0 + self.rounding } else { 1.0 } <= best {
                 return false;
             }
         }
-        self.values = self.standings.iter().map(Standing::value).collect();
+        self.values = self.standings.iter().map(|standing| standing.value() - toll).collect();
         self.plan = Some(plan);
         true
     }
 
-    /// Offers `plan` filled up greedily and improved by exchanges.
+    /// Offers `plan` filled up greedily and improved by exchanges, which know nothing of tolls.
     pub fn offer_improved(&mut self, plan: &[usize]) {
+        if !self.rules.tolls.is_empty() {
+            return;
+        }
         let mut standing = Standing::new(self.standings[0].market(), plan);
         greedy(&mut standing, self.rules, self.control);
         exchange(&mut standing, self.rules, self.control);
@@ -90,7 +95,7 @@ impl<'a> Incumbent<'a> {
             let room = self.rules.room(open);
             sites.retain(|&site| self.rules.fits(&room, site) && self.rules.allows(&with(site)));
         }
-        if sites.is_empty() {
+        if sites.is_empty() || !self.rules.tolls.is_empty() {
             self.offer(open);
         }
         let (best, finest) = (self.value(), self.standings.len() - 1);
@@ -99,8 +104,10 @@ impl<'a> Incumbent<'a> {
                 return;
             }
             standing.set(open);
-            let value = standing.value();
-            let mut ranked: Vec<_> = standing.gains(&sites).into_iter().zip(sites).collect();
+            let value = standing.value() - self.rules.toll(open);
+            let net = |(gain, site)| (gain - self.rules.toll(&[site]), site);
+            let mut ranked: Vec<_> =
+                standing.gains(&sites).into_iter().zip(sites).map(net).collect();
             ranked.retain(|entry| (value + entry.0) * (1.0 + self.rounding) > best);
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
             ranked.truncate(if level == finest { 1 } else { usize::MAX });

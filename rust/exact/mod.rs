@@ -12,6 +12,7 @@ mod node;
 mod region;
 mod regions;
 mod search;
+mod split;
 mod twins;
 
 use crate::control::Control;

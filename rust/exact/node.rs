@@ -2,6 +2,7 @@
 
 use super::branching::Branch;
 use super::bundle::Bundle;
+use crate::kernels::Cut;
 use crate::rules::{Fix, Row, Rules, sites_with};
 
 /// The plans that agree with `fixes`.
@@ -20,12 +21,25 @@ pub struct Node {
 }
 
 /// What the rules leave of a node.
+#[derive(Default)]
 pub struct Remainder {
     pub open: Vec<usize>,
     /// The most free sites that can still open.
     pub count: usize,
     /// The rows that can still bind, by number, over positions in the list of free sites.
     pub rows: Vec<(usize, Row)>,
+    /// The free sites' tolls, if there are any, and the open sites' together.
+    pub tolls: Vec<f64>,
+    pub paid: f64,
+}
+
+impl Remainder {
+    /// `cut` less the tolls.
+    pub fn charge(&self, mut cut: Cut) -> Cut {
+        cut.constant -= self.paid;
+        cut.weights.iter_mut().zip(&self.tolls).for_each(|(weight, toll)| *weight -= toll);
+        cut
+    }
 }
 
 impl Node {
@@ -49,7 +63,8 @@ impl Node {
         let by_one = (0..rows.len()).map(|at| free - left_out(&rows[at..=at], free));
         let by_all = free - left_out(&rows, free);
         let count = by_one.fold(by_all.min(rules.limit - open.len()), usize::min);
-        Some(Remainder { open, count, rows })
+        let tolls = self.free.iter().filter_map(|&site| rules.tolls.get(site).copied()).collect();
+        Some(Remainder { paid: rules.toll(&open), open, count, rows, tolls })
     }
 }
 

@@ -16,6 +16,14 @@ use crate::rules::{Fix, Rules, sites_with};
 /// Sites with nearly the ceiling of one that is needed come off the bench with it.
 const NEARLY: f64 = 0.9;
 
+#[derive(Clone, Copy)]
+enum Task {
+    /// Take the sites with at least this ceiling off the bench.
+    CallUp(f64),
+    /// Work on a region for a count.
+    Advance(usize, usize),
+}
+
 struct Allocation<'a> {
     market: &'a Market,
     required: Vec<usize>,
@@ -43,7 +51,8 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> O
         let bench = running_best(bench.collect(), all.count);
         let mut tables: Vec<&[f64]> = all.regions.iter().map(|region| &region.upper[..]).collect();
         tables.push(&bench);
-        let (most, shares) = share_out(&tables, all.count);
+        let (sums, shares) = share_out(&tables, all.count);
+        let most = sums[all.count];
         upper = upper.min(most + 1e-13 * (most + all.base - market.baseline()));
 
         let objective = all.base + all.value;
@@ -58,24 +67,21 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> O
             return Some(Solution { plan: Some(plan), bound: all.base + upper, nodes });
         }
 
-        let next = |at: usize| (all.regions[at].efforts[shares[at]], all.regions[at].cells());
-        let open = (0..all.regions.len())
-            .filter(|&at| next(at).0 < Effort::Searched)
-            .min_by_key(|&at| next(at));
-        let benched = shares[all.regions.len()];
-        // Calling sites up can redraw a region, so that comes before any dear work on one.
-        if benched > 0 && open.is_none_or(|at| next(at).0 > Effort::None) {
-            all.call_up(NEARLY * all.ceilings[all.ranked[all.playing + benched - 1]]);
-            continue;
-        }
-        let at = open?;
-        let count = shares[at];
+        let task = all.next_task(&shares)?;
+        let (at, count) = match all.groundwork(task, &tables, cutoff).unwrap_or(task) {
+            Task::CallUp(threshold) => {
+                all.call_up(threshold);
+                continue;
+            }
+            Task::Advance(at, count) => (at, count),
+        };
         tables.remove(at);
-        let floor = cutoff - share_out(&tables, all.count - count).0;
+        let rest = share_out(&tables, all.count).0;
+        let floors: Vec<_> = rest.iter().rev().map(|rest| cutoff - rest - 1e-12 * upper).collect();
         let gap = 0.99 * room / (upper + all.base - market.baseline());
         let report =
             |inner: Progress| control.publish(Progress { nodes: nodes + inner.nodes, ..progress });
-        nodes += all.regions[at].advance(count, floor - 1e-12 * upper, gap, control, &report);
+        nodes += all.regions[at].advance(count, &floors, gap, control, &report);
         all.recombine();
     }
 }
@@ -118,6 +124,44 @@ impl<'a> Allocation<'a> {
         Some(all)
     }
 
+    /// The cheapest work left on the bound of these shares, of which the last is the bench's.
+    fn next_task(&self, shares: &[usize]) -> Option<Task> {
+        let next = |at: usize| (self.regions[at].efforts[shares[at]], self.regions[at].cells());
+        let open = (0..self.regions.len())
+            .filter(|&at| next(at).0 < Effort::Searched)
+            .min_by_key(|&at| next(at));
+        let benched = shares[self.regions.len()];
+        // Calling sites up can redraw a region, so that comes before any dear work on one.
+        if benched > 0 && open.is_none_or(|at| next(at).0 > Effort::None) {
+            let weakest = self.ranked[self.playing + benched - 1];
+            return Some(Task::CallUp(NEARLY * self.ceilings[weakest]));
+        }
+        open.map(|at| Task::Advance(at, shares[at]))
+    }
+
+    /// What must come before `task`, if that is work in blocks. Blocks bound several counts at once,
+    /// so they need to know what the rest of the market is worth at each.
+    fn groundwork(&self, task: Task, tables: &[&[f64]], cutoff: f64) -> Option<Task> {
+        let in_blocks = |task: Task| {
+            let Task::Advance(at, count) = task else { return None };
+            let region = &self.regions[at];
+            (region.efforts[count] >= Effort::Improved && region.splits(count))
+                .then_some((at, count))
+        };
+        let (at, count) = in_blocks(task)?;
+        let region = &self.regions[at];
+        if region.efforts[count] > Effort::Improved {
+            return None;
+        }
+        let mut rest = tables.to_vec();
+        rest[at] = &[0.0];
+        region.neighbours(count).find_map(|near| {
+            let (others, shares) = share_out(&rest, self.count - near);
+            let matters = others[self.count - near] + region.upper[near] > cutoff;
+            self.next_task(&shares).filter(|&task| matters && in_blocks(task).is_none())
+        })
+    }
+
     /// Takes the sites whose ceiling reaches `threshold` off the bench, and redraws the regions.
     fn call_up(&mut self, threshold: f64) {
         self.playing = self.ranked.partition_point(|&site| self.ceilings[site] >= threshold);
@@ -142,7 +186,8 @@ impl<'a> Allocation<'a> {
     /// Takes the best mix of the regions' known plans.
     fn recombine(&mut self) {
         let tables: Vec<&[f64]> = self.regions.iter().map(|region| &region.lower[..]).collect();
-        let (value, shares) = share_out(&tables, self.count);
+        let (sums, shares) = share_out(&tables, self.count);
+        let value = sums[self.count];
         if value > self.value {
             self.value = value;
             self.plan = self
@@ -155,9 +200,9 @@ impl<'a> Allocation<'a> {
     }
 }
 
-/// The largest sum of one entry from each table, with positions that add up to at most `count`,
-/// and those positions.
-fn share_out(tables: &[&[f64]], count: usize) -> (f64, Vec<usize>) {
+/// For each total up to `count`, the largest sum of one entry from each table with positions that
+/// add up to at most that. Also the positions for `count`.
+fn share_out(tables: &[&[f64]], count: usize) -> (Vec<f64>, Vec<usize>) {
     let mut best = vec![0.0; count + 1];
     let mut choices = Vec::with_capacity(tables.len());
     for table in tables {
@@ -178,7 +223,7 @@ fn share_out(tables: &[&[f64]], count: usize) -> (f64, Vec<usize>) {
         *share = choice[left];
         left -= *share;
     }
-    (best[count], shares)
+    (best, shares)
 }
 
 /// `sites` in rising groups, such that no tile is reached from two groups.

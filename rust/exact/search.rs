@@ -134,7 +134,8 @@ impl<'a> Search<'a> {
         if remainder.count <= 1 {
             return self.incumbent.offer_with_one_more(&remainder.open, &node.free);
         }
-        if remainder.rows.is_empty() && remainder.count == node.free.len() {
+        let unhindered = remainder.rows.is_empty() && remainder.tolls.is_empty();
+        if unhindered && remainder.count == node.free.len() {
             self.incumbent.offer(&[remainder.open, node.free].concat());
             return;
         }
@@ -191,7 +192,9 @@ impl<'a> Search<'a> {
     fn round(&mut self, node: &Node, remainder: &Remainder) {
         let mut plan = remainder.open.clone();
         let mut room = self.rules.room(&plan);
-        for site in node.bundle.favourites().into_iter().map(|at| node.free[at]) {
+        // Under tolls, more sites are not always better.
+        let wanted = |&at: &usize| remainder.tolls.is_empty() || node.bundle.centre[at] > 0.5;
+        for site in node.bundle.favourites().into_iter().filter(wanted).map(|at| node.free[at]) {
             if plan.len() < self.rules.limit && self.rules.fits(&room, site) {
                 plan.push(site);
                 self.rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] -= weight);

@@ -17,6 +17,7 @@ pub fn first_twins(market: &Market, coarse: &Market, rules: &Rules) -> Vec<usize
             tile.slot(a).map(|slot| tile.column(slot)) == tile.slot(b).map(|slot| tile.column(slot))
         };
         rules.rows_of(a) == rules.rows_of(b)
+            && rules.toll(&[a]) == rules.toll(&[b])
             && market.tiles_reached(&[a, b]).iter().all(same_column)
     };
     let mut first: Vec<_> = (0..market.sites()).collect();

@@ -1,16 +1,19 @@
 //! One region of a sparse market: sites that share no zone with any other region's.
 
+mod blocks;
+
 use std::ops::Range;
 
 use super::Goal;
-use super::bundle::{Bundle, Descent};
+use super::bundle::{Bundle, Certificate, Descent};
 use super::node::Remainder;
 use super::search::Search;
+use super::split::Split;
 use crate::control::{Control, Progress};
 use crate::heuristics::{exchange, greedy};
 use crate::kernels::{Relaxation, Standing};
 use crate::model::Market;
-use crate::rules::{Fix, Rules};
+use crate::rules::Rules;
 
 const MOST_PASSES: usize = 120;
 
@@ -20,6 +23,8 @@ pub enum Effort {
     None,
     Relaxed,
     Improved,
+    /// Bounded in blocks, together with the counts near it.
+    Split,
     Searched,
 }
 
@@ -36,6 +41,9 @@ pub struct Region {
     pub plans: Vec<Vec<usize>>,
     pub efforts: Vec<Effort>,
     bundle: Option<Bundle>,
+    /// Whether its zones reach few enough of its sites for blocks to help, and they have not failed.
+    splittable: bool,
+    split: Option<Split>,
     /// The span of the counts that have been relaxed, and the first plan's.
     near: Range<usize>,
 }
@@ -68,6 +76,7 @@ impl Region {
         let (lower, plans) = (vec![0.0; upper.len()], vec![Vec::new(); upper.len()]);
         let mut efforts = vec![Effort::None; upper.len()];
         efforts[0] = Effort::Searched;
+        let splittable = blocks::is_spread_out(&market, &sites);
         let mut region = Self {
             sites,
             market,
@@ -78,6 +87,8 @@ impl Region {
             plans,
             efforts,
             bundle: None,
+            splittable,
+            split: None,
             near: 0..0,
         };
         let first = region.offer(plan).max(1);
@@ -110,22 +121,20 @@ impl Region {
     }
 
     fn rules(&self, count: usize) -> Rules {
-        let mut fixes = vec![Fix::Closed; self.market.sites()];
-        self.sites.iter().for_each(|&site| fixes[site] = Fix::Free);
-        self.required.iter().for_each(|&site| fixes[site] = Fix::Open);
-        Rules::with_fixes(fixes, self.required.len() + count)
+        Rules::among(self.market.sites(), &self.required, &self.sites, count)
     }
 
     /// Takes the next step for `count` sites, and returns the nodes it took. Plans worth at most
-    /// `floor` are of no use; `gap` is relative to the region's own value.
+    /// their count's entry in `floors` are of no use; `gap` is relative to the region's own value.
     pub fn advance(
         &mut self,
         count: usize,
-        floor: f64,
+        floors: &[f64],
         gap: f64,
         control: &Control,
         report: &dyn Fn(Progress),
     ) -> u64 {
+        let floor = floors[count];
         // One site is found by trying each, which is cheaper than any bound.
         match if count == 1 { Effort::Improved } else { self.efforts[count] } {
             Effort::None => {
@@ -143,16 +152,23 @@ impl Region {
             }
             Effort::Relaxed => {
                 self.efforts[count] = Effort::Improved;
-                let rules = self.rules(count);
-                let mut standing =
-                    Standing::new(&self.market, &self.with_required(&self.plans[count]));
-                greedy(&mut standing, &rules, control);
-                exchange(&mut standing, &rules, control);
-                let plan = standing.plan().to_vec();
-                self.offer(&plan);
+                self.offer_improved(&self.plans[count].clone(), count, control);
                 0
             }
-            Effort::Improved | Effort::Searched => {
+            Effort::Improved if self.splits(count) => {
+                self.efforts[count] = Effort::Split;
+                let open = |&near: &usize| near == count || self.upper[near] > floors[near];
+                let near: Vec<_> = self.neighbours(count).filter(open).collect();
+                self.bound_in_blocks(count, &near, floors, gap, control)
+            }
+            Effort::Split if self.splits(count) => {
+                let nodes = self.bound_in_blocks(count, &[count], floors, gap, control);
+                if self.splittable {
+                    self.efforts[count] = Effort::Searched;
+                }
+                nodes
+            }
+            Effort::Improved | Effort::Split | Effort::Searched => {
                 self.efforts[count] = Effort::Searched;
                 let (levels, rules) = ([&self.market], self.rules(count));
                 let goal = Goal { gap, floor: self.base + floor };
@@ -166,6 +182,25 @@ impl Region {
         }
     }
 
+    /// Lowers the bound of every count.
+    fn learn(&mut self, certificate: Certificate) {
+        let sums = running_best(certificate.weights, self.upper.len() - 1);
+        for (upper, sum) in self.upper.iter_mut().zip(sums) {
+            *upper =
+                upper.min(certificate.constant - self.base + sum * (1.0 + self.market.rounding()));
+        }
+    }
+
+    /// Offers `plan`, filled up to `count` sites and improved by exchanges.
+    fn offer_improved(&mut self, plan: &[usize], count: usize, control: &Control) {
+        let rules = self.rules(count);
+        let mut standing = Standing::new(&self.market, &self.with_required(plan));
+        greedy(&mut standing, &rules, control);
+        exchange(&mut standing, &rules, control);
+        let plan = standing.plan().to_vec();
+        self.offer(&plan);
+    }
+
     /// Bounds every count by the cut that is deepest for `count`, and rounds its point to a plan.
     fn relax(&mut self, count: usize, floor: f64, control: &Control) {
         let most = self.upper.len() - 1;
@@ -175,7 +210,7 @@ impl Region {
             .bundle
             .take()
             .unwrap_or_else(|| Bundle::around(&self.plans[count], &self.sites, 0));
-        let remainder = Remainder { open: Vec::new(), count, rows: Vec::new() };
+        let remainder = Remainder { count, ..Remainder::default() };
         let mut descent =
             Descent::new(&mut bundle, &relaxation, &remainder, self.market.rounding());
         for _ in 0..MOST_PASSES {
@@ -191,11 +226,7 @@ impl Region {
             descent.pass();
         }
         let certificate = descent.certificate;
-        let sums = running_best(certificate.weights, most);
-        for (upper, sum) in self.upper.iter_mut().zip(sums) {
-            *upper =
-                upper.min(certificate.constant - self.base + sum * (1.0 + self.market.rounding()));
-        }
+        self.learn(certificate);
         let plan: Vec<_> =
             bundle.favourites().into_iter().take(count).map(|at| self.sites[at]).collect();
         self.bundle = Some(bundle);

@@ -1,0 +1,166 @@
+//! Some zones that choose their own sites, and pay a toll for each.
+
+use std::collections::HashMap;
+
+use super::mix::Mix;
+use crate::control::Control;
+use crate::exact::Goal;
+use crate::exact::search::Search;
+use crate::kernels::{Relaxation, Standing};
+use crate::model::Market;
+use crate::rules::{Fix, Rules};
+
+/// The most gains that a block remembers.
+const REMEMBERED: usize = 1 << 18;
+/// How many of the best known choices local search starts from.
+const STARTS: usize = 3;
+
+/// A *choice* is a rising list of positions in `sites`.
+pub struct Block {
+    market: Market,
+    required: Vec<usize>,
+    /// The free sites that reach the block, and their places in the region's list.
+    sites: Vec<usize>,
+    pub places: Vec<usize>,
+    pub mix: Mix,
+    /// The most that each site can add.
+    ceilings: Vec<f64>,
+    /// Each choice's value, and what each site would add to it. Tolls change neither.
+    seen: HashMap<Vec<usize>, (f64, Vec<f64>)>,
+}
+
+impl Block {
+    /// `x` is a point near the region's optimum, and `plan` a good plan.
+    pub fn new(
+        market: Market,
+        free: &[usize],
+        required: &[usize],
+        x: &[f64],
+        plan: &[usize],
+    ) -> Self {
+        let reaches = |site: usize| !market.tiles_reached(&[site]).is_empty();
+        let places: Vec<_> = (0..free.len()).filter(|&at| reaches(free[at])).collect();
+        let sites: Vec<_> = places.iter().map(|&at| free[at]).collect();
+        let required: Vec<_> = required.iter().copied().filter(|&site| reaches(site)).collect();
+
+        let mut relaxation = Relaxation::new(&market);
+        relaxation.prepare(&required, &sites, sites.len());
+        let tolls = relaxation.cut(&places.iter().map(|&at| x[at]).collect::<Vec<_>>()).weights;
+
+        let choice: Vec<_> = (0..sites.len()).filter(|&at| plan.contains(&sites[at])).collect();
+        let open: Vec<_> = choice.iter().map(|&at| sites[at]).collect();
+        let mut standing = Standing::new(&market, &[&required[..], &open].concat());
+        let (value, mut stakes) = (standing.value(), standing.gains(&sites));
+        for &at in &choice {
+            standing.close(sites[at]);
+            stakes[at] = value - standing.value();
+            standing.open(sites[at]);
+        }
+        let ceilings = Standing::new(&market, &required).gains_with_ceilings(&sites);
+        let ceilings: Vec<_> = ceilings.iter().map(|gain| gain.ceiling).collect();
+        stakes.iter_mut().zip(&tolls).for_each(|(stake, toll)| *stake = stake.midpoint(toll.abs()));
+        let mix = Mix::new(tolls, &stakes, choice, value);
+        Self { ceilings, market, required, sites, places, mix, seen: HashMap::new() }
+    }
+
+    fn plan(&self, choice: &[usize]) -> Vec<usize> {
+        self.required.iter().copied().chain(choice.iter().map(|&at| self.sites[at])).collect()
+    }
+
+    /// Sets tolls at which the block wants every open site and no closed one.
+    pub fn follow(&mut self, fixes: &[Fix]) {
+        for (at, toll) in self.mix.tolls.iter_mut().enumerate() {
+            match fixes[self.places[at]] {
+                Fix::Open => *toll = -self.ceilings[at],
+                Fix::Closed => *toll = 2.0 * self.ceilings[at],
+                Fix::Free => {}
+            }
+        }
+    }
+
+    /// Adds the choices that local search passes at the present tolls to the mix.
+    pub fn explore(&mut self, x: &[f64]) {
+        let mut seen = std::mem::take(&mut self.seen);
+        if seen.len() * self.sites.len() > REMEMBERED {
+            seen.clear();
+        }
+        let mut standing = Standing::new(&self.market, &self.required);
+        let mut starts = self.mix.favourites(STARTS);
+        for least in [0.2, 0.5, 0.8] {
+            starts.push((0..self.sites.len()).filter(|&at| x[self.places[at]] > least).collect());
+        }
+        let mut found = Vec::new();
+        for mut choice in starts {
+            let mut look = |choice: &[usize]| {
+                if !seen.contains_key(choice) {
+                    standing.set(&self.plan(choice));
+                    seen.insert(choice.to_vec(), (standing.value(), standing.gains(&self.sites)));
+                }
+                seen[choice].clone()
+            };
+            let mut last = 0;
+            while let Some(better) = better_choice(&choice, &self.mix.tolls, &mut last, &mut look) {
+                found.push((choice.clone(), look(&choice).0));
+                choice = better;
+            }
+            found.push((choice.clone(), look(&choice).0));
+        }
+        for (choice, value) in found {
+            self.mix.add(choice, value);
+        }
+        self.seen = seen;
+    }
+
+    /// A bound on every choice's value less its tolls, and the nodes that it took. It is at most
+    /// `slack` above the best choice, unless the search is stopped.
+    pub fn certify(&mut self, slack: f64, control: &Control) -> (f64, u64) {
+        let mut rules =
+            Rules::among(self.market.sites(), &self.required, &self.sites, self.sites.len());
+        rules.tolls = vec![0.0; self.market.sites()];
+        for (&site, &toll) in self.sites.iter().zip(&self.mix.tolls) {
+            rules.tolls[site] = toll;
+        }
+        let (profit, start) = self.mix.best();
+        let (levels, goal) = ([&self.market], Goal { gap: 0.0, floor: profit + slack });
+        let found =
+            Search::new(&levels, &rules, goal, control, &|_| {}).run(Some(&self.plan(start)));
+        let plan = found.plan.unwrap_or_default();
+        let choice = (0..self.sites.len()).filter(|&at| plan.contains(&self.sites[at])).collect();
+        self.mix.add(choice, Standing::new(&self.market, &plan).value());
+        (found.bound, found.nodes)
+    }
+}
+
+/// A better choice with one site added, dropped or replaced. Sites take turns to be given up, from
+/// the one after `last`.
+fn better_choice(
+    choice: &[usize],
+    tolls: &[f64],
+    last: &mut usize,
+    look: &mut impl FnMut(&[usize]) -> (f64, Vec<f64>),
+) -> Option<Vec<usize>> {
+    let value = look(choice).0;
+    // A move must clear rounding, or the search could cycle.
+    let mut best = (1e-12 * (value + tolls.iter().map(|toll| toll.abs()).sum::<f64>()), None);
+    let (earlier, later) = choice.split_at(choice.partition_point(|at| at <= last));
+    for out in std::iter::once(None).chain(later.iter().chain(earlier).copied().map(Some)) {
+        let kept: Vec<_> = choice.iter().copied().filter(|&at| Some(at) != out).collect();
+        let (kept_value, gains) = look(&kept);
+        let change = kept_value - value + out.map_or(0.0, |at| tolls[at]);
+        if change > best.0 {
+            best = (change, Some(kept.clone()));
+        }
+        for (at, (gain, toll)) in gains.iter().zip(tolls).enumerate() {
+            if change + gain - toll > best.0 && !choice.contains(&at) {
+                let mut moved = kept.clone();
+                moved.insert(kept.partition_point(|&other| other < at), at);
+                best = (change + gain - toll, Some(moved));
+            }
+        }
+        if best.1.is_some() {
+            *last = out.unwrap_or(*last);
+            break;
+        }
+    }
+    best.1
+}
