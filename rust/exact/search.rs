@@ -22,7 +22,6 @@ pub struct Search<'a> {
     rounding: f64,
     incumbent: Incumbent<'a>,
     first_twins: Vec<usize>,
-    history: History,
     waiting: Vec<Node>,
     /// The highest bound on any plans that were set aside.
     set_aside: f64,
@@ -49,7 +48,6 @@ impl<'a> Search<'a> {
             rounding,
             incumbent: Incumbent::new(levels, rules, control, rounding),
             first_twins: first_twins(market, levels[0], rules),
-            history: History::new(market.sites()),
             waiting: Vec::new(),
             set_aside: f64::NEG_INFINITY,
             nodes: 0,
@@ -57,13 +55,19 @@ impl<'a> Search<'a> {
     }
 
     /// Searches from the plan `start`, or else from one that local search finds.
-    pub fn run(mut self, start: Option<&[usize]>) -> Solution {
+    pub fn run(self, start: Option<&[usize]>) -> Solution {
+        let mut history = History::new(self.rules.fixes.len());
+        self.run_with(start, &mut history)
+    }
+
+    /// The same, with what searches like this one have learnt about branching.
+    pub fn run_with(mut self, start: Option<&[usize]>, history: &mut History) -> Solution {
         let root = self.root(start);
         self.waiting.push(root);
         while !self.waiting.is_empty() && !self.control.should_stop() {
             self.publish(f64::NEG_INFINITY);
             if let Some(node) = self.waiting.pop() {
-                self.visit(node);
+                self.visit(node, history);
             }
         }
         let bound = self.baseline() + self.bound();
@@ -125,7 +129,7 @@ impl<'a> Search<'a> {
     }
 
     /// Settles a node, or leaves it or its two children waiting.
-    fn visit(&mut self, mut node: Node) {
+    fn visit(&mut self, mut node: Node, history: &mut History) {
         if self.discards(node.bound, self.cutoff()) {
             return;
         }
@@ -144,7 +148,7 @@ impl<'a> Search<'a> {
         let cut_off = node.bound <= self.cutoff();
         let value = if cut_off { node.bound } else { f64::midpoint(node.bound, reached) };
         if let Some(branch) = node.branch.take() {
-            self.history.learn(&branch, value, cut_off);
+            history.learn(&branch, value, cut_off);
         }
         if node.bound > self.cutoff() {
             self.round(&node, &remainder);
@@ -159,7 +163,7 @@ impl<'a> Search<'a> {
         if finer_would_do && node.level + 1 < self.levels.len() {
             node.level += 1;
         } else if opened == 0 && 3 * closed < node.free.len() {
-            self.branch(&mut node, value);
+            self.branch(&mut node, value, history);
         }
         self.waiting.push(node);
     }
@@ -226,7 +230,7 @@ impl<'a> Search<'a> {
     }
 
     /// Opens a site in `node`, and leaves the node with that site closed waiting.
-    fn branch(&mut self, node: &mut Node, value: f64) {
+    fn branch(&mut self, node: &mut Node, value: f64, history: &History) {
         let x = &node.bundle.centre;
         let alone = self.relaxations[node.level].as_ref().map_or(&[][..], Relaxation::alone);
         let ways = |at: usize| {
@@ -239,7 +243,7 @@ impl<'a> Search<'a> {
             })
         };
         let candidates = (0..x.len()).rev().filter(|&at| node.fixes[node.free[at]] == Fix::Free);
-        let scored = candidates.map(|at| (self.history.score(&ways(at)), at));
+        let scored = candidates.map(|at| (history.score(&ways(at)), at));
         let Some((_, at)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
         let ways = ways(at).map(Some);
         let kind = self.first_twins[node.free[at]];

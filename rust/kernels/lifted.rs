@@ -119,16 +119,11 @@ impl<'a> Relaxation<'a> {
 
     /// The deepest cut at `x`, which has an entry from 0 to 1 for each free site.
     pub fn cut(&self, x: &[f64]) -> Cut {
-        self.cut_within(&self.standing.market.all_tiles(), x)
-    }
-
-    /// The same for the value of `tiles` alone.
-    pub fn cut_within(&self, tiles: &[u32], x: &[f64]) -> Cut {
         let market = self.standing.market;
         let free = self.alone.len();
         // An x past the count could put τ beyond the range on which the envelopes hold.
         let shrink = (self.count as f64 / x.iter().sum::<f64>()).min(1.0);
-        let parts = market.map_chunks(tiles, |tiles| {
+        let parts = market.map_chunks(&market.all_tiles(), |tiles| {
             let mut sums = vec![0.0; free + 1];
             let (mut support, scratch) = (Vec::new(), &mut Scratch::default());
             for number in tiles.iter().map(|&number| number as usize) {

@@ -12,7 +12,7 @@ const FEWEST_SITES: usize = 13;
 /// A block is sized to open about this many sites of its own.
 const SITES_PER_BLOCK: f64 = 2.5;
 /// The counts this near to one are bounded along with it.
-const NEAR: usize = 3;
+const NEAR: usize = 2;
 
 /// Whether the average zone reaches under half of `sites`, a rising list.
 pub fn is_spread_out(market: &Market, sites: &[usize]) -> bool {

@@ -5,6 +5,7 @@ mod blocks;
 use std::ops::Range;
 
 use super::Goal;
+use super::branching::History;
 use super::bundle::{Bundle, Certificate, Descent};
 use super::node::Remainder;
 use super::search::Search;
@@ -41,6 +42,7 @@ pub struct Region {
     pub plans: Vec<Vec<usize>>,
     pub efforts: Vec<Effort>,
     bundle: Option<Bundle>,
+    history: History,
     /// Whether its zones reach few enough of its sites for blocks to help, and they have not failed.
     splittable: bool,
     split: Option<Split>,
@@ -78,6 +80,7 @@ impl Region {
         efforts[0] = Effort::Searched;
         let splittable = blocks::is_spread_out(&market, &sites);
         let mut region = Self {
+            history: History::new(whole.sites()),
             sites,
             market,
             required,
@@ -173,7 +176,8 @@ impl Region {
                 let (levels, rules) = ([&self.market], self.rules(count));
                 let goal = Goal { gap, floor: self.base + floor };
                 let start = self.with_required(&self.plans[count]);
-                let found = Search::new(&levels, &rules, goal, control, report).run(Some(&start));
+                let found = Search::new(&levels, &rules, goal, control, report)
+                    .run_with(Some(&start), &mut self.history);
                 let bound = found.bound - self.base;
                 self.upper[..=count].iter_mut().for_each(|upper| *upper = upper.min(bound));
                 self.offer(&found.plan.unwrap_or_default());

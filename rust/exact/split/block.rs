@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::mix::Mix;
-use crate::control::Control;
+use crate::control::{Control, Progress};
 use crate::exact::Goal;
+use crate::exact::branching::History;
 use crate::exact::search::Search;
 use crate::kernels::{Relaxation, Standing};
 use crate::model::Market;
@@ -13,7 +14,7 @@ use crate::rules::{Fix, Rules};
 /// The most gains that a block remembers.
 const REMEMBERED: usize = 1 << 18;
 /// How many of the best known choices local search starts from.
-const STARTS: usize = 3;
+const STARTS: usize = 8;
 
 /// A *choice* is a rising list of positions in `sites`.
 pub struct Block {
@@ -23,6 +24,9 @@ pub struct Block {
     sites: Vec<usize>,
     pub places: Vec<usize>,
     pub mix: Mix,
+    /// Whether its last search found a much better choice than local search had.
+    pub suspect: bool,
+    history: History,
     /// The most that each site can add.
     ceilings: Vec<f64>,
     /// Each choice's value, and what each site would add to it. Tolls change neither.
@@ -60,7 +64,18 @@ impl Block {
         let ceilings: Vec<_> = ceilings.iter().map(|gain| gain.ceiling).collect();
         stakes.iter_mut().zip(&tolls).for_each(|(stake, toll)| *stake = stake.midpoint(toll.abs()));
         let mix = Mix::new(tolls, &stakes, choice, value);
-        Self { ceilings, market, required, sites, places, mix, seen: HashMap::new() }
+        let history = History::new(market.sites());
+        Self {
+            suspect: true,
+            history,
+            ceilings,
+            market,
+            required,
+            sites,
+            places,
+            mix,
+            seen: HashMap::new(),
+        }
     }
 
     fn plan(&self, choice: &[usize]) -> Vec<usize> {
@@ -111,9 +126,9 @@ impl Block {
         self.seen = seen;
     }
 
-    /// A bound on every choice's value less its tolls, and the nodes that it took. It is at most
-    /// `slack` above the best choice, unless the search is stopped.
-    pub fn certify(&mut self, slack: f64, control: &Control) -> (f64, u64) {
+    /// A bound on every choice's value less its tolls, and the nodes that it took. The search aims
+    /// at `slack` above the best known choice. It ends early at one that is `too_much` better.
+    pub fn certify(&mut self, slack: f64, too_much: f64, control: &Control) -> (f64, u64) {
         let mut rules =
             Rules::among(self.market.sites(), &self.required, &self.sites, self.sites.len());
         rules.tolls = vec![0.0; self.market.sites()];
@@ -122,8 +137,15 @@ impl Block {
         }
         let (profit, start) = self.mix.best();
         let (levels, goal) = ([&self.market], Goal { gap: 0.0, floor: profit + slack });
-        let found =
-            Search::new(&levels, &rules, goal, control, &|_| {}).run(Some(&self.plan(start)));
+        let (start, own) = (self.plan(start), Control::default());
+        let watch = |now: Progress| {
+            if now.objective > Some(profit + too_much) || control.should_stop() {
+                own.interrupt();
+            }
+        };
+        let search = Search::new(&levels, &rules, goal, &own, &watch);
+        let found = search.run_with(Some(&start), &mut self.history);
+        self.suspect = found.bound > profit + too_much;
         let plan = found.plan.unwrap_or_default();
         let choice = (0..self.sites.len()).filter(|&at| plan.contains(&self.sites[at])).collect();
         self.mix.add(choice, Standing::new(&self.market, &plan).value());

@@ -124,9 +124,19 @@ impl Consensus {
     /// Searches every block, to within `slack` in all. Returns a bound for each count from zero,
     /// and the nodes that it took.
     pub fn certify(&mut self, scope: &Scope, slack: f64, control: &Control) -> (Vec<f64>, u64) {
-        let slack = 0.9 * slack / self.blocks.len() as f64;
-        let blocks = self.blocks.par_iter_mut().with_max_len(1);
-        let found: Vec<_> = blocks.map(|block| block.certify(slack, control)).collect();
+        let each = 0.9 * slack / self.blocks.len() as f64;
+        // One block can sink the attempt, so those that did so last time go first.
+        let (suspects, others): (Vec<_>, _) =
+            self.blocks.iter_mut().partition(|block| block.suspect);
+        let mut found = Vec::new();
+        for mut blocks in [suspects, others] {
+            let search = |block: &mut &mut Block| block.certify(each, slack, control);
+            found.extend(blocks.par_iter_mut().with_max_len(1).map(search).collect::<Vec<_>>());
+            if blocks.iter().any(|block| block.suspect) {
+                found.push((f64::INFINITY, 0));
+                break;
+            }
+        }
         // A block's search allows for rounding in values less tolls, which can be far smaller
         // than either.
         let tolls: f64 = self.summed(|block, at| block.mix.tolls[at].abs()).iter().sum();

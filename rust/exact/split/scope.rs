@@ -36,6 +36,14 @@ impl Scope {
             .collect()
     }
 
+    /// Whether a mix of a lower count and a higher one has a lower floor than entry `at`.
+    fn is_bypassed(&self, at: usize) -> bool {
+        let (count, floor) = self.floors[at];
+        let slope = |other: &(usize, f64)| (other.1 - floor) / (other.0 as f64 - count as f64);
+        let (below, above) = (&self.floors[..at], &self.floors[at + 1..]);
+        below.iter().any(|low| above.iter().any(|high| slope(high) < slope(low)))
+    }
+
     /// Two scopes that share this one's plans and both rule `x` out, the likelier last. Of the
     /// undecided sites it takes one with much at stake by `stakes`.
     pub fn halves(&self, x: &[f64], stakes: &[f64]) -> Option<[Self; 2]> {
@@ -43,7 +51,8 @@ impl Scope {
         let total: f64 = x.iter().sum();
         let fewer = self.floors.partition_point(|entry| entry.0 as f64 <= total);
         let listed = |entry: &(usize, f64)| (entry.0 as f64 - total).abs() < NEARLY_WHOLE;
-        if (1..self.floors.len()).contains(&fewer) && !self.floors.iter().any(listed) {
+        let whole = self.floors.iter().position(listed).is_some_and(|at| !self.is_bypassed(at));
+        if (1..self.floors.len()).contains(&fewer) && !whole {
             upper.floors = lower.floors.split_off(fewer);
             (lower.counts.end, upper.counts.start) = (upper.floors[0].0, upper.floors[0].0);
             return Some(if total.fract() > 0.5 { [lower, upper] } else { [upper, lower] });
