@@ -12,9 +12,15 @@ from ._errors import InputError
 Floats: TypeAlias = NDArray[np.float64]
 Positions: TypeAlias = NDArray[np.int64]
 
+# The plain types come first, since they are far quicker to test for.
+_REAL = (float, int, numbers.Real)
+_WHOLE = (int, numbers.Integral)
+
 
 def floats(name: str, value: Any, *, copy: bool = True) -> Floats:
     """`value` as a C-ordered array of doubles, by default one that nobody else holds."""
+    if type(value) is float or (type(value) is np.ndarray and value.dtype.kind == "f"):
+        return np.array(value, dtype=np.float64, order="C", copy=copy or None)
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries. Fill them with the values you mean.")
     try:
@@ -27,7 +33,7 @@ def floats(name: str, value: Any, *, copy: bool = True) -> Floats:
 
 def number(name: str, value: object, *, least: float = -math.inf, above: bool = False) -> float:
     """A finite number that is at least `least`, or strictly `above` it."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    if isinstance(value, bool) or not isinstance(value, _REAL) or not math.isfinite(value):
         raise InputError(f"{name} must be a finite number, not {value!r}.")
     result = float(value)
     if result < least or (above and result == least):
@@ -37,7 +43,7 @@ def number(name: str, value: object, *, least: float = -math.inf, above: bool = 
 
 def count(name: str, value: object, *, least: int = 0) -> int:
     """A whole number that is at least `least`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+    if isinstance(value, bool) or not isinstance(value, _WHOLE) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")
     return int(value)
 

@@ -189,7 +189,7 @@ class GroupLimits:
 
 def constraint_rows(constraints: Any, market: "Market") -> list[Rows]:
     """The rows of one constraint or of several."""
-    helpers = Budget | MinSpacing | GroupLimits
+    helpers = (Budget, MinSpacing, GroupLimits)
     if isinstance(constraints, helpers) or hasattr(constraints, "A"):
         constraints = [constraints]
     rows = []

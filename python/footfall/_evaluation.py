@@ -1,7 +1,8 @@
 """What a given plan achieves: in total, per zone, per site and per segment."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import starmap
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -100,48 +101,54 @@ class Evaluation:
 
 def evaluate(market: "Market", positions: Positions) -> Evaluation:
     """Evaluate the sites at `positions`, together with the existing ones."""
-    new = np.setdiff1d(positions, market._existing)
-    opened = np.union1d(new, market._existing)
-
-    def summary(
-        objective: float,
-        demand: Floats,
-        zones: Sequence[Floats],
-        sites: Floats,
-        segments: Mapping[Hashable, Evaluation],
-    ) -> Evaluation:
-        captured, size, surplus, share = zones
-        return Evaluation(
-            sites=market._sites.take(new),
-            objective=objective,
-            captured_demand=float(captured.sum()),
-            market_size=float(size.sum()),
-            total_demand=float(demand.sum()),
-            surplus=float(surplus.sum()),
-            site_demand={market.site_ids[i]: SiteDemand(*sites[i].tolist()) for i in opened},
-            zone_ids=market.zone_ids,
-            zone_demand=demand.copy(),
-            zone_captured=captured,
-            zone_market_size=size,
-            zone_surplus=surplus,
-            zone_share=share,
-            segments=segments,
-        )
-
-    objectives, zones, sites = zip(
-        *(core.evaluate(market._existing, new) for core in market._cores), strict=True
-    )
-    demands = [segment.demand for segment in market._segments]
-    parts = [summary(*part, {}) for part in zip(objectives, demands, zones, sites, strict=True)]
+    parts = [core.evaluate(market._existing, positions) for core in market._cores]
     if market._segment_names is None:
-        return parts[0]
+        return _summary(market, market._segments[0].demand, *parts[0], {})
+    demands = [segment.demand for segment in market._segments]
+    segments = {
+        name: _summary(market, demand, *part, {})
+        for name, demand, part in zip(market._segment_names, demands, parts, strict=True)
+    }
+    objectives, zones, opened, figures = zip(*parts, strict=True)
     captured, size, surplus, shares = np.sum(zones, axis=0)
     # Where nothing is spent, the segments count alike.
     share = np.divide(captured, size, out=shares / len(parts), where=size > 0)
-    return summary(
-        sum(objectives),
+    return _summary(
+        market,
         np.sum(demands, axis=0),
-        (captured, size, surplus, share),
-        np.sum(sites, axis=0),
-        dict(zip(market._segment_names, parts, strict=True)),
+        sum(objectives),
+        np.array([captured, size, surplus, share]),
+        opened[0],
+        np.sum(figures, axis=0).tolist(),
+        segments,
+    )
+
+
+def _summary(
+    market: "Market",
+    demand: Floats,
+    objective: float,
+    zones: Floats,
+    opened: list[int],
+    figures: Iterable[Sequence[float]],
+    segments: Mapping[Hashable, Evaluation],
+) -> Evaluation:
+    captured, size, surplus, _ = np.add.reduce(zones, 1).tolist()
+    labels = market._sites.take(opened)
+    existing = set(market.existing) if market._existing.size else ()
+    return Evaluation(
+        sites=tuple(label for label in labels if label not in existing) if existing else labels,
+        objective=objective,
+        captured_demand=captured,
+        market_size=size,
+        total_demand=float(np.add.reduce(demand)),
+        surplus=surplus,
+        site_demand=dict(zip(labels, starmap(SiteDemand, figures), strict=True)),
+        zone_ids=market.zone_ids,
+        zone_demand=demand.copy(),
+        zone_captured=zones[0],
+        zone_market_size=zones[1],
+        zone_surplus=zones[2],
+        zone_share=zones[3],
+        segments=segments,
     )

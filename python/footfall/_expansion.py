@@ -1,6 +1,6 @@
 """Expansion curves: the part g(t) of a zone's demand that is spent at expected surplus t."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from ._checks import number
@@ -53,7 +53,9 @@ def curve_spec(expansion: object) -> tuple[str, list[float]]:
     """The curve as the core takes it: its name and its parameters."""
     for kind in (Fixed, Exponential, Ratio, Logistic):
         if isinstance(expansion, kind):
-            return kind.__name__.lower(), [float(getattr(expansion, f.name)) for f in fields(kind)]
+            return kind.__name__.lower(), [
+                float(getattr(expansion, name)) for name in kind.__match_args__
+            ]
     raise InputError(
         "expansion must be footfall.Fixed(), Exponential(), Ratio() or Logistic(), "
         f"not {expansion!r}."

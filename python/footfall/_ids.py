@@ -13,9 +13,16 @@ from ._errors import InputError
 
 def as_list(name: str, values: Any) -> list[Any]:
     """The items of `values` as plain Python objects."""
+    if isinstance(values, (tuple, list)):
+        return list(values)
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a list, such as [{values!r}].")
     return list(values.tolist() if hasattr(values, "tolist") else values)
+
+
+def rising(positions: Iterable[int]) -> Positions:
+    """`positions` as a sorted array."""
+    return np.array(sorted(positions), dtype=np.int64)
 
 
 class Ids:
@@ -53,10 +60,14 @@ class Ids:
 
     def take(self, positions: Iterable[int]) -> tuple[Hashable, ...]:
         """The ids at `positions`."""
-        return tuple(self.labels[position] for position in positions)
+        return tuple(map(self.labels.__getitem__, positions))
 
     def positions(self, name: str, labels: Iterable[Hashable]) -> Positions:
         """The sorted positions of `labels`, which the caller passed as argument `name`."""
+        return rising(self.find(name, labels))
+
+    def find(self, name: str, labels: Iterable[Hashable]) -> set[int]:
+        """The same as a set."""
         found: set[int] = set()
         for label in as_list(name, labels):
             # True equals 1, so a mask would otherwise pass for positions.
@@ -70,4 +81,4 @@ class Ids:
             if self._position[label] in found:
                 raise InputError(f"{name} repeats {self.kind} {label!r}. Name it once.")
             found.add(self._position[label])
-        return np.array(sorted(found), dtype=np.int64)
+        return found

@@ -67,7 +67,7 @@ class Market:
         nest_scale: float = 1.0,
     ) -> None:
         curve_spec(expansion)
-        demand = floats("demand", demand)
+        demand = floats("demand", demand, copy=False)
         if demand.ndim != 1 or not demand.size:
             raise InputError(
                 f"demand has shape {demand.shape}. Give one number for each zone, for at least one."
@@ -109,7 +109,7 @@ class Market:
         self._origin: Origin | None = None
         self._cores = cores or [segment.build(zones, sites) for segment in segments]
         # Its rows are the zones of the first segment, then those of the second, and so on.
-        self._core = _core.Market.joined(self._cores)
+        self._core = _core.Market.joined(self._cores) if len(segments) > 1 else self._cores[0]
 
     @classmethod
     def from_segments(cls, segments: "Mapping[Any, Market] | Iterable[Market]") -> "Market":

@@ -11,6 +11,7 @@ from . import _core
 from ._checks import Positions, count
 from ._constraints import Rows, constraint_rows
 from ._errors import InfeasibleError, InputError
+from ._ids import rising
 from ._market import Market
 from ._run import Run
 
@@ -47,19 +48,19 @@ class Problem:
         if not isinstance(market, Market):
             raise InputError(f"market must be a footfall.Market, not {type(market).__name__}.")
         sites, origin = market._sites, market._origin
-        opened = np.union1d(sites.positions("required", required), market._existing)
-        closed = sites.positions("excluded", excluded)
+        opened = sites.find("required", required).union(market._existing.tolist())
+        closed = sites.find("excluded", excluded)
         if origin is not None:
-            opened = np.union1d(opened, sites.positions("required", origin.required))
-            closed = np.union1d(closed, sites.positions("excluded", origin.excluded))
-        for site in np.intersect1d(opened, closed):
+            opened |= sites.find("required", origin.required)
+            closed |= sites.find("excluded", origin.excluded)
+        for site in sorted(opened & closed):
             role = "existing" if site in market._existing else "required"
             raise InfeasibleError(
                 f"No plan is possible: {sites.name(site)} is both {role} and excluded. "
                 "Drop one of the two."
             )
         rows = tuple(constraint_rows(constraints, market))
-        return cls(market, site_limit(market, max_sites), opened, closed, rows)
+        return cls(market, site_limit(market, max_sites), rising(opened), rising(closed), rows)
 
     @cached_property
     def rules(self) -> _core.Rules:

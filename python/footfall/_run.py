@@ -91,10 +91,12 @@ class Run:
 
     def report(self, objective: float | None, bound: float | None, nodes: int) -> bool:
         """Pass progress to the callback or the terminal. True asks the method to stop."""
+        if self._callback is None and self.seconds < _QUIET_SECONDS:
+            return False
         progress = Progress(objective, bound, relative_gap(objective, bound), nodes, self.seconds)
         if self._callback is not None:
             return bool(self._callback(progress))
-        if progress.seconds >= _QUIET_SECONDS and sys.stderr is not None and sys.stderr.isatty():
+        if sys.stderr is not None and sys.stderr.isatty():
             self._draw(progress)
         return False
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _core
 from ._checks import Floats, floats, number
@@ -16,6 +15,7 @@ from ._utility import Utility, as_utility, for_core
 # Past these sizes rounding swamps the differences that decide a choice, or sums overflow.
 _LARGEST_UTILITY = 1e15
 _LARGEST_WEIGHT = 1e100
+_WEIGHT_REMEDY = f"Give a number from 0 to {_LARGEST_WEIGHT:g}."
 _UTILITY_REMEDY = f"Give a log utility of at most {_LARGEST_UTILITY:g}, or -inf for out of reach."
 
 
@@ -54,8 +54,7 @@ class Segment:
 def checked_weights(name: str, value: Any, zones: Ids) -> Floats:
     """One number of at least zero for each zone."""
     values = _per_zone(name, value, zones)
-    good = (values >= 0) & (values <= _LARGEST_WEIGHT)
-    _require(good, name, values, zones, f"Give a number from 0 to {_LARGEST_WEIGHT:g}.")
+    _require((0, _LARGEST_WEIGHT), name, values, zones, _WEIGHT_REMEDY)
     return values
 
 
@@ -69,7 +68,7 @@ def checked_reference(value: Any, log_rivals: Floats, zones: Ids) -> Floats:
         return log_rivals
     values = _per_zone("reference", value, zones)
     remedy = 'Give a finite utility, or reference="competitors".'
-    _require(np.abs(values) <= _LARGEST_UTILITY, "reference", values, zones, remedy)
+    _require((-_LARGEST_UTILITY, _LARGEST_UTILITY), "reference", values, zones, remedy)
     return values
 
 
@@ -103,10 +102,10 @@ def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> F
         ) from None
     if outside_utility is not None:
         outside = _per_zone("outside_utility", outside_utility, zones)
-        _require(outside <= _LARGEST_UTILITY, "outside_utility", outside, zones, _UTILITY_REMEDY)
+        _require((-np.inf, _LARGEST_UTILITY), "outside_utility", outside, zones, _UTILITY_REMEDY)
         total = np.logaddexp(total, outside)
-    alone = np.flatnonzero(total < -_LARGEST_UTILITY)
-    if alone.size:
+    if _core.first_outside(total, -_LARGEST_UTILITY, np.inf) is not None:
+        alone = np.flatnonzero(total < -_LARGEST_UTILITY)
         others = f" (nor do {alone.size - 1:,} other zones)" if alone.size > 1 else ""
         raise InputError(
             f"The market's {zones.name(alone[0])} reaches no competitor{others}, so any site, "
@@ -119,7 +118,7 @@ def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> F
 def _per_zone(name: str, value: Any, zones: Ids) -> Floats:
     values = floats(name, value)
     if values.ndim == 0:
-        return np.full(len(zones), values)
+        return values.repeat(len(zones))
     if values.shape != (len(zones),):
         raise InputError(
             f"{name} has shape {values.shape} but there are {len(zones)} zones. "
@@ -128,9 +127,9 @@ def _per_zone(name: str, value: Any, zones: Ids) -> Floats:
     return values
 
 
-def _require(good: NDArray[np.bool_], name: str, values: Floats, zones: Ids, remedy: str) -> None:
-    if not good.all():
-        zone = int(good.argmin())
+def _require(span: tuple[float, float], name: str, values: Floats, zones: Ids, remedy: str) -> None:
+    zone = _core.first_outside(values, *span)
+    if zone is not None:
         raise InputError(f"{name} is {values[zone]} for {zones.name(zone)}. {remedy}")
 
 

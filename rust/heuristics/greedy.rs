@@ -7,6 +7,8 @@ use crate::rules::{Fix, Rules};
 
 /// The sites of a round's first batch. It finds a good gain for the others' ceilings to face.
 const FIRST_BATCH: usize = 4;
+/// A batch costs about as much to start as this many cells take.
+const BATCH_CELLS: usize = 1 << 12;
 /// Where ceilings rule out few sites, they are renewed only once in this many rounds.
 const RENEWAL: usize = 4;
 
@@ -20,6 +22,8 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
     let free = (0..rules.fixes.len()).filter(|&site| rules.fixes[site] == Fix::Free).filter(closed);
     let mut queue: Vec<(f64, usize)> = free.map(|site| (f64::INFINITY, site)).collect();
     let concave = standing.market().tiles().iter().all(|tile| tile.surely_concave());
+    let market = standing.market();
+    let first_batch = FIRST_BATCH.max(BATCH_CELLS * market.sites() / market.cells().max(1));
     let (mut last_gain, mut futile_rounds) = (0.0, 0);
     while standing.plan().len() < rules.limit {
         let room = rules.room(standing.plan());
@@ -36,7 +40,7 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
             let rounding = 1e-12 * (value + best);
             let contenders = queue[seen..].partition_point(|entry| entry.0 + rounding >= best);
             let unknown = queue[seen..].partition_point(|entry| entry.0 == f64::INFINITY);
-            let batch = if futile_rounds > 0 { contenders } else { FIRST_BATCH + 2 * seen };
+            let batch = if futile_rounds > 0 { contenders } else { first_batch + 2 * seen };
             let entries = &mut queue[seen..][..contenders.min(batch.max(unknown))];
             if entries.is_empty() {
                 break;

@@ -4,7 +4,7 @@
 //! surplus weight for the tile, the zones' logarithms are the logarithm of one product.
 
 use super::standing::TileStanding;
-use crate::model::{Curve, Plain, Tile};
+use crate::model::{Curve, Plain, Tile, Zone};
 use crate::simd::{Job, Lanes};
 
 const LARGEST_POWER: f64 = 8.0;
@@ -25,7 +25,7 @@ pub fn applies(tile: &Tile) -> bool {
     let Some(Plain { lowest_start, peak }) = tile.plain() else { return false };
     let whole = |power: f64| power.fract() == 0.0 && power <= LARGEST_POWER;
     let log_total = peak.max(0.0) + 20.0;
-    (peak + 1.0) * (FACTORS as f64) < 700.0
+    (tile.zone(0.0, 0).weight == 0.0 || (peak + 1.0) * (FACTORS as f64) < 700.0)
         && match tile.zone(0.0, 0).curve {
             Curve::Fixed => true,
             Curve::Exponential { rate, .. } => whole(rate),
@@ -78,21 +78,22 @@ impl Job for QuickGains<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) {
         // Each arm is compiled apart, and the default curves' with their power known.
-        match self.tile.zone(0.0, 0).curve {
-            curve @ Curve::Exponential { rate: 1.0, .. } => self.add(zero, curve, 1),
-            curve @ Curve::Exponential { rate, .. } => self.add(zero, curve, rate as u32),
-            curve @ Curve::Logistic { slope: 5.0, .. } => self.add(zero, curve, 5),
-            curve @ Curve::Logistic { slope, .. } => self.add(zero, curve, slope as u32),
-            _ => self.add(zero, Curve::Fixed, 0),
+        let Zone { curve, weight, .. } = self.tile.zone(0.0, 0);
+        match curve {
+            Curve::Exponential { rate: 1.0, .. } => self.add(zero, curve, 1, weight),
+            Curve::Exponential { rate, .. } => self.add(zero, curve, rate as u32, weight),
+            Curve::Logistic { slope: 5.0, .. } => self.add(zero, curve, 5, weight),
+            Curve::Logistic { slope, .. } => self.add(zero, curve, slope as u32, weight),
+            _ if weight == 0.0 => self.add(zero, Curve::Fixed, 0, 0.0),
+            _ => self.add(zero, Curve::Fixed, 0, weight),
         }
     }
 }
 
 impl QuickGains<'_> {
     #[inline(always)]
-    fn add<L: Lanes>(self, zero: L, curve: Curve, power: u32) {
+    fn add<L: Lanes>(self, zero: L, curve: Curve, power: u32, weight: f64) {
         let Self { tile, standing, slots, sums } = self;
-        let weight = tile.zone(0.0, 0).weight;
         let mut run =
             [Zones { demand: zero, today: zero, total: zero, theirs: zero, captured: zero };
                 FACTORS];

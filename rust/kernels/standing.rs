@@ -1,6 +1,6 @@
 //! Where every zone stands with some sites open.
 
-use crate::model::{Domain, Market, Tile, TileJob};
+use crate::model::{Curve, Domain, Market, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
 
 /// One tile's totals and values.
@@ -131,9 +131,16 @@ impl TileJob for Update<'_> {
         for lane in (0..tile.width()).step_by(L::COUNT) {
             total_of::<L, D>(tile, self.slots, zero, lane).store(&mut self.standing.totals, lane);
         }
+        let first = tile.zone(0.0, 0);
+        let classic = tile.plain().is_some() && first.curve == Curve::Fixed && first.weight == 0.0;
         for lane in (0..tile.width()).step_by(L::COUNT) {
-            let zone = tile.zone(zero, lane);
-            let value = zone.value(D::choice(&zone, zero.load(&self.standing.totals, lane)));
+            let (zone, total) = (tile.zone(zero, lane), zero.load(&self.standing.totals, lane));
+            // The classic problem needs no logarithm.
+            let value = if classic {
+                zone.demand * (total * (total + 1.0).moderate_inverse())
+            } else {
+                zone.value(D::choice(&zone, total))
+            };
             value.store(&mut self.standing.values, lane);
             sum = sum + value;
         }

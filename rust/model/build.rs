@@ -2,11 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
-
 use super::utility::LARGEST_UTILITY;
 use super::{
     BadUtility, Curve, Linear, MAX_WIDTH, Market, Plain, Stretch, Tile, Utility, Zone, locality,
+    sharing,
 };
 use crate::simd::{Buffer, Isa, Job, LOG_ZERO, Lanes, WIDEST};
 
@@ -36,7 +35,7 @@ impl Segment<'_> {
     /// The first utility that is NaN or too large.
     pub fn build(&self, isa: Isa) -> Result<Market, BadUtility> {
         let (zones, sites) = self.utility.shape();
-        let groups = match self.utility {
+        let groups: Vec<Vec<u32>> = match self.utility {
             Utility::Dense { .. } => (0..zones as u32)
                 .step_by(MAX_WIDTH)
                 .map(|first| (first..zones as u32).take(MAX_WIDTH).collect())
@@ -45,7 +44,7 @@ impl Segment<'_> {
         };
         let shared = self.shared_stretch();
         let (tiles, sound): (Vec<_>, Vec<_>) =
-            groups.into_par_iter().with_min_len(8).map(|rows| self.tile(rows, isa, shared)).unzip();
+            sharing::map(groups, 8, |rows| self.tile(rows, isa, shared)).into_iter().unzip();
         if sound.contains(&false) {
             self.utility.check()?;
         }
@@ -77,21 +76,8 @@ impl Segment<'_> {
             zones[width + lane] = self.weight[row];
             zones[2 * width + lane] = self.curve.start(self.offset[row]);
             log_rivals[lane] = self.log_rivals[row];
-            let (columns, values) = self.utility.row(row);
-            if values.len() == sites.len() {
-                for (column, &value) in attraction.chunks_exact_mut(width).zip(values) {
-                    column[lane] = value;
-                }
-            } else {
-                let mut slot = 0;
-                for (&site, &value) in columns.iter().zip(values) {
-                    while sites[slot] < site as u32 {
-                        slot += 1;
-                    }
-                    attraction[slot * width + lane] = value;
-                }
-            }
         }
+        self.transpose(&rows, &sites, &mut attraction);
         let nest = self.nest;
         let (peak, logs, sound) =
             isa.run(Scale { values: &mut attraction, log_rivals: &log_rivals, nest });
@@ -116,6 +102,36 @@ impl Segment<'_> {
             stretches,
         };
         (Arc::new(tile), sound)
+    }
+
+    /// Writes the utilities of `rows` into one column for each of `sites`.
+    fn transpose(&self, rows: &[u32], sites: &[u32], columns: &mut [f64]) {
+        const LINE: usize = 8;
+        let width = rows.len().next_multiple_of(WIDEST);
+        let mut done = 0;
+        if let Utility::Dense { .. } = self.utility {
+            // A cache line at a time, since the columns' lines compete for few places in the cache.
+            for some in rows.as_chunks::<LINE>().0 {
+                let values = some.map(|row| &self.utility.row(row as usize).1[..sites.len()]);
+                for (slot, column) in (0..sites.len()).zip(columns.chunks_exact_mut(width)) {
+                    for (cell, row) in column[done..][..LINE].iter_mut().zip(values) {
+                        *cell = row[slot];
+                    }
+                }
+                done += LINE;
+            }
+        }
+        for (lane, &row) in rows.iter().enumerate().skip(done) {
+            let (listed, values) = self.utility.row(row as usize);
+            let mut slot = 0;
+            for (at, &value) in values.iter().enumerate() {
+                let site = listed.get(at).map_or(at as u32, |&site| site as u32);
+                while sites[slot] < site {
+                    slot += 1;
+                }
+                columns[slot * width + lane] = value;
+            }
+        }
     }
 
     fn sites_reaching(&self, rows: &[u32]) -> Vec<u32> {

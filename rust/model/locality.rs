@@ -1,8 +1,6 @@
 //! Puts the zones of a sparse market into tiles of zones that reach much the same sites.
 
-use rayon::prelude::*;
-
-use super::{MAX_WIDTH, Utility};
+use super::{MAX_WIDTH, Utility, sharing};
 use crate::simd::WIDEST;
 
 /// A tile grows past its first lanes only while it has at most this many cells for each entry.
@@ -11,11 +9,8 @@ const MOST_CELLS_PER_ENTRY: f64 = 1.3;
 /// The rows of each tile.
 pub fn group_rows(utility: &Utility) -> Vec<Vec<u32>> {
     let (zones, sites) = utility.shape();
-    let mut order: Vec<([u32; 4], u32)> = (0..zones)
-        .into_par_iter()
-        .with_min_len(1024)
-        .map(|zone| (signature(utility.row(zone).0), zone as u32))
-        .collect();
+    let mut order =
+        sharing::map(0..zones, 1024, |zone| (signature(utility.row(zone).0), zone as u32));
     order.sort_unstable();
 
     let mut tiles: Vec<Vec<u32>> = Vec::new();

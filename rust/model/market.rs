@@ -3,9 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use rayon::prelude::*;
-
-use super::{Curve, Tile};
+use super::{Curve, Tile, sharing};
 use crate::simd::Isa;
 
 /// Fewer cells than this are not worth waking a thread for.
@@ -151,11 +149,11 @@ impl Market {
     /// The results of `work` on each chunk of the rising list `tiles`, in order.
     pub fn map_chunks<T: Send>(&self, tiles: &[u32], work: impl Fn(&[u32]) -> T + Sync) -> Vec<T> {
         let chunk = self.chunk as u32;
-        let chunks: Vec<_> = tiles.chunk_by(|a, b| a / chunk == b / chunk).collect();
-        if chunks.len() == 1 {
+        if tiles.first().zip(tiles.last()).is_some_and(|(a, b)| a / chunk == b / chunk) {
             return vec![work(tiles)];
         }
-        chunks.into_par_iter().map(&work).collect()
+        let chunks: Vec<_> = tiles.chunk_by(|a, b| a / chunk == b / chunk).collect();
+        sharing::map(chunks, 1, &work)
     }
 
     /// The same over every tile, with one mutable item for each.
@@ -170,7 +168,7 @@ impl Market {
         let each = |(number, items): (usize, &mut [S])| {
             work(number * self.chunk..number * self.chunk + items.len(), items)
         };
-        items.par_chunks_mut(self.chunk).enumerate().map(each).collect()
+        sharing::map(items.chunks_mut(self.chunk).enumerate().collect::<Vec<_>>(), 1, each)
     }
 
     /// Every tile's number.

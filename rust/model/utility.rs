@@ -1,7 +1,5 @@
 //! A borrowed matrix of log utilities.
 
-use rayon::prelude::*;
-
 /// Past this, rounding swamps the differences that decide a choice.
 pub const LARGEST_UTILITY: f64 = 1e15;
 
@@ -55,6 +53,7 @@ impl<'a> Utility<'a> {
     }
 
     /// One row's columns (none are listed for a dense matrix) and entries.
+    #[inline]
     pub fn row(&self, zone: usize) -> (&'a [i32], &'a [f64]) {
         match *self {
             Self::Dense { values, shape } => (&[], &values[zone * shape.1..][..shape.1]),
@@ -94,6 +93,6 @@ impl<'a> Utility<'a> {
             }
             top + values.iter().map(|value| (value - top).exp()).sum::<f64>().ln()
         };
-        Ok((0..self.shape().0).into_par_iter().with_min_len(4096).map(total).collect())
+        Ok(super::sharing::map(0..self.shape().0, 4096, total))
     }
 }

@@ -68,3 +68,9 @@ impl UtilityArrays<'_> {
         }
     }
 }
+
+/// The position of the first value that is not from `low` to `high`. NaN is not.
+#[pyfunction]
+pub fn first_outside(values: Floats<'_>, low: f64, high: f64) -> PyResult<Option<usize>> {
+    Ok(values.as_slice()?.iter().position(|value| !(low..=high).contains(value)))
+}

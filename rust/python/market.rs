@@ -1,6 +1,7 @@
 //! The market.
 
-use numpy::{PyArray1, PyArray2, PyArrayMethods};
+use numpy::ndarray::Array2;
+use numpy::{PyArray1, PyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -8,13 +9,14 @@ use super::arrays::{
     Floats, NewPositions, Positions, UtilityArrays, new_positions, positions, require,
 };
 use super::rules::PyRules;
-use super::threads::detached;
+use super::threads::passes;
 use crate::heuristics::without_idle;
 use crate::kernels::{Standing, evaluate, nonconcave_rows};
 use crate::model::{Curve, Market, Segment};
 use crate::simd::Isa;
 
-type Table<'py> = Bound<'py, PyArray2<f64>>;
+/// The objective, the zones' figures as four rows, the open sites (rising), and their figures.
+type Evaluation<'py> = (f64, Bound<'py, PyArray2<f64>>, Vec<usize>, Vec<[f64; 4]>);
 
 /// The curve that `footfall._expansion.curve_spec` describes.
 pub fn curve((name, parameters): (String, Vec<f64>)) -> PyResult<Curve> {
@@ -54,7 +56,7 @@ impl PyMarket {
         };
         let agree = zones.iter().all(|array| array.as_array().len() == utility.shape().0);
         require(agree, "each zone needs one entry in every array")?;
-        Ok(Self(detached(py, 0, utility.entries(), || segment.build(Isa::best()))??))
+        Ok(Self(passes(py, utility.entries(), || segment.build(Isa::best()))??))
     }
 
     #[staticmethod]
@@ -64,30 +66,31 @@ impl PyMarket {
         Ok(Self(Market::joined(&parts)))
     }
 
-    /// The objective, the figures of `Evaluation::rows` as four rows, and those of its sites.
+    /// The market with `sites` open beside the `existing` ones.
     fn evaluate<'py>(
         &self,
         py: Python<'py>,
         existing: Positions<'_>,
-        new: Positions<'_>,
-    ) -> PyResult<(f64, Table<'py>, Table<'py>)> {
+        sites: Positions<'_>,
+    ) -> PyResult<Evaluation<'py>> {
         let market = &self.0;
-        let (existing, new) =
-            (positions(&existing, market.sites())?, positions(&new, market.sites())?);
-        let found = detached(py, 0, market.cells(), || evaluate(market, &existing, &new))?;
-        let by_figure = (0..4).flat_map(|figure| found.rows.iter().map(move |row| row[figure]));
-        let rows = PyArray1::from_iter(py, by_figure).reshape([4, found.rows.len()])?;
-        let sites =
-            PyArray1::from_slice(py, found.sites.as_flattened()).reshape([market.sites(), 4])?;
-        Ok((found.objective, rows, sites))
+        let existing = positions(&existing, market.sites())?;
+        let mut open = [&positions(&sites, market.sites())?[..], &existing].concat();
+        open.sort_unstable();
+        open.dedup();
+        let new: Vec<_> = open.iter().copied().filter(|site| !existing.contains(site)).collect();
+        let found = passes(py, market.cells(), || evaluate(market, &existing, &new))?;
+        let by_figure =
+            Array2::from_shape_fn((4, found.rows.len()), |(at, row)| found.rows[row][at]);
+        let rows = PyArray2::from_owned_array(py, by_figure);
+        let figures = open.iter().map(|&site| found.sites[site]).collect();
+        Ok((found.objective, rows, open, figures))
     }
 
     /// The objective with exactly `sites` open.
     fn objective(&self, py: Python<'_>, sites: Positions<'_>) -> PyResult<f64> {
         let (market, sites) = (&self.0, positions(&sites, self.0.sites())?);
-        detached(py, 0, market.cells(), || {
-            market.baseline() + Standing::new(market, &sites).value()
-        })
+        passes(py, market.cells(), || market.baseline() + Standing::new(market, &sites).value())
     }
 
     fn nonconcave_rows<'py>(
@@ -97,7 +100,7 @@ impl PyMarket {
         limit: usize,
     ) -> PyResult<NewPositions<'py>> {
         let (market, existing) = (&self.0, positions(&existing, self.0.sites())?);
-        let rows = detached(py, 0, market.cells(), || nonconcave_rows(market, &existing, limit))?;
+        let rows = passes(py, market.cells(), || nonconcave_rows(market, &existing, limit))?;
         Ok(new_positions(py, &rows))
     }
 
@@ -109,7 +112,7 @@ impl PyMarket {
     ) -> PyResult<NewPositions<'py>> {
         let (market, rules) = (&self.0, rules.of(&self.0)?);
         let sites = positions(&sites, market.sites())?;
-        let kept = detached(py, 0, market.cells(), || without_idle(market, rules, &sites))?;
+        let kept = passes(py, market.cells(), || without_idle(market, rules, &sites))?;
         Ok(new_positions(py, &kept))
     }
 }
@@ -121,6 +124,6 @@ pub fn log_totals<'py>(
     utility: UtilityArrays<'_>,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
     let utility = utility.borrowed()?;
-    let totals = detached(py, 0, utility.entries(), || utility.log_totals())??;
+    let totals = passes(py, utility.entries(), || utility.log_totals())??;
     Ok(PyArray1::from_vec(py, totals))
 }

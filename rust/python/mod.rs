@@ -18,6 +18,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("BadUtility", module.py().get_type::<arrays::BadUtility>())?;
     module.add_class::<market::PyMarket>()?;
     module.add_class::<rules::PyRules>()?;
+    module.add_function(wrap_pyfunction!(arrays::first_outside, module)?)?;
     module.add_function(wrap_pyfunction!(market::log_totals, module)?)?;
     module.add_function(wrap_pyfunction!(rules::crowded_groups, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;

@@ -5,12 +5,15 @@ use pyo3::prelude::*;
 use super::arrays::{NewPositions, new_positions};
 use super::market::PyMarket;
 use super::rules::PyRules;
-use super::threads::watched;
+use super::threads::{is_brief, passes, watched};
 use crate::control::Control;
 use crate::exact::{self, Goal};
 use crate::heuristics::{greedy, local_search};
 use crate::kernels::Standing;
 use crate::rules::{Fix, sites_with};
+
+/// So many passes over a small market end long before the first report is due.
+const BRIEF_ROUNDS: usize = 20;
 
 /// The plan if there is one, the bound if there is one, why the method stopped early, its nodes.
 type Outcome<'py> = (Option<NewPositions<'py>>, Option<f64>, Option<&'static str>, u64);
@@ -45,8 +48,15 @@ pub fn solve<'py>(
         }
         (Some(standing.plan().to_vec()), None, 0)
     };
-    let (plan, bound, nodes) =
-        watched(py, (threads, market.cells()), &control, Some(&report), work)?;
+    // Greedy makes at most one pass for each site that it opens.
+    let brief = method == "greedy"
+        && is_brief(market.cells() + market.sites())
+        && rules.limit <= BRIEF_ROUNDS;
+    let (plan, bound, nodes) = if brief {
+        passes(py, market.cells(), work)?
+    } else {
+        watched(py, (threads, market.cells()), &control, Some(&report), work)?
+    };
     let reason = if control.interrupted() { "interrupted" } else { "time_limit" };
     let stopped = control.cut_short().then_some(reason);
     Ok((plan.map(|plan| new_positions(py, &plan)), bound, stopped, nodes))

@@ -9,9 +9,12 @@ use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::control::Control;
+use crate::model::alone;
 
 /// Less work than this, in cells, is over before a second thread would help.
 const CELLS_PER_THREAD: usize = 1 << 14;
+/// A pass over fewer cells than this is over before another thread has woken up.
+const BRIEF_CELLS: usize = 1 << 18;
 const REPORT_EVERY: Duration = Duration::from_millis(100);
 
 /// Pools that no call is using, with the process that started each.
@@ -75,6 +78,20 @@ pub fn detached<T: Send>(
     work: impl FnOnce() -> T + Send,
 ) -> PyResult<T> {
     py.detach(|| with_pool(threads, cells, |pool| pool.install(work)))
+}
+
+/// The same for a few passes over a market, which need no pool where it is small.
+pub fn passes<T: Send>(
+    py: Python<'_>,
+    cells: usize,
+    work: impl FnOnce() -> T + Send,
+) -> PyResult<T> {
+    if is_brief(cells) { Ok(py.detach(|| alone(work))) } else { detached(py, 0, cells, work) }
+}
+
+/// Whether [`passes`] keeps work on so many `cells` on the calling thread.
+pub fn is_brief(cells: usize) -> bool {
+    cells < BRIEF_CELLS
 }
 
 /// Runs long `work`, while this thread watches for Ctrl-C and calls `report` with the progress.
