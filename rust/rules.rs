@@ -51,8 +51,11 @@ impl Rules {
     /// `required` and at most `count` of the `free` ones among `sites`.
     pub fn among(sites: usize, required: &[usize], free: &[usize], count: usize) -> Self {
         let mut fixes = vec![Fix::Closed; sites];
-        free.iter().for_each(|&site| fixes[site] = Fix::Free);
-        required.iter().for_each(|&site| fixes[site] = Fix::Open);
+        for (listed, fix) in [(free, Fix::Free), (required, Fix::Open)] {
+            for &site in listed {
+                fixes[site] = fix;
+            }
+        }
         Self::with_fixes(fixes, required.len() + count)
     }
 

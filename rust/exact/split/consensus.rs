@@ -129,10 +129,12 @@ impl Consensus {
         let (suspects, others): (Vec<_>, _) =
             self.blocks.iter_mut().partition(|block| block.suspect);
         let mut found = Vec::new();
-        for mut blocks in [suspects, others] {
-            let search = |block: &mut &mut Block| block.certify(each, slack, control);
-            found.extend(blocks.par_iter_mut().with_max_len(1).map(search).collect::<Vec<_>>());
-            if blocks.iter().any(|block| block.suspect) {
+        for blocks in [suspects, others] {
+            let search = |block: &mut Block| (block.certify(each, slack, control), block.suspect);
+            let (bounds, suspect): (Vec<_>, Vec<_>) =
+                blocks.into_par_iter().with_max_len(1).map(search).unzip();
+            found.extend(bounds);
+            if suspect.contains(&true) {
                 found.push((f64::INFINITY, 0));
                 break;
             }

@@ -54,6 +54,8 @@ pub fn partition(standing: &Standing, sites: &[usize], blocks: usize) -> Vec<Vec
             closest.absorb(smallest);
         }
     }
-    groups.iter_mut().for_each(|group| group.tiles.sort_unstable());
+    for group in &mut groups {
+        group.tiles.sort_unstable();
+    }
     groups.into_iter().map(|group| group.tiles).collect()
 }
