@@ -15,12 +15,13 @@ Positions: TypeAlias = NDArray[np.int64]
 # The plain types come first, since they are far quicker to test for.
 _REAL = (float, int, numbers.Real)
 _WHOLE = (int, numbers.Integral)
+_DOUBLE = np.dtype(np.float64)
 
 
 def floats(name: str, value: Any, *, copy: bool = True) -> Floats:
     """`value` as a C-ordered array of doubles, by default one that nobody else holds."""
-    if type(value) is float or (type(value) is np.ndarray and value.dtype.kind == "f"):
-        return np.array(value, dtype=np.float64, order="C", copy=copy or None)
+    if type(value) is np.ndarray and value.dtype is _DOUBLE:
+        return value.copy() if copy else np.asarray(value, order="C")
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries. Fill them with the values you mean.")
     try:

@@ -29,6 +29,16 @@ class SiteDemand:
     new_to_market: float
     from_own_sites: float
 
+    def __init__(
+        self, captured: float, from_competitors: float, new_to_market: float, from_own_sites: float
+    ) -> None:
+        # A frozen class's own way to set fields would be a tenth of a small solve.
+        fields = self.__dict__
+        fields["captured"] = captured
+        fields["from_competitors"] = from_competitors
+        fields["new_to_market"] = new_to_market
+        fields["from_own_sites"] = from_own_sites
+
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
@@ -109,7 +119,7 @@ def evaluate(market: "Market", positions: Positions) -> Evaluation:
         name: _summary(market, demand, *part, {})
         for name, demand, part in zip(market._segment_names, demands, parts, strict=True)
     }
-    objectives, zones, opened, figures = zip(*parts, strict=True)
+    objectives, totals, zones, opened, figures = zip(*parts, strict=True)
     captured, size, surplus, shares = np.sum(zones, axis=0)
     # Where nothing is spent, the segments count alike.
     share = np.divide(captured, size, out=shares / len(parts), where=size > 0)
@@ -117,6 +127,7 @@ def evaluate(market: "Market", positions: Positions) -> Evaluation:
         market,
         np.sum(demands, axis=0),
         sum(objectives),
+        np.sum(totals, axis=0).tolist(),
         np.array([captured, size, surplus, share]),
         opened[0],
         np.sum(figures, axis=0).tolist(),
@@ -128,12 +139,13 @@ def _summary(
     market: "Market",
     demand: Floats,
     objective: float,
+    totals: Sequence[float],
     zones: Floats,
     opened: list[int],
     figures: Iterable[Sequence[float]],
     segments: Mapping[Hashable, Evaluation],
 ) -> Evaluation:
-    captured, size, surplus, _ = np.add.reduce(zones, 1).tolist()
+    captured, size, surplus, total_demand = totals
     labels = market._sites.take(opened)
     existing = set(market.existing) if market._existing.size else ()
     return Evaluation(
@@ -141,7 +153,7 @@ def _summary(
         objective=objective,
         captured_demand=captured,
         market_size=size,
-        total_demand=float(np.add.reduce(demand)),
+        total_demand=total_demand,
         surplus=surplus,
         site_demand=dict(zip(labels, starmap(SiteDemand, figures), strict=True)),
         zone_ids=market.zone_ids,

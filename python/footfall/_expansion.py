@@ -51,11 +51,14 @@ Expansion: TypeAlias = Fixed | Exponential | Ratio | Logistic
 
 def curve_spec(expansion: object) -> tuple[str, list[float]]:
     """The curve as the core takes it: its name and its parameters."""
-    for kind in (Fixed, Exponential, Ratio, Logistic):
-        if isinstance(expansion, kind):
-            return kind.__name__.lower(), [
-                float(getattr(expansion, name)) for name in kind.__match_args__
-            ]
+    if isinstance(expansion, Fixed):
+        return "fixed", []
+    if isinstance(expansion, Exponential):
+        return "exponential", [float(expansion.rate), float(expansion.depth)]
+    if isinstance(expansion, Ratio):
+        return "ratio", [float(expansion.half)]
+    if isinstance(expansion, Logistic):
+        return "logistic", [float(expansion.slope), float(expansion.midpoint)]
     raise InputError(
         "expansion must be footfall.Fixed(), Exponential(), Ratio() or Logistic(), "
         f"not {expansion!r}."

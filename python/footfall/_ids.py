@@ -10,6 +10,8 @@ import numpy as np
 from ._checks import Positions
 from ._errors import InputError
 
+_NO_POSITIONS = np.empty(0, dtype=np.int64)
+
 
 def as_list(name: str, values: Any) -> list[Any]:
     """The items of `values` as plain Python objects."""
@@ -20,9 +22,9 @@ def as_list(name: str, values: Any) -> list[Any]:
     return list(values.tolist() if hasattr(values, "tolist") else values)
 
 
-def rising(positions: Iterable[int]) -> Positions:
+def rising(positions: set[int]) -> Positions:
     """`positions` as a sorted array."""
-    return np.array(sorted(positions), dtype=np.int64)
+    return np.array(sorted(positions), dtype=np.int64) if positions else _NO_POSITIONS
 
 
 class Ids:

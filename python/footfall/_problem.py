@@ -1,8 +1,7 @@
 """A market with the rules of one question, in positions, as the methods take it."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +22,7 @@ def site_limit(market: Market, max_sites: int | None) -> int:
     return min(count("max_sites", max_sites) + market._existing.size, len(market._sites))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Problem:
     """Maximise the market's objective over the plans that meet these rules."""
 
@@ -34,6 +33,13 @@ class Problem:
     """Existing sites included."""
     excluded: Positions
     rows: tuple[Rows, ...]
+    rules: _core.Rules = field(init=False)
+    """All of that in the core's form."""
+
+    def __post_init__(self) -> None:
+        blocks = [(r.starts, r.columns, r.values, r.lower, r.upper) for r in self.rows]
+        sites = len(self.market.site_ids)
+        self.rules = _core.Rules(sites, self.limit, self.required, self.excluded, blocks)
 
     @classmethod
     def checked(
@@ -61,14 +67,6 @@ class Problem:
             )
         rows = tuple(constraint_rows(constraints, market))
         return cls(market, site_limit(market, max_sites), rising(opened), rising(closed), rows)
-
-    @cached_property
-    def rules(self) -> _core.Rules:
-        """The rules in the core's form."""
-        blocks = [(r.starts, r.columns, r.values, r.lower, r.upper) for r in self.rows]
-        return _core.Rules(
-            len(self.market._sites), self.limit, self.required, self.excluded, blocks
-        )
 
     def infeasible(self, run: Run) -> InfeasibleError:
         """The error for a problem with no plan. It names rules that cannot hold together."""

@@ -36,7 +36,7 @@ class Progress:
     seconds: float
 
 
-@dataclass(frozen=True)
+@dataclass
 class Outcome:
     """What a method returns."""
 

@@ -19,7 +19,7 @@ _WEIGHT_REMEDY = f"Give a number from 0 to {_LARGEST_WEIGHT:g}."
 _UTILITY_REMEDY = f"Give a log utility of at most {_LARGEST_UTILITY:g}, or -inf for out of reach."
 
 
-@dataclass(frozen=True)
+@dataclass
 class Segment:
     """The truth that a market is built from, and rebuilt from after pickling."""
 
@@ -53,9 +53,7 @@ class Segment:
 
 def checked_weights(name: str, value: Any, zones: Ids) -> Floats:
     """One number of at least zero for each zone."""
-    values = _per_zone(name, value, zones)
-    _require((0, _LARGEST_WEIGHT), name, values, zones, _WEIGHT_REMEDY)
-    return values
+    return _per_zone(name, value, zones, (0, _LARGEST_WEIGHT), _WEIGHT_REMEDY)
 
 
 def checked_reference(value: Any, log_rivals: Floats, zones: Ids) -> Floats:
@@ -66,10 +64,8 @@ def checked_reference(value: Any, log_rivals: Floats, zones: Ids) -> Floats:
                 f'reference must be a number, one number per zone or "competitors", not {value!r}.'
             )
         return log_rivals
-    values = _per_zone("reference", value, zones)
     remedy = 'Give a finite utility, or reference="competitors".'
-    _require((-_LARGEST_UTILITY, _LARGEST_UTILITY), "reference", values, zones, remedy)
-    return values
+    return _per_zone("reference", value, zones, (-_LARGEST_UTILITY, _LARGEST_UTILITY), remedy)
 
 
 def checked_nest_scale(value: object) -> float:
@@ -91,6 +87,9 @@ def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> F
             "Give one value, or one row of competitors, for each zone."
         )
     if isinstance(utility, np.ndarray) and utility.ndim == 1:
+        sound = _core.first_outside(utility, -_LARGEST_UTILITY, _LARGEST_UTILITY) is None
+        if sound and outside_utility is None:
+            return utility
         utility = utility[:, None]
     try:
         total = _core.log_totals(for_core(utility))
@@ -101,8 +100,8 @@ def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> F
             + _UTILITY_REMEDY
         ) from None
     if outside_utility is not None:
-        outside = _per_zone("outside_utility", outside_utility, zones)
-        _require((-np.inf, _LARGEST_UTILITY), "outside_utility", outside, zones, _UTILITY_REMEDY)
+        span = (-np.inf, _LARGEST_UTILITY)
+        outside = _per_zone("outside_utility", outside_utility, zones, span, _UTILITY_REMEDY)
         total = np.logaddexp(total, outside)
     if _core.first_outside(total, -_LARGEST_UTILITY, np.inf) is not None:
         alone = np.flatnonzero(total < -_LARGEST_UTILITY)
@@ -115,22 +114,23 @@ def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> F
     return total
 
 
-def _per_zone(name: str, value: Any, zones: Ids) -> Floats:
+def _per_zone(name: str, value: Any, zones: Ids, span: tuple[float, float], remedy: str) -> Floats:
+    """One number for each zone, within `span`, which holds zero."""
+    size = len(zones.labels)
+    if type(value) is float and value == 0:
+        return np.zeros(size)
     values = floats(name, value)
     if values.ndim == 0:
-        return values.repeat(len(zones))
-    if values.shape != (len(zones),):
+        values = values.repeat(size)
+    if values.shape != (size,):
         raise InputError(
-            f"{name} has shape {values.shape} but there are {len(zones)} zones. "
+            f"{name} has shape {values.shape} but there are {size} zones. "
             "Give one number, or one for each zone."
         )
-    return values
-
-
-def _require(span: tuple[float, float], name: str, values: Floats, zones: Ids, remedy: str) -> None:
     zone = _core.first_outside(values, *span)
     if zone is not None:
         raise InputError(f"{name} is {values[zone]} for {zones.name(zone)}. {remedy}")
+    return values
 
 
 def _check_curve(expansion: Expansion, offset: Floats, zones: Ids) -> None:

@@ -9,6 +9,8 @@ use crate::rules::{Fix, Rules};
 const FIRST_BATCH: usize = 4;
 /// A batch costs about as much to start as this many cells take.
 const BATCH_CELLS: usize = 1 << 12;
+/// A larger first batch skips too little to be lazy.
+const LARGEST_FIRST_BATCH: usize = 8;
 /// Where ceilings rule out few sites, they are renewed only once in this many rounds.
 const RENEWAL: usize = 4;
 
@@ -23,11 +25,14 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
     let mut queue: Vec<(f64, usize)> = free.map(|site| (f64::INFINITY, site)).collect();
     let concave = standing.market().tiles().iter().all(|tile| tile.surely_concave());
     let market = standing.market();
-    let first_batch = FIRST_BATCH.max(BATCH_CELLS * market.sites() / market.cells().max(1));
+    let worth_a_start = BATCH_CELLS * market.sites() / market.cells().max(1);
+    let first_batch = worth_a_start.clamp(FIRST_BATCH, LARGEST_FIRST_BATCH);
     let (mut last_gain, mut futile_rounds) = (0.0, 0);
     while standing.plan().len() < rules.limit {
         let room = rules.room(standing.plan());
-        queue.retain(|&(_, site)| rules.fits(&room, site));
+        if !room.is_empty() {
+            queue.retain(|&(_, site)| rules.fits(&room, site));
+        }
         queue.sort_by(|a, b| b.0.total_cmp(&a.0));
         let value = standing.value();
         let (mut best, mut chosen) = (NOTHING * value, None);
@@ -73,7 +78,7 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
         futile_rounds = if 3 * loose > 2 * queue.len() { futile_rounds + 1 } else { 0 };
         let Some(site) = chosen else { break };
         last_gain = best;
-        standing.open(site);
+        standing.grow(site);
         queue.retain(|entry| entry.1 != site);
     }
     last_gain

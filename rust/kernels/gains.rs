@@ -1,5 +1,6 @@
 //! What opening each site would add.
 
+use super::classic_gains::ClassicGains;
 use super::quick_gains::{self, QuickGains};
 use super::standing::{Standing, TileStanding};
 use super::{Scratch, total};
@@ -58,7 +59,9 @@ impl Standing<'_> {
     }
 
     fn add_gains(&self, tile: &Tile, job: Gains) {
-        if quick_gains::applies(tile) {
+        if tile.is_classic() {
+            self.market.isa().run(ClassicGains(tile, job));
+        } else if quick_gains::applies(tile) {
             let Gains { standing, slots, sums, .. } = job;
             self.market.isa().run(QuickGains { tile, standing, slots, sums });
         } else {
@@ -77,10 +80,12 @@ impl Standing<'_> {
         let positions = Positions::new(self.market.sites(), sites);
         let parts = self.market.map_chunks(tiles, |tiles| {
             let mut sums = vec![0.0; outputs * sites.len()];
-            let (mut slots, scratch) = (Vec::new(), &mut Scratch::default());
+            let (mut slots, scratch) = (Vec::with_capacity(sites.len()), &mut Scratch::default());
             for &number in tiles {
                 let tile = &self.market.tiles()[number as usize];
-                positions.slots(tile, &mut slots);
+                if slots.is_empty() || !self.market.is_dense() {
+                    positions.slots(tile, &mut slots);
+                }
                 add(tile, &self.tiles[number as usize], &slots, scratch, &mut sums);
             }
             sums
@@ -113,11 +118,11 @@ impl Positions {
     }
 }
 
-struct Gains<'a> {
-    standing: &'a TileStanding,
-    slots: &'a [(usize, usize)],
-    scratch: &'a mut Scratch,
-    sums: &'a mut [f64],
+pub(super) struct Gains<'a> {
+    pub standing: &'a TileStanding,
+    pub slots: &'a [(usize, usize)],
+    pub scratch: &'a mut Scratch,
+    pub sums: &'a mut [f64],
 }
 
 impl TileJob for Gains<'_> {

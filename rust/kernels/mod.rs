@@ -1,5 +1,6 @@
 //! Vectorised, threaded passes across the zones.
 
+mod classic_gains;
 mod envelope;
 mod evaluate;
 mod gains;

@@ -11,7 +11,7 @@ const LARGEST_POWER: f64 = 8.0;
 /// The zones in one product.
 const FACTORS: usize = 8;
 /// How many columns are fetched in advance.
-const AHEAD: usize = 3;
+pub const AHEAD: usize = 3;
 
 pub struct QuickGains<'a> {
     pub tile: &'a Tile,
@@ -84,7 +84,6 @@ impl Job for QuickGains<'_> {
             Curve::Exponential { rate, .. } => self.add(zero, curve, rate as u32, weight),
             Curve::Logistic { slope: 5.0, .. } => self.add(zero, curve, 5, weight),
             Curve::Logistic { slope, .. } => self.add(zero, curve, slope as u32, weight),
-            _ if weight == 0.0 => self.add(zero, Curve::Fixed, 0, 0.0),
             _ => self.add(zero, Curve::Fixed, 0, weight),
         }
     }

@@ -1,6 +1,6 @@
 //! Where every zone stands with some sites open.
 
-use crate::model::{Curve, Domain, Market, Tile, TileJob};
+use crate::model::{Domain, Market, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
 
 /// One tile's totals and values.
@@ -27,7 +27,7 @@ impl<'a> Standing<'a> {
         let tiles = vec![TileStanding::default(); market.tiles().len()];
         let mut standing = Self { market, tiles, plan: plan.to_vec() };
         standing.plan.sort_unstable();
-        standing.update(None);
+        standing.update(None, None);
         standing
     }
 
@@ -59,7 +59,7 @@ impl<'a> Standing<'a> {
         let changed = [only_in(&plan, &self.plan), only_in(&self.plan, &plan)].concat();
         self.plan = plan;
         if !changed.is_empty() {
-            self.update(Some(&self.market.tiles_reached(&changed)));
+            self.update(Some(&self.market.tiles_reached(&changed)), None);
         }
     }
 
@@ -68,13 +68,20 @@ impl<'a> Standing<'a> {
         self.set(&[&self.plan[..], &[site]].concat());
     }
 
+    /// The same by adding to the totals, which is quicker. The last bits of the value then depend
+    /// on the order of opening, so a search that may come back to a plan uses [`Standing::open`].
+    pub fn grow(&mut self, site: usize) {
+        self.plan.insert(self.plan.partition_point(|&open| open < site), site);
+        self.update(Some(&self.market.tiles_reached(&[site])), Some(site));
+    }
+
     /// Closes one site.
     pub fn close(&mut self, site: usize) {
         let plan: Vec<_> = self.plan.iter().copied().filter(|&open| open != site).collect();
         self.set(&plan);
     }
 
-    fn update(&mut self, only: Option<&[u32]>) {
+    fn update(&mut self, only: Option<&[u32]>, added: Option<usize>) {
         let (market, plan) = (self.market, &self.plan);
         market.map_chunks_mut(&mut self.tiles, |numbers, standings| {
             let mut slots = Vec::new();
@@ -85,9 +92,12 @@ impl<'a> Standing<'a> {
                         standing.totals = Buffer::filled(tile.width(), 0.0);
                         standing.values = Buffer::filled(tile.width(), 0.0);
                     }
+                    let added = added.and_then(|site| tile.slot(site));
                     slots.clear();
-                    slots.extend(plan.iter().filter_map(|&site| tile.slot(site)));
-                    tile.run(Update { standing, slots: &slots });
+                    if added.is_none() {
+                        slots.extend(plan.iter().filter_map(|&site| tile.slot(site)));
+                    }
+                    tile.run(Update { standing, slots: &slots, added });
                 }
             }
         });
@@ -119,6 +129,8 @@ pub(super) fn total_of<L: Lanes, D: Domain>(
 struct Update<'a> {
     standing: &'a mut TileStanding,
     slots: &'a [usize],
+    /// A slot to add to the totals, in place of summing `slots`.
+    added: Option<usize>,
 }
 
 impl TileJob for Update<'_> {
@@ -129,13 +141,16 @@ impl TileJob for Update<'_> {
         let mut sum = zero;
         // Two loops, so that the loads of the first are all under way at once.
         for lane in (0..tile.width()).step_by(L::COUNT) {
-            total_of::<L, D>(tile, self.slots, zero, lane).store(&mut self.standing.totals, lane);
+            let totals = &mut self.standing.totals;
+            let total = match self.added {
+                Some(slot) => D::add(zero.load(totals, lane), zero.load(tile.column(slot), lane)),
+                None => total_of::<L, D>(tile, self.slots, zero, lane),
+            };
+            total.store(totals, lane);
         }
-        let first = tile.zone(0.0, 0);
-        let classic = tile.plain().is_some() && first.curve == Curve::Fixed && first.weight == 0.0;
+        let classic = tile.is_classic();
         for lane in (0..tile.width()).step_by(L::COUNT) {
             let (zone, total) = (tile.zone(zero, lane), zero.load(&self.standing.totals, lane));
-            // The classic problem needs no logarithm.
             let value = if classic {
                 zone.demand * (total * (total + 1.0).moderate_inverse())
             } else {

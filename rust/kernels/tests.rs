@@ -14,7 +14,8 @@ fn outputs(seed: u64, isa: Isa) -> Vec<(Vec<f64>, f64)> {
     let outcome = evaluate(&market, &[0], &[2, 5]);
     vec![
         (vec![standing.value(), outcome.objective], 1e-12),
-        (outcome.rows.concat(), 1e-11),
+        (outcome.rows, 1e-11),
+        (outcome.totals.to_vec(), 1e-11),
         (outcome.sites.concat(), 1e-11),
         ([vec![standing.value()], standing.gains(&FREE)].concat(), 1e-11),
         (standing.gradient(&FREE), 1e-10),

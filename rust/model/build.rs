@@ -67,7 +67,6 @@ impl Segment<'_> {
     ) -> (Arc<Tile>, bool) {
         let width = rows.len().next_multiple_of(WIDEST);
         let sites = self.sites_reaching(&rows);
-        let mut attraction = Buffer::filled(sites.len() * width, f64::NEG_INFINITY);
         let mut zones = Buffer::filled(3 * width, 0.0);
         let mut log_rivals = vec![0.0; width];
         for (lane, &row) in rows.iter().enumerate() {
@@ -77,10 +76,17 @@ impl Segment<'_> {
             zones[2 * width + lane] = self.curve.start(self.offset[row]);
             log_rivals[lane] = self.log_rivals[row];
         }
-        self.transpose(&rows, &sites, &mut attraction);
         let nest = self.nest;
-        let (peak, logs, sound) =
-            isa.run(Scale { values: &mut attraction, log_rivals: &log_rivals, nest });
+        let stored = |logs| {
+            let mut values = self.columns(&rows, &sites, width);
+            let (peak, sound) =
+                isa.run(Scale { values: &mut values, log_rivals: &log_rivals, nest, logs });
+            (values, logs, peak, sound)
+        };
+        let (attraction, logs, peak, sound) = match stored(nest < 1.0) {
+            (_, false, peak, _) if peak > Linear::LIMIT => stored(true),
+            found => found,
+        };
         let (curve, stretches) = (self.curve, OnceLock::new());
         let (weight, weights) = (zones[width], &zones[width..][..rows.len()]);
         let lowest_start = zones[2 * width..].iter().copied().fold(0.0, f64::min);
@@ -104,34 +110,24 @@ impl Segment<'_> {
         (Arc::new(tile), sound)
     }
 
-    /// Writes the utilities of `rows` into one column for each of `sites`.
-    fn transpose(&self, rows: &[u32], sites: &[u32], columns: &mut [f64]) {
-        const LINE: usize = 8;
-        let width = rows.len().next_multiple_of(WIDEST);
-        let mut done = 0;
-        if let Utility::Dense { .. } = self.utility {
-            // A cache line at a time, since the columns' lines compete for few places in the cache.
-            for some in rows.as_chunks::<LINE>().0 {
-                let values = some.map(|row| &self.utility.row(row as usize).1[..sites.len()]);
-                for (slot, column) in (0..sites.len()).zip(columns.chunks_exact_mut(width)) {
-                    for (cell, row) in column[done..][..LINE].iter_mut().zip(values) {
-                        *cell = row[slot];
-                    }
-                }
-                done += LINE;
-            }
+    /// The utilities of `rows`, in one column of `width` for each of `sites`.
+    fn columns(&self, rows: &[u32], sites: &[u32], width: usize) -> Buffer {
+        if let Utility::Dense { values, shape: (_, count @ 1..) } = self.utility {
+            let values = &values[rows[0] as usize * count..][..rows.len() * count];
+            return transposed(values, count, width);
         }
-        for (lane, &row) in rows.iter().enumerate().skip(done) {
+        let mut columns = Buffer::filled(sites.len() * width, f64::NEG_INFINITY);
+        for (lane, &row) in rows.iter().enumerate() {
             let (listed, values) = self.utility.row(row as usize);
             let mut slot = 0;
-            for (at, &value) in values.iter().enumerate() {
-                let site = listed.get(at).map_or(at as u32, |&site| site as u32);
-                while sites[slot] < site {
+            for (&site, &value) in listed.iter().zip(values) {
+                while sites[slot] < site as u32 {
                     slot += 1;
                 }
                 columns[slot * width + lane] = value;
             }
         }
+        columns
     }
 
     fn sites_reaching(&self, rows: &[u32]) -> Vec<u32> {
@@ -153,41 +149,53 @@ impl Segment<'_> {
     }
 }
 
-/// Turns utilities into stored attractions. Returns the largest log attraction, whether they
-/// stayed logarithms, and whether every utility was sound.
+/// Rows of `count` utilities as columns, padded to `width`.
+fn transposed(values: &[f64], count: usize, width: usize) -> Buffer {
+    const LINE: usize = 8;
+    let (whole, rest) = values.split_at(values.len() - values.len() % (LINE * count));
+    let mut padded = rest.to_vec();
+    padded.resize(width * count - whole.len(), f64::NEG_INFINITY);
+    let mut columns = Buffer::with_capacity(count * width);
+    for site in 0..count {
+        for part in [whole, &padded] {
+            let line = |rows: &[f64]| std::array::from_fn(|row| rows[row * count + site]);
+            columns.extend(part.chunks_exact(LINE * count).map(line));
+        }
+    }
+    columns
+}
+
+/// Turns utilities into attractions, or their `logs`. Returns the largest log attraction, and
+/// whether every utility was sound.
 struct Scale<'a> {
     values: &'a mut [f64],
     log_rivals: &'a [f64],
     nest: f64,
+    logs: bool,
 }
 
 impl Job for Scale<'_> {
-    type Output = (f64, bool, bool);
+    type Output = (f64, bool);
 
     #[inline(always)]
     fn run<L: Lanes>(self, zero: L) -> Self::Output {
-        let width = self.log_rivals.len();
         let (mut peak, mut faults) = (zero.splat(LOG_ZERO), zero);
-        for column in self.values.chunks_exact_mut(width) {
-            for lane in (0..width).step_by(L::COUNT) {
-                let utility = zero.load(column, lane);
+        for column in self.values.chunks_exact_mut(self.log_rivals.len()) {
+            let rivals = self.log_rivals.chunks_exact(L::COUNT);
+            for (lanes, rivals) in column.chunks_exact_mut(L::COUNT).zip(rivals) {
+                let utility = zero.load(lanes, 0);
                 let sound = utility.below(zero.splat(LARGEST_UTILITY.next_up()));
                 faults = faults.pick(sound, zero.splat(1.0));
-                let log = (utility - zero.load(self.log_rivals, lane)) * (1.0 / self.nest);
-                let log = log.max(zero.splat(LOG_ZERO));
+                let mut log = utility - zero.load(rivals, 0);
+                if self.logs {
+                    log = (log * (1.0 / self.nest)).max(zero.splat(LOG_ZERO));
+                }
                 peak = peak.max(log);
-                log.store(column, lane);
+                (if self.logs { log } else { log.exp() }).store(lanes, 0);
             }
         }
         let mut peaks = [LOG_ZERO; WIDEST];
         peak.store(&mut peaks, 0);
-        let peak = peaks.into_iter().fold(LOG_ZERO, f64::max);
-        let logs = self.nest < 1.0 || peak > Linear::LIMIT;
-        if !logs {
-            for at in (0..self.values.len()).step_by(L::COUNT) {
-                zero.load(self.values, at).exp().store(self.values, at);
-            }
-        }
-        (peak, logs, faults.sum() == 0.0)
+        (peaks.into_iter().fold(LOG_ZERO, f64::max), faults.sum() == 0.0)
     }
 }

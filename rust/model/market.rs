@@ -7,7 +7,7 @@ use super::{Curve, Tile, sharing};
 use crate::simd::Isa;
 
 /// Fewer cells than this are not worth waking a thread for.
-const CELLS_PER_CHUNK: usize = 1 << 12;
+const CELLS_PER_CHUNK: usize = 1 << 13;
 const MOST_CHUNKS: usize = 64;
 
 /// Zones and sites. A *row* is one zone of one segment; segments follow one another.
@@ -93,6 +93,12 @@ impl Market {
     /// The row in one lane of a tile.
     pub fn row(&self, tile: usize, lane: usize) -> usize {
         self.first_rows[tile] + self.tiles[tile].rows[lane] as usize
+    }
+
+    /// The rows of a tile, lane by lane.
+    pub fn rows(&self, tile: usize) -> impl Iterator<Item = usize> {
+        let first = self.first_rows[tile];
+        self.tiles[tile].rows.iter().map(move |&row| first + row as usize)
     }
 
     /// The objective with no site open. A plan's objective is this plus its zones' values.

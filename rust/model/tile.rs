@@ -114,6 +114,12 @@ impl Tile {
         self.plain
     }
 
+    /// Whether it is plain, with a fixed market and no weight on surplus: then no logarithm is needed.
+    #[inline(always)]
+    pub fn is_classic(&self) -> bool {
+        self.plain.is_some() && self.curve == Curve::Fixed && self.zones[self.width] == 0.0
+    }
+
     /// Whether the curve alone shows that every zone is concave.
     pub fn surely_concave(&self) -> bool {
         self.curve.concave_from() == f64::NEG_INFINITY

@@ -15,8 +15,9 @@ use crate::kernels::{Standing, evaluate, nonconcave_rows};
 use crate::model::{Curve, Market, Segment};
 use crate::simd::Isa;
 
-/// The objective, the zones' figures as four rows, the open sites (rising), and their figures.
-type Evaluation<'py> = (f64, Bound<'py, PyArray2<f64>>, Vec<usize>, Vec<[f64; 4]>);
+/// The objective, four totals, the zones' figures as four rows, the open sites (rising), and their
+/// figures.
+type Evaluation<'py> = (f64, [f64; 4], Bound<'py, PyArray2<f64>>, Vec<usize>, Vec<[f64; 4]>);
 
 /// The curve that `footfall._expansion.curve_spec` describes.
 pub fn curve((name, parameters): (String, Vec<f64>)) -> PyResult<Curve> {
@@ -80,11 +81,10 @@ impl PyMarket {
         open.dedup();
         let new: Vec<_> = open.iter().copied().filter(|site| !existing.contains(site)).collect();
         let found = passes(py, market.cells(), || evaluate(market, &existing, &new))?;
-        let by_figure =
-            Array2::from_shape_fn((4, found.rows.len()), |(at, row)| found.rows[row][at]);
-        let rows = PyArray2::from_owned_array(py, by_figure);
+        let rows = Array2::from_shape_vec((4, market.offsets().len()), found.rows)
+            .map_err(|error| PyValueError::new_err(error.to_string()))?;
         let figures = open.iter().map(|&site| found.sites[site]).collect();
-        Ok((found.objective, rows, open, figures))
+        Ok((found.objective, found.totals, PyArray2::from_owned_array(py, rows), open, figures))
     }
 
     /// The objective with exactly `sites` open.

@@ -21,6 +21,17 @@ impl Buffer {
         Self(vec![Line([value; 8]); len.div_ceil(8)])
     }
 
+    /// Room for `len` values, to be filled by [`Buffer::extend`].
+    pub fn with_capacity(len: usize) -> Self {
+        Self(Vec::with_capacity(len.div_ceil(8)))
+    }
+
+    /// Adds whole cache lines at the end.
+    #[inline]
+    pub fn extend(&mut self, lines: impl Iterator<Item = [f64; 8]>) {
+        self.0.extend(lines.map(Line));
+    }
+
     /// Starts fetching the lanes at `at`, which may lie past the end.
     #[inline(always)]
     pub fn prefetch<L: Lanes>(&self, at: usize) {
