@@ -17,7 +17,7 @@ pub struct Incumbent<'a> {
     standings: Vec<Standing<'a>>,
     rules: &'a Rules,
     control: &'a Control,
-    tried: HashSet<Vec<usize>>,
+    pub tried: HashSet<Vec<usize>>,
     pub plan: Option<Vec<usize>>,
     /// The plan's value on each market; the last is its true one.
     values: Vec<f64>,

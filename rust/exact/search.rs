@@ -55,13 +55,13 @@ impl<'a> Search<'a> {
     }
 
     /// Searches from the plan `start`, or else from one that local search finds.
-    pub fn run(self, start: Option<&[usize]>) -> Solution {
+    pub fn run(mut self, start: Option<&[usize]>) -> Solution {
         let mut history = History::new(self.rules.fixes.len());
         self.run_with(start, &mut history)
     }
 
     /// The same, with what searches like this one have learnt about branching.
-    pub fn run_with(mut self, start: Option<&[usize]>, history: &mut History) -> Solution {
+    pub fn run_with(&mut self, start: Option<&[usize]>, history: &mut History) -> Solution {
         let root = self.root(start);
         self.waiting.push(root);
         while !self.waiting.is_empty() && !self.control.should_stop() {
@@ -71,7 +71,12 @@ impl<'a> Search<'a> {
             }
         }
         let bound = self.baseline() + self.bound();
-        Solution { plan: self.incumbent.plan, bound, nodes: self.nodes }
+        Solution { plan: self.incumbent.plan.clone(), bound, nodes: self.nodes }
+    }
+
+    /// The plans that it tried lately, in no fixed order.
+    pub fn tried(&self) -> impl Iterator<Item = &Vec<usize>> {
+        self.incumbent.tried.iter()
     }
 
     fn root(&mut self, start: Option<&[usize]>) -> Node {

@@ -14,7 +14,9 @@ use crate::rules::{Fix, Rules};
 /// The most gains that a block remembers.
 const REMEMBERED: usize = 1 << 18;
 /// How many of the best known choices local search starts from.
-const STARTS: usize = 8;
+const STARTS: usize = 4;
+/// How many of the plans that a search tried are kept. Small changes in the tolls favour them.
+const RUNNERS_UP: usize = 16;
 
 /// A *choice* is a rising list of positions in `sites`.
 pub struct Block {
@@ -27,6 +29,8 @@ pub struct Block {
     /// Whether its last search found a much better choice than local search had.
     pub suspect: bool,
     history: History,
+    /// The best choices of its last search, until local search has started from them.
+    leads: Vec<Vec<usize>>,
     /// The most that each site can add.
     ceilings: Vec<f64>,
     /// Each choice's value, and what each site would add to it. Tolls change neither.
@@ -68,6 +72,7 @@ impl Block {
         Self {
             suspect: true,
             history,
+            leads: Vec::new(),
             ceilings,
             market,
             required,
@@ -101,6 +106,7 @@ impl Block {
         }
         let mut standing = Standing::new(&self.market, &self.required);
         let mut starts = self.mix.favourites(STARTS);
+        starts.append(&mut self.leads);
         for least in [0.2, 0.5, 0.8] {
             starts.push((0..self.sites.len()).filter(|&at| x[self.places[at]] > least).collect());
         }
@@ -143,12 +149,23 @@ impl Block {
                 own.interrupt();
             }
         };
-        let search = Search::new(&levels, &rules, goal, &own, &watch);
+        let mut search = Search::new(&levels, &rules, goal, &own, &watch);
         let found = search.run_with(Some(&start), &mut self.history);
         self.suspect = found.bound > profit + too_much;
-        let plan = found.plan.unwrap_or_default();
-        let choice = (0..self.sites.len()).filter(|&at| plan.contains(&self.sites[at])).collect();
-        self.mix.add(choice, Standing::new(&self.market, &plan).value());
+        let mut standing = Standing::new(&self.market, &self.required);
+        let valued = |plan| {
+            standing.set(Vec::as_slice(plan));
+            (standing.value() - rules.toll(plan), standing.value(), plan)
+        };
+        let mut tried: Vec<_> = search.tried().chain(&found.plan).map(valued).collect();
+        tried.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.2.cmp(b.2)));
+        self.leads.clear();
+        for (_, value, plan) in tried.into_iter().take(RUNNERS_UP) {
+            let choice: Vec<_> =
+                (0..self.sites.len()).filter(|&at| plan.contains(&self.sites[at])).collect();
+            self.mix.add(choice.clone(), value);
+            self.leads.push(choice);
+        }
         (found.bound, found.nodes)
     }
 }
