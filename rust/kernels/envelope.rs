@@ -5,7 +5,8 @@
 //! until it provably clears both concave pieces, and the pieces are raised to meet it. So an
 //! inexact search costs tightness, never validity.
 
-use crate::model::{Domain, Stretch, Zone};
+use super::Graph;
+use crate::model::{Domain, Stretch};
 use crate::simd::{LOG_ZERO, Lanes};
 
 const HALVINGS: usize = 8;
@@ -42,8 +43,8 @@ struct Point<L> {
 
 impl<L: Lanes> Point<L> {
     #[inline(always)]
-    fn on(zone: &Zone<L>, log_total: L) -> Self {
-        let (value, slope) = zone.at(log_total);
+    fn on(graph: &Graph<L>, log_total: L) -> Self {
+        let (value, slope) = graph.at(log_total);
         Self { log_total, value, slope }
     }
 
@@ -70,8 +71,8 @@ struct Piece<L> {
 
 impl<L: Lanes> Piece<L> {
     #[inline(always)]
-    fn middle(&self, zone: &Zone<L>) -> Point<L> {
-        Point::on(zone, ((self.floor + self.to) * 0.5).min(self.floor + self.stride))
+    fn middle(&self, graph: &Graph<L>) -> Point<L> {
+        Point::on(graph, ((self.floor + self.to) * 0.5).min(self.floor + self.stride))
     }
 
     #[inline(always)]
@@ -90,27 +91,27 @@ impl<L: Lanes> Piece<L> {
 
     /// Where a tangent to this piece passes through `other`, which lies to its right or not.
     #[inline(always)]
-    fn touch(mut self, zone: &Zone<L>, other: Point<L>, to_the_right: bool) -> Point<L> {
+    fn touch(mut self, graph: &Graph<L>, other: Point<L>, to_the_right: bool) -> Point<L> {
         for _ in 0..if self.is_wide() { HALVINGS } else { 0 } {
-            let middle = self.middle(zone);
+            let middle = self.middle(graph);
             let tangent = middle.tangent(other.log_total);
             let upper =
                 if to_the_right { other.value.below(tangent) } else { tangent.below(other.value) };
             self.halve(middle.log_total, upper);
         }
-        Point::on(zone, if to_the_right { self.from } else { self.to })
+        Point::on(graph, if to_the_right { self.from } else { self.to })
     }
 
     /// Narrows the piece to where the value less `slope · W / pivot` peaks, and bounds that peak.
     #[inline(always)]
-    fn clear(&mut self, zone: &Zone<L>, slope: L, pivot: L) -> L {
+    fn clear(&mut self, graph: &Graph<L>, slope: L, pivot: L) -> L {
         for _ in 0..if self.is_wide() { HALVINGS + 3 } else { 0 } {
-            let middle = self.middle(zone);
+            let middle = self.middle(graph);
             let line = line_rise(slope, pivot, middle.log_total);
             self.halve(middle.log_total, line.below(middle.slope));
         }
         // The tangent at one end lies above the piece, and is linear in W like the line.
-        let end = Point::on(zone, self.to);
+        let end = Point::on(graph, self.to);
         let at_start = end.tangent(self.from) - line_rise(slope, pivot, self.from);
         at_start.max(end.value - line_rise(slope, pivot, self.to))
     }
@@ -137,9 +138,9 @@ impl<L: Lanes> Bridge<L> {
         }
     }
 
-    /// The envelope of `zone` for log totals in `from..=to`.
+    /// The envelope of `graph` for log totals in `from..=to`.
     #[inline(always)]
-    pub fn over(zone: &Zone<L>, stretch: Stretch<L>, from: L, to: L) -> Self {
+    pub fn over(graph: &Graph<L>, stretch: Stretch<L>, from: L, to: L) -> Self {
         let zero = from.splat(0.0);
         let (low, high) = (stretch.low.max(from), stretch.high.min(to));
         let bridged = low.below(high);
@@ -150,21 +151,21 @@ impl<L: Lanes> Bridge<L> {
         // Lanes with no bridge get single points, which need no search.
         let (from, low) = (from.pick(bridged, zero), low.pick(bridged, zero));
         let (high, to) = (high.pick(bridged, zero), to.pick(bridged, zero));
-        let depth = zero.splat(40.0 / zone.nest);
+        let depth = zero.splat(40.0 / graph.zone.nest);
         let mut left = Piece { from, floor: from.max(low - depth), to: low, stride: depth };
         let mut right = Piece { from: high, floor: high, to, stride: zero.splat(1.0) };
 
-        let mut start = Point::on(zone, from);
-        let mut end = right.touch(zone, start, false);
+        let mut start = Point::on(graph, from);
+        let mut end = right.touch(graph, start, false);
         for round in 0..if left.is_wide() { ROUNDS } else { 0 } {
-            let moved = left.touch(zone, end, true);
+            let moved = left.touch(graph, end, true);
             let settled =
                 !zero.any(((end.value - start.value) * 1e-3).below(chord_gap(start, end, moved)));
             start = moved;
             if settled || round + 1 == ROUNDS {
                 break;
             }
-            end = right.touch(zone, start, false);
+            end = right.touch(graph, start, false);
         }
         let pivot = end.log_total;
         let run = -(start.log_total - pivot).exp_and_m1().1;
@@ -172,13 +173,13 @@ impl<L: Lanes> Bridge<L> {
         let chord = (end.value - start.value) / run.max(zero.splat(1e-7));
         let slope = end.slope.pick(run.below(zero.splat(1e-7)), chord).max(zero);
 
-        let intercept = left.clear(zone, slope, pivot).max(right.clear(zone, slope, pivot));
+        let intercept = left.clear(graph, slope, pivot).max(right.clear(graph, slope, pivot));
         // The value takes over from the line only where its slope was seen to keep them concave.
         let departs = zero.both(bridged, from.below(left.from));
         let lands = right.to.below(to);
         let mut lifts = [left.from, right.to];
         for lift in &mut lifts {
-            *lift = (intercept + line_rise(slope, pivot, *lift) - zone.at(*lift).0).max(zero);
+            *lift = (intercept + line_rise(slope, pivot, *lift) - graph.at(*lift).0).max(zero);
         }
         Self {
             left: left.from.pick(departs, none.left),
@@ -201,8 +202,8 @@ impl<L: Lanes> Bridge<L> {
 
     /// The envelope and its slope in log W.
     #[inline(always)]
-    pub fn at<D: Domain>(&self, zone: &Zone<L>, total: L) -> (L, L) {
-        let (value, slope) = zone.value_and_slope(D::choice(zone, total));
+    pub fn at<D: Domain>(&self, graph: &Graph<L>, total: L) -> (L, L) {
+        let (value, slope) = graph.at_stored::<D>(total);
         let rise = self.slope * D::product(total, self.inverse_pivot);
         let (before, on) = (total.below(self.left), total.below(self.right));
         let beyond = (self.intercept + rise).pick(on, value + self.right_lift);

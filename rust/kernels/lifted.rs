@@ -8,7 +8,8 @@ use super::gains::Positions;
 use super::reach::reach;
 use super::separate::Separate;
 use super::standing::TileStanding;
-use super::{Bridge, Scratch, Standing, total};
+use super::whole_curve::WholeCurve;
+use super::{Bridge, Graph, Scratch, Standing, total};
 use crate::model::{Domain, Market, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
 
@@ -41,11 +42,24 @@ pub(super) struct TileTable {
     /// Each of a bridge's fields for all lanes, where `bridged`.
     bridges: Buffer,
     bridged: bool,
+    whole: Option<WholeCurve>,
+    /// [`WholeCurve::today`] for each lane.
+    todays: Buffer,
 }
 
 const BRIDGE_FIELDS: usize = 7;
 
 impl TileTable {
+    #[inline(always)]
+    pub fn graph<L: Lanes>(&self, tile: &Tile, zero: L, lane: usize) -> Graph<L> {
+        Graph {
+            zone: tile.zone(zero, lane),
+            whole: self.whole,
+            today: if self.whole.is_some() { zero.load(&self.todays, lane) } else { zero },
+            weighted: tile.zone(0.0, 0).weight > 0.0,
+        }
+    }
+
     #[inline(always)]
     pub fn bridge<L: Lanes, D: Domain>(&self, zero: L, width: usize, lane: usize) -> Bridge<L> {
         if !self.bridged {
@@ -166,6 +180,13 @@ impl TileJob for Prepare<'_> {
         if table.alone.len() < table.slots.len() * width {
             table.alone = Buffer::filled(table.slots.len() * width, 0.0);
         }
+        table.whole = WholeCurve::of(tile);
+        if let Some(curve) = table.whole.filter(|_| table.todays.is_empty()) {
+            table.todays = Buffer::filled(width, 0.0);
+            for lane in (0..width).step_by(L::COUNT) {
+                curve.today(tile.zone(zero, lane).start).store(&mut table.todays, lane);
+            }
+        }
         table.sums.clear();
         table.bridged = false;
         if !tile.surely_concave() {
@@ -182,7 +203,7 @@ impl TileJob for Prepare<'_> {
                     table.bridged = true;
                     let to =
                         D::to_log(D::add(total, reach::<L, D>(tile, &slots, count, zero, lane)));
-                    bridge = Bridge::over(&tile.zone(zero, lane), stretch, from, to);
+                    bridge = Bridge::over(&table.graph(tile, zero, lane), stretch, from, to);
                 }
                 let Bridge { left, right, left_lift, right_lift, intercept, slope, inverse_pivot } =
                     bridge.in_domain::<D>();
@@ -197,11 +218,11 @@ impl TileJob for Prepare<'_> {
             let mut sum = zero;
             for lane in (0..width).step_by(L::COUNT) {
                 let total = D::add(zero.load(&standing.totals, lane), zero.load(column, lane));
-                let zone = tile.zone(zero, lane);
+                let graph = table.graph(tile, zero, lane);
                 let envelope = if table.bridged {
-                    table.bridge::<L, D>(zero, width, lane).at::<D>(&zone, total).0
+                    table.bridge::<L, D>(zero, width, lane).at::<D>(&graph, total).0
                 } else {
-                    zone.value(D::choice(&zone, total))
+                    graph.at_stored::<D>(total).0
                 };
                 let rise = envelope - zero.load(&standing.values, lane);
                 rise.store(&mut table.alone, at * width + lane);

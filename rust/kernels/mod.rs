@@ -4,6 +4,7 @@ mod classic_gains;
 mod envelope;
 mod evaluate;
 mod gains;
+mod graph;
 mod lifted;
 mod power_sums;
 mod quick_gains;
@@ -12,10 +13,12 @@ mod separate;
 mod standing;
 #[cfg(test)]
 mod tests;
+mod whole_curve;
 
 pub use envelope::Bridge;
 pub use evaluate::{Evaluation, evaluate};
 pub use gains::Gain;
+pub use graph::Graph;
 pub use lifted::{Cut, Relaxation};
 pub use power_sums::{PowerSums, Sample, sample_totals};
 pub use reach::{log_reach, nonconcave_rows};

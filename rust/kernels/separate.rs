@@ -32,7 +32,7 @@ impl TileJob for Separate<'_> {
             let threshold = zero.load(thresholds, lane);
             let total = D::add(zero.load(&standing.totals, lane), threshold);
             let bridge = table.bridge::<L, D>(zero, width, lane);
-            let (envelope, slope) = bridge.at::<D>(&tile.zone(zero, lane), total);
+            let (envelope, slope) = bridge.at::<D>(&table.graph(tile, zero, lane), total);
             let inverse = D::inverse(total);
             let rise = envelope - zero.load(&standing.values, lane);
             let intercept = rise - slope * D::product(threshold, inverse);

@@ -1,4 +1,6 @@
-use super::{Relaxation, Standing, evaluate};
+use super::whole_curve::WholeCurve;
+use super::{Graph, Relaxation, Standing, evaluate};
+use crate::model::{Curve, Zone};
 use crate::simd::Isa;
 use crate::testing::{random_market, subsets};
 
@@ -39,6 +41,31 @@ fn every_vector_path_matches_the_portable_one() {
                     found.iter().zip(wanted).all(|(a, b)| (a - b).abs() <= tolerance * size);
                 assert!(close, "seed {seed}, {isa:?}, output {at}: {found:?} {wanted:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn whole_curves_match_the_general_formula() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for round in 0..20_000 {
+        let power = random.u32(1..=8);
+        let (curve, start) = match round % 3 {
+            0 => (Curve::Fixed, 0.0),
+            1 => (Curve::exponential(power.into(), 1.0), [0.0, 1e-9, 0.7, 50.0][random.usize(..4)]),
+            _ => {
+                (Curve::Logistic { slope: power.into(), midpoint: 0.0 }, random.f64() * 40.0 - 30.0)
+            }
+        };
+        let weight = [0.0, 0.3][random.usize(..2)];
+        let zone = Zone { demand: 2.0, weight, start, curve, nest: 1.0 };
+        let whole = WholeCurve(curve, power);
+        let graph =
+            Graph { zone, whole: Some(whole), today: whole.today(start), weighted: weight > 0.0 };
+        let log_total = random.f64() * 100.0 - 60.0;
+        let (found, wanted) = (graph.at(log_total), zone.at(log_total));
+        for (found, wanted) in [(found.0, wanted.0), (found.1, wanted.1)] {
+            assert!((found - wanted).abs() <= 1e-12 * wanted, "{zone:?} {found} {wanted}");
         }
     }
 }

@@ -80,8 +80,14 @@ impl<L: Lanes> Zone<L> {
     /// f and its derivative in log W, which is W f′(W).
     #[inline(always)]
     pub fn value_and_slope(&self, choice: Choice<L>) -> (L, L) {
-        let Choice { surplus, ours, theirs } = choice;
         let [g, rise, _] = self.expansion(choice);
+        self.value_and_slope_given(choice, g, rise)
+    }
+
+    /// The same where g and g′ are known.
+    #[inline(always)]
+    pub fn value_and_slope_given(&self, choice: Choice<L>, g: L, rise: L) -> (L, L) {
+        let Choice { surplus, ours, theirs } = choice;
         let value = (self.demand * g).times_plus(ours, self.weight * surplus);
         let per_surplus = self.demand.times_plus(rise.times_plus(ours, g * theirs), self.weight);
         (value, per_surplus * ours * self.nest)
