@@ -10,7 +10,7 @@ use std::hint::black_box;
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use footfall::control::Control;
 use footfall::heuristics::greedy;
-use footfall::kernels::{Relaxation, Standing};
+use footfall::kernels::{PlanState, Relaxation};
 use footfall::model::{Curve, Market, Segment, Utility, Zone};
 use footfall::piecewise::{Lines, Reach, breakpoints};
 use footfall::rules::Rules;
@@ -49,17 +49,17 @@ fn passes(criterion: &mut Criterion) {
     let sites: Vec<_> = (0..SITES).collect();
     for (name, curve) in curves() {
         let market = market(curve);
-        let standing = Standing::new(&market, &[3, 17]);
+        let state = PlanState::new(&market, &[3, 17]);
         let mut group = criterion.benchmark_group(name);
         group.sample_size(20);
         group.bench_function("value", |bench| {
-            bench.iter(|| Standing::new(&market, &sites[..10]).value());
+            bench.iter(|| PlanState::new(&market, &sites[..10]).value());
         });
-        group.bench_function("gains", |bench| bench.iter(|| standing.gains(&sites)));
+        group.bench_function("gains", |bench| bench.iter(|| state.gains(&sites)));
         group.bench_function("lazy greedy", |bench| {
             bench.iter(|| {
                 greedy(
-                    &mut Standing::new(&market, &[]),
+                    &mut PlanState::new(&market, &[]),
                     &Rules::new(SITES, 10),
                     &Control::default(),
                 )

@@ -31,7 +31,7 @@ pub struct Rules {
     /// Required and excluded sites.
     pub fixes: Vec<Fix>,
     /// What each site's opening takes from the value, or nothing. Only the exact search counts it.
-    pub tolls: Vec<f64>,
+    pub costs: Vec<f64>,
     rows: Vec<Row>,
     rows_of_site: Vec<Vec<(usize, f64)>>,
 }
@@ -45,7 +45,7 @@ impl Rules {
     /// The same with some sites decided.
     pub fn with_fixes(fixes: Vec<Fix>, limit: usize) -> Self {
         let rows_of_site = vec![Vec::new(); fixes.len()];
-        Self { limit, fixes, tolls: Vec::new(), rows: Vec::new(), rows_of_site }
+        Self { limit, fixes, costs: Vec::new(), rows: Vec::new(), rows_of_site }
     }
 
     /// `required` and at most `count` of the `free` ones among `sites`.
@@ -59,9 +59,9 @@ impl Rules {
         Self::with_fixes(fixes, required.len() + count)
     }
 
-    /// The tolls of `plan` together.
-    pub fn toll(&self, plan: &[usize]) -> f64 {
-        plan.iter().filter_map(|&site| self.tolls.get(site)).sum()
+    /// The costs of `plan` together.
+    pub fn cost(&self, plan: &[usize]) -> f64 {
+        plan.iter().filter_map(|&site| self.costs.get(site)).sum()
     }
 
     /// Adds lower ≤ Σ weight · x ≤ upper. A site appears at most once in `terms`.

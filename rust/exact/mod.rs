@@ -2,18 +2,11 @@
 //!
 //! Everything here is in *values*: the objective less the market's baseline.
 
-mod branching;
-mod bundle;
-mod cluster;
-mod incumbent;
-mod master;
-mod merge;
-mod node;
-mod region;
+mod aggregate;
+mod bound;
+mod lagrangian;
 mod regions;
-mod search;
-mod split;
-mod twins;
+mod tree;
 
 use crate::control::Control;
 use crate::model::{Curve, Market, Segment, Utility};
@@ -52,9 +45,9 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> S
     {
         return found;
     }
-    let merged = merge::coarse_markets(market, rules, control);
+    let merged = aggregate::coarse_markets(market, rules, control);
     let levels: Vec<_> = merged.iter().chain([market]).collect();
-    search::Search::new(&levels, rules, goal, control, &|now| control.publish(now)).run(None)
+    tree::Search::new(&levels, rules, goal, control, &|now| control.publish(now)).run(None)
 }
 
 /// Some plan that `rules` allow.

@@ -2,7 +2,7 @@
 
 use super::NOTHING;
 use crate::control::Control;
-use crate::kernels::{Gain, Standing};
+use crate::kernels::{Gain, PlanState};
 use crate::rules::{Fix, Rules};
 
 /// The sites of a round's first batch. It finds a good gain for the others' ceilings to face.
@@ -19,24 +19,24 @@ const RENEWAL: usize = 4;
 ///
 /// A site is skipped only where a ceiling on its gain shows that it cannot win, so the answer is
 /// plain greedy's whether or not the zones are concave.
-pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 {
-    let closed = |site: &usize| standing.plan().binary_search(site).is_err();
+pub fn greedy(state: &mut PlanState, rules: &Rules, control: &Control) -> f64 {
+    let closed = |site: &usize| state.plan().binary_search(site).is_err();
     let free = (0..rules.fixes.len()).filter(|&site| rules.fixes[site] == Fix::Free).filter(closed);
     let mut queue: Vec<(f64, usize)> = free.map(|site| (f64::INFINITY, site)).collect();
-    let concave = standing.market().tiles().iter().all(|tile| tile.surely_concave());
-    let market = standing.market();
+    let concave = state.market().tiles().iter().all(|tile| tile.surely_concave());
+    let market = state.market();
     let worth_a_start = BATCH_CELLS * market.sites() / market.cells().max(1);
     let first_batch = worth_a_start.clamp(FIRST_BATCH, LARGEST_FIRST_BATCH);
     let (mut last_gain, mut futile_rounds) = (0.0, 0);
-    while standing.plan().len() < rules.limit {
-        let room = rules.room(standing.plan());
+    while state.plan().len() < rules.limit {
+        let room = rules.room(state.plan());
         if !room.is_empty() {
             queue.retain(|&(_, site)| rules.fits(&room, site));
         }
         queue.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let value = standing.value();
+        let value = state.value();
         let (mut best, mut chosen) = (NOTHING * value, None);
-        let rounds_left = rules.limit - standing.plan().len() - 1;
+        let rounds_left = rules.limit - state.plan().len() - 1;
         let renew = concave
             || futile_rounds == 0
             || (futile_rounds % RENEWAL == 0 && rounds_left >= RENEWAL);
@@ -55,9 +55,9 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
             }
             let sites: Vec<_> = entries.iter().map(|entry| entry.1).collect();
             let gains = if renew {
-                standing.gains_with_ceilings(&sites)
+                state.gains_with_ceilings(&sites)
             } else {
-                standing
+                state
                     .gains(&sites)
                     .into_iter()
                     .map(|now| Gain { now, ceiling: f64::INFINITY })
@@ -78,7 +78,7 @@ pub fn greedy(standing: &mut Standing, rules: &Rules, control: &Control) -> f64 
         futile_rounds = if 3 * loose > 2 * queue.len() { futile_rounds + 1 } else { 0 };
         let Some(site) = chosen else { break };
         last_gain = best;
-        standing.grow(site);
+        state.grow(site);
         queue.retain(|entry| entry.1 != site);
     }
     last_gain

@@ -2,7 +2,7 @@
 
 use super::greedy;
 use crate::control::Control;
-use crate::kernels::Standing;
+use crate::kernels::PlanState;
 use crate::rules::{Fix, Rules, sites_with};
 
 /// A move must add this part of the value, so that rounding cannot make the search cycle.
@@ -10,18 +10,18 @@ const IMPROVEMENT: f64 = 1e-12;
 /// The most sites that one gradient step replaces.
 const WIDEST_STEP: usize = 4;
 
-/// Improves the standing's plan until no exchange or addition of one site helps.
-pub fn local_search(standing: &mut Standing, rules: &Rules, control: &Control) {
-    greedy(standing, rules, control);
-    while !control.should_stop() && gradient_step(standing, rules) {}
-    exchange(standing, rules, control);
+/// Improves the state's plan until no exchange or addition of one site helps.
+pub fn local_search(state: &mut PlanState, rules: &Rules, control: &Control) {
+    greedy(state, rules, control);
+    while !control.should_stop() && gradient_step(state, rules) {}
+    exchange(state, rules, control);
 }
 
 /// Takes the best plan of the linear model within a distance, shrinking it until one is better.
-fn gradient_step(standing: &mut Standing, rules: &Rules) -> bool {
+fn gradient_step(state: &mut PlanState, rules: &Rules) -> bool {
     let free = sites_with(&rules.fixes, Fix::Free);
-    let (start, value) = (standing.plan().to_vec(), standing.value());
-    let mut ranked: Vec<_> = standing.gradient(&free).into_iter().zip(free).collect();
+    let (start, value) = (state.plan().to_vec(), state.value());
+    let mut ranked: Vec<_> = state.gradient(&free).into_iter().zip(free).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (open, closed): (Vec<_>, Vec<_>) =
         ranked.into_iter().partition(|entry| start.binary_search(&entry.1).is_ok());
@@ -33,25 +33,25 @@ fn gradient_step(standing: &mut Standing, rules: &Rules) -> bool {
         };
         let plan: Vec<_> = start.iter().map(replaced).collect();
         if rules.allows(&plan) {
-            standing.set(&plan);
-            if standing.value() > value * (1.0 + IMPROVEMENT) {
+            state.set(&plan);
+            if state.value() > value * (1.0 + IMPROVEMENT) {
                 return true;
             }
         }
     }
-    standing.set(&start);
+    state.set(&start);
     false
 }
 
 /// Replaces each open site in turn by the best closed one, until a whole round changes nothing.
-pub fn exchange(standing: &mut Standing, rules: &Rules, control: &Control) {
-    let market = standing.market();
+pub fn exchange(state: &mut PlanState, rules: &Rules, control: &Control) {
+    let market = state.market();
     let free = sites_with(&rules.fixes, Fix::Free);
     // In a sparse market a move changes the gains only on the tiles that it reaches.
-    let mut known = (!market.is_dense()).then(|| standing.gains(&free));
+    let mut known = (!market.is_dense()).then(|| state.gains(&free));
     let (mut last, mut unchanged) = (None, 0);
     loop {
-        let plan = standing.plan().to_vec();
+        let plan = state.plan().to_vec();
         let movable: Vec<_> =
             plan.iter().copied().filter(|&site| rules.fixes[site] == Fix::Free).collect();
         if unchanged >= movable.len() || control.should_stop() {
@@ -59,56 +59,52 @@ pub fn exchange(standing: &mut Standing, rules: &Rules, control: &Control) {
         }
         let out = movable.iter().copied().find(|&site| Some(site) > last).unwrap_or(movable[0]);
         (last, unchanged) = (Some(out), unchanged + 1);
-        let value = standing.value();
-        let mut gains = gains_after(standing, known.as_deref(), &free, out, Standing::close);
+        let value = state.value();
+        let mut gains = gains_after(state, known.as_deref(), &free, out, PlanState::close);
 
-        let room = rules.room(standing.plan());
-        let mut best = (value * (1.0 + IMPROVEMENT) - standing.value(), None);
+        let room = rules.room(state.plan());
+        let mut best = (value * (1.0 + IMPROVEMENT) - state.value(), None);
         for (&site, &gain) in free.iter().zip(&gains) {
             let fits =
-                || rules.fits(&room, site) && rules.allows(&[standing.plan(), &[site]].concat());
+                || rules.fits(&room, site) && rules.allows(&[state.plan(), &[site]].concat());
             if gain > best.0 && plan.binary_search(&site).is_err() && fits() {
                 best = (gain, Some(site));
             }
         }
         match best.1 {
             Some(site) if known.is_some() => {
-                gains = gains_after(standing, Some(&gains), &free, site, Standing::open);
+                gains = gains_after(state, Some(&gains), &free, site, PlanState::open);
             }
-            Some(site) => standing.open(site),
+            Some(site) => state.open(site),
             None => {}
         }
-        if best.1.is_none() || standing.value() <= value {
-            standing.set(&plan);
+        if best.1.is_none() || state.value() <= value {
+            state.set(&plan);
             continue;
         }
         unchanged = 0;
-        greedy(standing, rules, control);
+        greedy(state, rules, control);
         if known.is_some() {
-            known = Some(if standing.plan().len() > plan.len() {
-                standing.gains(&free)
-            } else {
-                gains
-            });
+            known = Some(if state.plan().len() > plan.len() { state.gains(&free) } else { gains });
         }
     }
 }
 
 /// Opens or closes `site` by `change`, and returns the gains of `free` afterwards.
 fn gains_after<'a>(
-    standing: &mut Standing<'a>,
+    state: &mut PlanState<'a>,
     known: Option<&[f64]>,
     free: &[usize],
     site: usize,
-    change: fn(&mut Standing<'a>, usize),
+    change: fn(&mut PlanState<'a>, usize),
 ) -> Vec<f64> {
     let Some(known) = known else {
-        change(standing, site);
-        return standing.gains(free);
+        change(state, site);
+        return state.gains(free);
     };
-    let tiles = standing.market().tiles_reached(&[site]);
-    let before = standing.gains_within(&tiles, free);
-    change(standing, site);
-    let after = standing.gains_within(&tiles, free);
+    let tiles = state.market().tiles_reached(&[site]);
+    let before = state.gains_within(&tiles, free);
+    change(state, site);
+    let after = state.gains_within(&tiles, free);
     (0..free.len()).map(|at| known[at] - before[at] + after[at]).collect()
 }

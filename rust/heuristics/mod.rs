@@ -6,7 +6,7 @@ mod local_search;
 pub use greedy::greedy;
 pub use local_search::{exchange, local_search};
 
-use crate::kernels::Standing;
+use crate::kernels::PlanState;
 use crate::model::Market;
 use crate::rules::Rules;
 
@@ -15,19 +15,19 @@ const NOTHING: f64 = 1e-15;
 
 /// `plan` without the sites that add nothing and that no rule needs. Later sites go first.
 pub fn without_idle(market: &Market, rules: &Rules, plan: &[usize]) -> Vec<usize> {
-    let mut standing = Standing::new(market, plan);
-    let least = standing.value() * (1.0 - NOTHING);
+    let mut state = PlanState::new(market, plan);
+    let least = state.value() * (1.0 - NOTHING);
     // A site whose second copy would add something plainly adds something itself.
-    let copies = standing.gains(plan);
+    let copies = state.gains(plan);
     let mut doubtful: Vec<_> =
         plan.iter().zip(copies).filter(|pair| pair.1 <= 1e-7 * least).collect();
     doubtful.sort_by_key(|pair| std::cmp::Reverse(pair.0));
-    let mut kept = standing.plan().to_vec();
+    let mut kept = state.plan().to_vec();
     for (site, _) in doubtful {
         let without: Vec<_> = kept.iter().copied().filter(|other| other != site).collect();
         if rules.allows(&without) {
-            standing.set(&without);
-            if standing.value() >= least {
+            state.set(&without);
+            if state.value() >= least {
                 kept = without;
             }
         }

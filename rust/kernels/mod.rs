@@ -1,28 +1,14 @@
 //! Vectorised, threaded passes across the zones.
 
-mod classic_gains;
-mod envelope;
-mod evaluate;
+mod cuts;
 mod gains;
-mod graph;
-mod lifted;
-mod power_sums;
-mod quick_gains;
-mod reach;
-mod separate;
-mod standing;
 #[cfg(test)]
 mod tests;
-mod whole_curve;
+mod value;
 
-pub use envelope::Bridge;
-pub use evaluate::{Evaluation, evaluate};
+pub use cuts::{Bridge, Cut, Relaxation, log_reach, nonconcave_rows};
 pub use gains::Gain;
-pub use graph::Graph;
-pub use lifted::{Cut, Relaxation};
-pub use power_sums::{PowerSums, Sample, sample_totals};
-pub use reach::{log_reach, nonconcave_rows};
-pub use standing::Standing;
+pub use value::{Evaluation, PlanState, PowerSums, Sample, ZoneValue, evaluate, sample_totals};
 
 use crate::model::MAX_WIDTH;
 

@@ -1,5 +1,5 @@
-use super::whole_curve::WholeCurve;
-use super::{Graph, Relaxation, Standing, evaluate};
+use super::value::IntegerCurve;
+use super::{PlanState, Relaxation, ZoneValue, evaluate};
 use crate::model::{Curve, Zone};
 use crate::simd::Isa;
 use crate::testing::{random_market, subsets};
@@ -9,19 +9,19 @@ const FREE: [usize; 6] = [1, 2, 3, 4, 5, 6];
 /// What every kernel gives on one market, with the tolerance to compare it by.
 fn outputs(seed: u64, isa: Isa) -> Vec<(Vec<f64>, f64)> {
     let market = random_market(seed, 150, 7, isa);
-    let standing = Standing::new(&market, &[0]);
+    let state = PlanState::new(&market, &[0]);
     let mut relaxation = Relaxation::new(&market);
     relaxation.prepare(&[0], &FREE, 3);
     let x = [0.9, 0.0, 0.4, 0.7, 0.2, 0.8];
     let outcome = evaluate(&market, &[0], &[2, 5]);
     vec![
-        (vec![standing.value(), outcome.objective], 1e-12),
+        (vec![state.value(), outcome.objective], 1e-12),
         (outcome.rows, 1e-11),
         (outcome.totals.to_vec(), 1e-11),
         (outcome.sites.concat(), 1e-11),
-        ([vec![standing.value()], standing.gains(&FREE)].concat(), 1e-11),
-        (standing.gradient(&FREE), 1e-10),
-        (standing.gains_with_ceilings(&FREE).iter().map(|gain| gain.ceiling).collect(), 1e-8),
+        ([vec![state.value()], state.gains(&FREE)].concat(), 1e-11),
+        (state.gradient(&FREE), 1e-10),
+        (state.gains_with_ceilings(&FREE).iter().map(|gain| gain.ceiling).collect(), 1e-8),
         // Its searches run until all lanes of a vector are done, so they end a little apart.
         (vec![relaxation.cut(&x).at(&x)], 1e-3),
     ]
@@ -59,11 +59,15 @@ fn whole_curves_match_the_general_formula() {
         };
         let weight = [0.0, 0.3][random.usize(..2)];
         let zone = Zone { demand: 2.0, weight, start, curve, nest: 1.0 };
-        let whole = WholeCurve(curve, power);
-        let graph =
-            Graph { zone, whole: Some(whole), today: whole.today(start), weighted: weight > 0.0 };
+        let integer = IntegerCurve(curve, power);
+        let zone_value = ZoneValue {
+            zone,
+            integer: Some(integer),
+            today: integer.today(start),
+            weighted: weight > 0.0,
+        };
         let log_total = random.f64() * 100.0 - 60.0;
-        let (found, wanted) = (graph.at(log_total), zone.at(log_total));
+        let (found, wanted) = (zone_value.at(log_total), zone.at(log_total));
         for (found, wanted) in [(found.0, wanted.0), (found.1, wanted.1)] {
             assert!((found - wanted).abs() <= 1e-12 * wanted, "{zone:?} {found} {wanted}");
         }
@@ -82,7 +86,7 @@ fn cuts_lie_above_every_plan() {
         let point = |_| [0.0, 0.0, 1.0, random.f64()][random.usize(..4)];
         let cut = relaxation.cut(&FREE.map(point));
         for plan in subsets(&FREE).filter(|plan| plan.len() <= count) {
-            let value = Standing::new(&market, &[open, &plan].concat()).value();
+            let value = PlanState::new(&market, &[open, &plan].concat()).value();
             let bound = cut.at(&FREE.map(|site| f64::from(plan.contains(&site))));
             assert!(
                 value <= bound * (1.0 + market.rounding()) + 1e-190,
@@ -97,9 +101,9 @@ fn ceilings_lie_above_every_later_gain() {
     for seed in 0..3000 {
         let market = random_market(seed, 1 + seed as usize / 4 % 2, 7, Isa::best());
         let open = &[0][..seed as usize / 8 % 2];
-        let ceiling = Standing::new(&market, open).gains_with_ceilings(&[6])[0].ceiling;
+        let ceiling = PlanState::new(&market, open).gains_with_ceilings(&[6])[0].ceiling;
         for plan in subsets(&FREE[..5]) {
-            let later = Standing::new(&market, &[open, &plan].concat());
+            let later = PlanState::new(&market, &[open, &plan].concat());
             let gain = later.gains(&[6])[0];
             assert!(
                 gain <= ceiling + 1e-11 * (later.value() + gain),

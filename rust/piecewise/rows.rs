@@ -7,7 +7,7 @@
 use super::outline::Outline;
 use super::point::{Point, log_sum};
 use super::split::Split;
-use crate::kernels::{Bridge, Graph};
+use crate::kernels::{Bridge, ZoneValue};
 use crate::model::Logs;
 use crate::simd::LOG_ZERO;
 
@@ -39,7 +39,8 @@ impl ZoneRows {
     pub fn new(outline: Outline) -> Self {
         let reach = outline.reach;
         let convex = Split::of(&outline).map(|split| {
-            let bridge = Bridge::over(&Graph::of(reach.zone), reach.stretch, reach.from, reach.to);
+            let bridge =
+                Bridge::over(&ZoneValue::of(reach.zone), reach.stretch, reach.from, reach.to);
             Box::new((split, bridge.in_domain::<Logs>()))
         });
         Self { outline, base: reach.zone.at(reach.from).0, convex }
@@ -57,7 +58,7 @@ impl ZoneRows {
         };
         let upper = |total| split.upper(outline, total);
         let envelope = |log_total| {
-            let (value, slope) = bridge.at::<Logs>(&Graph::of(outline.reach.zone), log_total);
+            let (value, slope) = bridge.at::<Logs>(&ZoneValue::of(outline.reach.zone), log_total);
             Point { log_total, value, slope }
         };
         let (mut by_split, mut by_envelope) = (0.0, 0.0);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::search::{Lines, Span};
-use crate::kernels::{Standing, log_reach};
+use crate::kernels::{PlanState, log_reach};
 use crate::model::{Market, Stretch, Tile, Zone};
 use crate::simd::LOG_ZERO;
 
@@ -66,10 +66,10 @@ pub struct Scope {
 impl Scope {
     /// The plans made of `open` and at most `count` of the `free` sites.
     pub fn new(market: &Market, open: &[usize], free: &[usize], count: usize) -> Self {
-        let standing = Standing::new(market, open);
+        let state = PlanState::new(market, open);
         let mut places = vec![Place { tile: 0, lane: 0, range: [0.0; 2] }; market.offsets().len()];
         let mut potential = 0.0;
-        for (tile, ranges) in log_reach(&standing, free, count).into_iter().enumerate() {
+        for (tile, ranges) in log_reach(&state, free, count).into_iter().enumerate() {
             for (lane, range) in ranges.into_iter().enumerate() {
                 // Sums of nothing come out somewhere near the logarithm of zero.
                 let range = range.map(|end| if end < LOG_ZERO / 4.0 { LOG_ZERO } else { end });
@@ -91,7 +91,7 @@ impl Scope {
             places,
             slots: market.tiles().iter().map(slots_of).collect(),
             free: free.len(),
-            value: standing.value(),
+            value: state.value(),
             potential,
             rounding: market.rounding(),
         }

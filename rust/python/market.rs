@@ -11,7 +11,7 @@ use super::arrays::{
 use super::rules::PyRules;
 use super::threads::passes;
 use crate::heuristics::without_idle;
-use crate::kernels::{Standing, evaluate, nonconcave_rows};
+use crate::kernels::{PlanState, evaluate, nonconcave_rows};
 use crate::model::{Curve, Market, Segment};
 use crate::simd::Isa;
 
@@ -90,7 +90,7 @@ impl PyMarket {
     /// The objective with exactly `sites` open.
     fn objective(&self, py: Python<'_>, sites: Positions<'_>) -> PyResult<f64> {
         let (market, sites) = (&self.0, positions(&sites, self.0.sites())?);
-        passes(py, market.cells(), || market.baseline() + Standing::new(market, &sites).value())
+        passes(py, market.cells(), || market.baseline() + PlanState::new(market, &sites).value())
     }
 
     fn nonconcave_rows<'py>(

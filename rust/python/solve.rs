@@ -9,7 +9,7 @@ use super::threads::{is_brief, passes, watched};
 use crate::control::Control;
 use crate::exact::{self, Goal};
 use crate::heuristics::{greedy, local_search};
-use crate::kernels::Standing;
+use crate::kernels::PlanState;
 use crate::rules::{Fix, sites_with};
 
 /// So many passes over a small market end long before the first report is due.
@@ -37,16 +37,16 @@ pub fn solve<'py>(
             let found = exact::solve(market, rules, Goal { gap: goal.0, floor: goal.1 }, &control);
             return (found.plan, Some(found.bound), found.nodes);
         }
-        let mut standing = Standing::new(market, &sites_with(&rules.fixes, Fix::Open));
-        if !rules.allows(standing.plan()) {
+        let mut state = PlanState::new(market, &sites_with(&rules.fixes, Fix::Open));
+        if !rules.allows(state.plan()) {
             return (None, None, 0);
         }
         if method == "greedy" {
-            greedy(&mut standing, rules, &control);
+            greedy(&mut state, rules, &control);
         } else {
-            local_search(&mut standing, rules, &control);
+            local_search(&mut state, rules, &control);
         }
-        (Some(standing.plan().to_vec()), None, 0)
+        (Some(state.plan().to_vec()), None, 0)
     };
     // Greedy makes at most one pass for each site that it opens.
     let brief = method == "greedy"

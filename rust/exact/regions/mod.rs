@@ -1,0 +1,256 @@
+//! A sparse market as regions that only the site count links.
+//!
+//! Weak sites would chain the regions together, so they start *inactive*: outside every region,
+//! and credited with the most they could add to any plan. Dynamic programming shares the count
+//! among the regions and the inactive sites by their upper bounds. The shares that it picks are worked on,
+//! and the inactive sites that it picks join in, until a real plan comes within the gap.
+
+mod blocks;
+mod region;
+
+use super::bound::running_best;
+use super::{Goal, Solution};
+use crate::control::{Control, Progress};
+use crate::heuristics::greedy;
+use crate::kernels::PlanState;
+use crate::model::Market;
+use crate::rules::{Fix, Rules, sites_with};
+use region::{Effort, Region};
+
+/// Sites with nearly the ceiling of one that is needed are activated with it.
+const NEARLY: f64 = 0.9;
+
+#[derive(Clone, Copy)]
+enum Task {
+    /// Activate the sites with at least this ceiling.
+    Activate(f64),
+    /// Work on a region for a count.
+    Advance(usize, usize),
+}
+
+struct Allocation<'a> {
+    market: &'a Market,
+    required: Vec<usize>,
+    /// The objective with the required sites alone.
+    base: f64,
+    count: usize,
+    ceilings: Vec<f64>,
+    /// Every free site, by falling ceiling. The first `active` are in regions.
+    ranked: Vec<usize>,
+    active: usize,
+    regions: Vec<Region>,
+    /// The best plan's free sites, and what they add.
+    plan: Vec<usize>,
+    value: f64,
+}
+
+/// The best plan under a site count alone. None where the regions' gaps cannot add up to the goal,
+/// which takes a baseline that all but cancels the value.
+pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Option<Solution> {
+    let mut all = Allocation::new(market, rules, control)?;
+    let (mut nodes, mut upper) = (0, f64::INFINITY);
+    loop {
+        let inactive =
+            all.ranked[all.active..].iter().take(all.count).map(|&site| all.ceilings[site]);
+        let inactive = running_best(inactive.collect(), all.count);
+        let mut tables: Vec<&[f64]> = all.regions.iter().map(|region| &region.upper[..]).collect();
+        tables.push(&inactive);
+        let (sums, shares) = share_out(&tables, all.count);
+        let most = sums[all.count];
+        upper = upper.min(most + 1e-13 * (most + all.base - market.baseline()));
+
+        let objective = all.base + all.value;
+        let room = 0.999 * goal.gap.min(1.0) * objective.abs();
+        let cutoff = (all.value + room).max(goal.floor - all.base);
+        let progress =
+            Progress { objective: Some(objective), bound: Some(all.base + upper), nodes };
+        control.publish(progress);
+        if upper <= cutoff || control.should_stop() {
+            let mut plan = [all.required, all.plan].concat();
+            plan.sort_unstable();
+            return Some(Solution { plan: Some(plan), bound: all.base + upper, nodes });
+        }
+
+        let task = all.next_task(&shares)?;
+        let (at, count) = match all.groundwork(task, &tables, cutoff).unwrap_or(task) {
+            Task::Activate(threshold) => {
+                all.activate(threshold);
+                continue;
+            }
+            Task::Advance(at, count) => (at, count),
+        };
+        tables.remove(at);
+        let rest = share_out(&tables, all.count).0;
+        let floors: Vec<_> = rest.iter().rev().map(|rest| cutoff - rest - 1e-12 * upper).collect();
+        let gap = 0.99 * room / (upper + all.base - market.baseline());
+        let report =
+            |inner: Progress| control.publish(Progress { nodes: nodes + inner.nodes, ..progress });
+        nodes += all.regions[at].advance(count, &floors, gap, control, &report);
+        all.recombine();
+    }
+}
+
+impl<'a> Allocation<'a> {
+    fn new(market: &'a Market, rules: &Rules, control: &Control) -> Option<Self> {
+        let (required, mut ranked) =
+            (sites_with(&rules.fixes, Fix::Open), sites_with(&rules.fixes, Fix::Free));
+        let count = rules.limit.checked_sub(required.len())?.min(ranked.len());
+        let mut state = PlanState::new(market, &required);
+        let start = state.value();
+        let mut ceilings = vec![0.0; market.sites()];
+        for (&site, gain) in ranked.iter().zip(state.gains_with_ceilings(&ranked)) {
+            ceilings[site] = gain.ceiling * (1.0 + market.rounding()) + 1e-15 * start;
+        }
+        ranked.sort_by(|&a, &b| ceilings[b].total_cmp(&ceilings[a]));
+        let last_gain = greedy(&mut state, rules, control);
+        let plan: Vec<_> =
+            state.plan().iter().copied().filter(|&site| rules.fixes[site] == Fix::Free).collect();
+        let (base, value) = (market.baseline() + start, state.value() - start);
+        let mut all = Self {
+            market,
+            required,
+            base,
+            count,
+            ceilings,
+            ranked,
+            active: 0,
+            regions: Vec::new(),
+            plan,
+            value,
+        };
+        if !control.should_stop() {
+            all.activate(NEARLY * last_gain);
+        }
+        Some(all)
+    }
+
+    /// The cheapest work left on the bound of these shares, of which the last is the inactive sites'.
+    fn next_task(&self, shares: &[usize]) -> Option<Task> {
+        let next = |at: usize| (self.regions[at].efforts[shares[at]], self.regions[at].cells());
+        let open = (0..self.regions.len())
+            .filter(|&at| next(at).0 < Effort::Searched)
+            .min_by_key(|&at| next(at));
+        let inactive = shares[self.regions.len()];
+        // Activating sites can redraw a region, so that comes before any dear work on one.
+        if inactive > 0 && open.is_none_or(|at| next(at).0 > Effort::None) {
+            let weakest = self.ranked[self.active + inactive - 1];
+            return Some(Task::Activate(NEARLY * self.ceilings[weakest]));
+        }
+        open.map(|at| Task::Advance(at, shares[at]))
+    }
+
+    /// What must come before `task`, if that is work in blocks. Blocks bound several counts at once,
+    /// so they need to know what the rest of the market is worth at each.
+    fn groundwork(&self, task: Task, tables: &[&[f64]], cutoff: f64) -> Option<Task> {
+        let in_blocks = |task: Task| {
+            let Task::Advance(at, count) = task else { return None };
+            let region = &self.regions[at];
+            (region.efforts[count] >= Effort::Improved && region.splits(count))
+                .then_some((at, count))
+        };
+        let (at, count) = in_blocks(task)?;
+        let region = &self.regions[at];
+        if region.efforts[count] > Effort::Improved {
+            return None;
+        }
+        let mut rest = tables.to_vec();
+        rest[at] = &[0.0];
+        region.neighbours(count).find_map(|near| {
+            let (others, shares) = share_out(&rest, self.count - near);
+            let matters = others[self.count - near] + region.upper[near] > cutoff;
+            self.next_task(&shares).filter(|&task| matters && in_blocks(task).is_none())
+        })
+    }
+
+    /// Activates the sites whose ceiling reaches `threshold`, and redraws the regions.
+    fn activate(&mut self, threshold: f64) {
+        self.active = self.ranked.partition_point(|&site| self.ceilings[site] >= threshold);
+        let mut old = std::mem::take(&mut self.regions);
+        for sites in linked_groups(self.market, &self.ranked[..self.active]) {
+            let region = if let Some(at) = old.iter().position(|region| region.sites == sites) {
+                old.swap_remove(at)
+            } else {
+                Region::new(
+                    self.market,
+                    sites,
+                    &self.required,
+                    &self.ceilings,
+                    self.count,
+                    &self.plan,
+                )
+            };
+            self.regions.push(region);
+        }
+    }
+
+    /// Takes the best mix of the regions' known plans.
+    fn recombine(&mut self) {
+        let tables: Vec<&[f64]> = self.regions.iter().map(|region| &region.lower[..]).collect();
+        let (sums, shares) = share_out(&tables, self.count);
+        let value = sums[self.count];
+        if value > self.value {
+            self.value = value;
+            self.plan = self
+                .regions
+                .iter()
+                .zip(shares)
+                .flat_map(|(region, count)| region.plans[count].clone())
+                .collect();
+        }
+    }
+}
+
+/// For each total up to `count`, the largest sum of one entry from each table with positions that
+/// add up to at most that. Also the positions for `count`.
+fn share_out(tables: &[&[f64]], count: usize) -> (Vec<f64>, Vec<usize>) {
+    let mut best = vec![0.0; count + 1];
+    let mut choices = Vec::with_capacity(tables.len());
+    for table in tables {
+        let mut next: Vec<_> = best.iter().map(|best| best + table[0]).collect();
+        let mut choice = vec![0; count + 1];
+        for (share, entry) in table.iter().enumerate().take(count + 1).skip(1) {
+            for used in share..=count {
+                if best[used - share] + entry > next[used] {
+                    (next[used], choice[used]) = (best[used - share] + entry, share);
+                }
+            }
+        }
+        best = next;
+        choices.push(choice);
+    }
+    let (mut shares, mut left) = (vec![0; tables.len()], count);
+    for (share, choice) in shares.iter_mut().zip(choices).rev() {
+        *share = choice[left];
+        left -= *share;
+    }
+    (best, shares)
+}
+
+/// `sites` in rising groups, such that no tile is reached from two groups.
+fn linked_groups(market: &Market, sites: &[usize]) -> Vec<Vec<usize>> {
+    let mut waiting = vec![false; market.sites()];
+    for &site in sites {
+        waiting[site] = true;
+    }
+    let mut seen = vec![false; market.tiles().len()];
+    let mut groups = Vec::new();
+    for &first in sites {
+        if !std::mem::take(&mut waiting[first]) {
+            continue;
+        }
+        let (mut group, mut done) = (vec![first], 0);
+        while done < group.len() {
+            let tiles = market.tiles_reached(&group[done..]);
+            done = group.len();
+            for tile in
+                tiles.into_iter().filter(|&tile| !std::mem::replace(&mut seen[tile as usize], true))
+            {
+                let sites = market.tiles()[tile as usize].sites().iter().map(|&site| site as usize);
+                group.extend(sites.filter(|&site| std::mem::take(&mut waiting[site])));
+            }
+        }
+        group.sort_unstable();
+        groups.push(group);
+    }
+    groups
+}

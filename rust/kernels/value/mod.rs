@@ -1,0 +1,14 @@
+//! What zones are worth under a plan.
+
+mod evaluate;
+mod integer_curve;
+mod plan_state;
+mod power_sums;
+mod zone_value;
+
+pub use evaluate::{Evaluation, evaluate};
+pub(super) use integer_curve::IntegerCurve;
+pub use plan_state::PlanState;
+pub(super) use plan_state::{TileState, total_of};
+pub use power_sums::{PowerSums, Sample, sample_totals};
+pub use zone_value::ZoneValue;

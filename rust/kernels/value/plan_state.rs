@@ -1,0 +1,160 @@
+//! Where every zone stands with some sites open.
+
+use crate::model::{Domain, Market, Tile, TileJob};
+use crate::simd::{Buffer, Lanes};
+
+/// One tile's totals and values.
+#[derive(Clone, Default)]
+pub struct TileState {
+    pub totals: Buffer,
+    pub values: Buffer,
+    pub value: f64,
+    /// Rises with every change.
+    pub revision: u64,
+}
+
+/// A plan, with each zone's total and value under it.
+#[derive(Clone)]
+pub struct PlanState<'a> {
+    pub(in crate::kernels) market: &'a Market,
+    pub(in crate::kernels) tiles: Vec<TileState>,
+    plan: Vec<usize>,
+}
+
+impl<'a> PlanState<'a> {
+    /// The market with `plan` open.
+    pub fn new(market: &'a Market, plan: &[usize]) -> Self {
+        let tiles = vec![TileState::default(); market.tiles().len()];
+        let mut state = Self { market, tiles, plan: plan.to_vec() };
+        state.plan.sort_unstable();
+        state.update(None, None);
+        state
+    }
+
+    /// The market.
+    pub fn market(&self) -> &'a Market {
+        self.market
+    }
+
+    /// The open sites, rising.
+    pub fn plan(&self) -> &[usize] {
+        &self.plan
+    }
+
+    /// The zones' values together: the objective less the market's baseline.
+    pub fn value(&self) -> f64 {
+        self.tiles.iter().map(|tile| tile.value).sum()
+    }
+
+    /// Moves to another plan, at a cost that follows the tiles that change.
+    ///
+    /// Totals are summed afresh: subtraction would lose a small total beside a large one, and a
+    /// plan's value would depend on the way there.
+    pub fn set(&mut self, plan: &[usize]) {
+        let mut plan = plan.to_vec();
+        plan.sort_unstable();
+        let only_in = |first: &[usize], second: &[usize]| -> Vec<usize> {
+            first.iter().copied().filter(|site| second.binary_search(site).is_err()).collect()
+        };
+        let changed = [only_in(&plan, &self.plan), only_in(&self.plan, &plan)].concat();
+        self.plan = plan;
+        if !changed.is_empty() {
+            self.update(Some(&self.market.tiles_reached(&changed)), None);
+        }
+    }
+
+    /// Opens one more site.
+    pub fn open(&mut self, site: usize) {
+        self.set(&[&self.plan[..], &[site]].concat());
+    }
+
+    /// The same by adding to the totals, which is quicker. The last bits of the value then depend
+    /// on the order of opening, so a search that may come back to a plan uses [`PlanState::open`].
+    pub fn grow(&mut self, site: usize) {
+        self.plan.insert(self.plan.partition_point(|&open| open < site), site);
+        self.update(Some(&self.market.tiles_reached(&[site])), Some(site));
+    }
+
+    /// Closes one site.
+    pub fn close(&mut self, site: usize) {
+        let plan: Vec<_> = self.plan.iter().copied().filter(|&open| open != site).collect();
+        self.set(&plan);
+    }
+
+    fn update(&mut self, only: Option<&[u32]>, added: Option<usize>) {
+        let (market, plan) = (self.market, &self.plan);
+        market.map_chunks_mut(&mut self.tiles, |numbers, states| {
+            let mut slots = Vec::new();
+            for (number, state) in numbers.zip(states) {
+                if only.is_none_or(|only| only.binary_search(&(number as u32)).is_ok()) {
+                    let tile = &market.tiles()[number];
+                    if state.totals.is_empty() {
+                        state.totals = Buffer::filled(tile.width(), 0.0);
+                        state.values = Buffer::filled(tile.width(), 0.0);
+                    }
+                    let added = added.and_then(|site| tile.slot(site));
+                    slots.clear();
+                    if added.is_none() {
+                        slots.extend(plan.iter().filter_map(|&site| tile.slot(site)));
+                    }
+                    tile.run(Update { state, slots: &slots, added });
+                }
+            }
+        });
+    }
+}
+
+/// The total of `slots` for the zones from `lane` on.
+#[inline(always)]
+pub fn total_of<L: Lanes, D: Domain>(tile: &Tile, slots: &[usize], zero: L, lane: usize) -> L {
+    let mut top = zero.splat(D::TINY);
+    if D::LOGS {
+        for &slot in slots {
+            top = top.max(zero.load(tile.column(slot), lane));
+        }
+    }
+    let mut sum = zero;
+    for &slot in slots {
+        let attraction = zero.load(tile.column(slot), lane);
+        sum = sum + if D::LOGS { (attraction - top).exp() } else { attraction };
+    }
+    if D::LOGS { D::scale(top, sum).max(zero.splat(D::ZERO)) } else { sum }
+}
+
+struct Update<'a> {
+    state: &'a mut TileState,
+    slots: &'a [usize],
+    /// A slot to add to the totals, in place of summing `slots`.
+    added: Option<usize>,
+}
+
+impl TileJob for Update<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
+        let mut sum = zero;
+        // Two loops, so that the loads of the first are all under way at once.
+        for lane in (0..tile.width()).step_by(L::COUNT) {
+            let totals = &mut self.state.totals;
+            let total = match self.added {
+                Some(slot) => D::add(zero.load(totals, lane), zero.load(tile.column(slot), lane)),
+                None => total_of::<L, D>(tile, self.slots, zero, lane),
+            };
+            total.store(totals, lane);
+        }
+        let classic = tile.is_classic();
+        for lane in (0..tile.width()).step_by(L::COUNT) {
+            let (zone, total) = (tile.zone(zero, lane), zero.load(&self.state.totals, lane));
+            let value = if classic {
+                zone.demand * (total * (total + 1.0).moderate_inverse())
+            } else {
+                zone.value(D::choice(&zone, total))
+            };
+            value.store(&mut self.state.values, lane);
+            sum = sum + value;
+        }
+        self.state.value = sum.sum();
+        self.state.revision += 1;
+    }
+}
