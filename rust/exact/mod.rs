@@ -41,6 +41,7 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> S
     let goal = Goal { gap: goal.gap.max(SMALLEST_GAP), ..goal };
     if !market.is_dense()
         && rules.rows().is_empty()
+        && rules.costs.is_empty()
         && let Some(found) = regions::solve(market, rules, goal, control)
     {
         return found;

@@ -28,15 +28,23 @@ impl PyRules {
 
 #[pymethods]
 impl PyRules {
+    /// `costs` is what each open site takes from the objective.
     #[new]
+    #[pyo3(signature = (sites, limit, required, excluded, blocks, costs=None))]
     fn new(
         sites: usize,
         limit: usize,
         required: Positions<'_>,
         excluded: Positions<'_>,
         blocks: Vec<Block<'_>>,
+        costs: Option<Floats<'_>>,
     ) -> PyResult<Self> {
         let mut rules = Rules::new(sites, limit);
+        if let Some(costs) = costs {
+            rules.costs = costs.as_array().to_vec();
+            let sound = rules.costs.iter().all(|cost| cost.is_finite());
+            require(sound && rules.costs.len() == sites, "each site needs a finite cost")?;
+        }
         for (listed, fix) in [(required, Fix::Open), (excluded, Fix::Closed)] {
             for site in positions(&listed, sites)? {
                 rules.fixes[site] = fix;

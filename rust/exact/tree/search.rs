@@ -116,8 +116,9 @@ impl<'a> Search<'a> {
     /// Plans with a bound of at most this need no search.
     fn cutoff(&self) -> f64 {
         if self.incumbent.plan.is_none() {
-            // No value is negative, so a lower bound proves that there is no plan.
-            return -f64::MIN_POSITIVE;
+            // No plan is worth less than all costs together, so a lower bound proves there is none.
+            let costs: f64 = self.rules.costs.iter().map(|cost| cost.max(0.0)).sum();
+            return -f64::MIN_POSITIVE - 2.0 * costs;
         }
         let value = self.incumbent.value();
         // A gap of at most 1 still holds if a negative objective later moves towards zero.
