@@ -22,6 +22,7 @@ lint: $(VENV)/built $(VENV)/dev
 	cargo clippy --locked --all-targets --features python -- -D warnings
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest footfall._core
 

@@ -7,19 +7,24 @@ Everything else may change.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from . import _compat
+
 if TYPE_CHECKING:
-    from ._calibrate import Calibration, calibrate
-    from ._constraints import Budget, GroupLimits, LinearConstraint, MinSpacing
-    from ._errors import InfeasibleError, InputError, InputWarning
-    from ._evaluation import Evaluation, SiteDemand
-    from ._expansion import Exponential, Fixed, Logistic, Ratio
-    from ._fewest import fewest_sites
-    from ._market import Market
-    from ._result import Result
-    from ._run import Progress, Status
-    from ._solve import solve
-    from ._sweep import Sweep, sweep
-    from .milp import Breakpoints, MilpModel, breakpoints, build_milp
+    from ._analysis.calibrate import Calibration, calibrate
+    from ._analysis.fewest import fewest_sites
+    from ._analysis.sweep import Sweep, sweep
+    from ._api.breakpoints import Breakpoints, breakpoints
+    from ._api.evaluation import Evaluation
+    from ._api.market import Market
+    from ._api.milp_model import MilpModel, build_milp
+    from ._api.result import Result
+    from ._api.solve import solve
+    from ._base.errors import InfeasibleError, InputError, InputWarning
+    from ._methods.run import Progress
+    from ._model.constraints import Budget, GroupLimits, LinearConstraint, MinSpacing
+    from ._model.expansion import Exponential, Fixed, Logistic, Ratio
+    from ._model.figures import SiteDemand
+    from ._model.proof import Status
 
 __all__ = [
     "Breakpoints",
@@ -53,19 +58,24 @@ __all__ = [
 
 # Names load on first use, so that `footfall --help` starts at once.
 _MODULES = {
-    "._calibrate": ("Calibration", "calibrate"),
-    "._constraints": ("Budget", "GroupLimits", "LinearConstraint", "MinSpacing"),
-    "._errors": ("InfeasibleError", "InputError", "InputWarning"),
-    "._evaluation": ("Evaluation", "SiteDemand"),
-    "._expansion": ("Exponential", "Fixed", "Logistic", "Ratio"),
-    "._fewest": ("fewest_sites",),
-    "._market": ("Market",),
-    "._result": ("Result",),
-    "._run": ("Progress", "Status"),
-    "._solve": ("solve",),
-    "._sweep": ("Sweep", "sweep"),
-    ".milp": ("Breakpoints", "MilpModel", "breakpoints", "build_milp"),
+    "._analysis.calibrate": ("Calibration", "calibrate"),
+    "._analysis.fewest": ("fewest_sites",),
+    "._analysis.sweep": ("Sweep", "sweep"),
+    "._api.breakpoints": ("Breakpoints", "breakpoints"),
+    "._api.evaluation": ("Evaluation",),
+    "._api.market": ("Market",),
+    "._api.milp_model": ("MilpModel", "build_milp"),
+    "._api.result": ("Result",),
+    "._api.solve": ("solve",),
+    "._base.errors": ("InfeasibleError", "InputError", "InputWarning"),
+    "._methods.run": ("Progress",),
+    "._model.constraints": ("Budget", "GroupLimits", "LinearConstraint", "MinSpacing"),
+    "._model.expansion": ("Exponential", "Fixed", "Logistic", "Ratio"),
+    "._model.figures": ("SiteDemand",),
+    "._model.proof": ("Status",),
 }
+
+_compat.install()
 
 if not TYPE_CHECKING:
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import footfall as ff
-from footfall._utility import SparseUtility
+from footfall._model.utility import SparseUtility
 
 TOWN = Path(__file__).parents[2] / "examples" / "town"
 
@@ -62,7 +62,7 @@ def long_costs():
 
 def utilities(found):
     """The market's site utilities as a dense matrix."""
-    stored = found._segments[0].site_utility
+    stored = found._data.segments[0].site_utility
     if not isinstance(stored, SparseUtility):
         return stored
     dense = np.full(stored.shape, -np.inf)
@@ -79,7 +79,7 @@ def assert_is_sample(found, tolerance=1e-9):
         np.log(places["attractiveness"].to_numpy()) - 0.8 * haversine(ZONES, places)
         for places in (SITES, RIVALS)
     )
-    segment = found._segments[0]
+    segment = found._data.segments[0]
     np.testing.assert_array_equal(segment.demand, ZONES["demand"])
     np.testing.assert_allclose(utilities(found), ours, rtol=tolerance)
     np.testing.assert_allclose(np.exp(segment.log_rivals), np.exp(theirs).sum(1), rtol=tolerance)

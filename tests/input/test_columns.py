@@ -12,7 +12,7 @@ def test_usual_names_are_recognised_and_recorded():
     names = {"id": "GEOID", "demand": "Population (2020)", "lat": "Latitude", "lon": "lng"}
     found = market(zones=ZONES.rename(columns=names).assign(OBJECTID=range(4), Households=1))
     assert_is_sample(found)
-    taken = found._origin.settings["columns"]
+    taken = found._data.origin.settings["columns"]
     assert {role: taken[f"zones.{role}"] for role in names} == names
 
 
@@ -36,11 +36,13 @@ def test_statuses_from_the_table_and_by_id():
     sites = SITES.assign(status=[" Existing", None, "competitor"], cost=[None, 5, None])
     found = market(sites=sites)
     assert (found.site_ids, found.existing) == (("007", "Mill, The"), ("007",))
-    assert found._origin.places.competitor_ids == ("1e3", "R1", "R2")
+    assert found._data.origin.places.competitor_ids == ("1e3", "R1", "R2")
     moved = market(sites=SITES[:2], competitors=pd.concat([SITES[2:], RIVALS]))
-    np.testing.assert_allclose(found._segments[0].log_rivals, moved._segments[0].log_rivals)
+    np.testing.assert_allclose(
+        found._data.segments[0].log_rivals, moved._data.segments[0].log_rivals
+    )
     found = market(statuses={"007": "required", "1e3": "excluded"})
-    assert (found._origin.required, found._origin.excluded) == (("007",), ("1e3",))
+    assert (found._data.origin.required, found._data.origin.excluded) == (("007",), ("1e3",))
     assert ff.solve(found, 2, method="greedy").sites == ("007", "Mill, The")
 
 
@@ -54,8 +56,8 @@ def test_largest_ranks_only_the_candidates():
 def test_an_optional_role_can_be_left_empty():
     sites = SITES.assign(status="leased", cost="tbd", group=["North", "north", None])
     found = market(sites=sites, columns={"sites.status": None, "sites.cost": ""})
-    assert found._origin.site_costs is None
-    assert found._origin.site_groups == ("North", "North", None)
+    assert found._data.origin.site_costs is None
+    assert found._data.origin.site_groups == ("North", "North", None)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from input.samples import (
 )
 
 import footfall as ff
-from footfall.io.build import read_visits
+from footfall._input.build import read_visits
 
 LONG = long_costs()
 UNPLACED = {
@@ -39,7 +39,7 @@ UNPLACED = {
 def test_any_layout_gives_the_same_market(costs):
     found = market(**UNPLACED, costs=costs)
     assert_is_sample(found)
-    assert found._origin.places is None
+    assert found._data.origin.places is None
 
 
 def test_a_square_matrix_of_numbered_places_has_zones_in_its_rows(saved):
@@ -102,7 +102,7 @@ def test_faults(saved, costs, message):
 def test_visits_line_up_with_sites_and_then_competitors():
     table = pd.DataFrame({"zone": ["NA", "01001020100"], "store": ["R1", "007"], "trips": [4, 9]})
     found = market(cutoff=2.5, min_distance=0.6)
-    visits = read_visits(found, table)
+    visits = read_visits(found._data, table)
     counts = np.zeros((4, 5))
     counts[2, 3], counts[0, 0] = 4, 9
     distance = cost_matrix().to_numpy()
@@ -112,6 +112,6 @@ def test_visits_line_up_with_sites_and_then_competitors():
     expected = np.where(distance > 2.5, np.inf, distance.clip(0.6))
     np.testing.assert_allclose(visits.distance, expected)
     with pytest.raises(ff.InputError, match=r"index 0, column 'trips'.*out of reach"):
-        read_visits(found, table.assign(store=["1e3", "007"]))
+        read_visits(found._data, table.assign(store=["1e3", "007"]))
     with pytest.raises(ff.InputError, match="at least 0"):
-        read_visits(found, table.assign(trips=[1, -1]))
+        read_visits(found._data, table.assign(trips=[1, -1]))

@@ -97,7 +97,7 @@ def test_a_polygon_counts_by_a_point_inside_it():
     ring = shapely.Point(-1.04, 52.35).buffer(0.02) - shapely.Point(-1.04, 52.35).buffer(0.015)
     zones = geopandas.GeoDataFrame({"id": ["ring"], "demand": [5]}, geometry=[ring], crs=4326)
     assert not ring.contains(ring.centroid)
-    assert ring.contains(shapely.Point(market(zones=zones)._origin.places.zones[0]))
+    assert ring.contains(shapely.Point(market(zones=zones)._data.origin.places.zones[0]))
 
 
 def test_geojson_ids_come_back_as_typed(saved):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from input.samples import RIVALS, SITES, ZONES, assert_is_sample, cost_matrix, long_costs, market
 
 import footfall as ff
-from footfall.io.reading.cells import text_number
+from footfall._input.reading.cells import text_number
 
 
 def clean(table, **options):
@@ -130,7 +130,7 @@ def test_faults_are_named_with_their_place(saved, content, message):
 
 def test_a_brand_called_total_is_a_place(saved):
     found = market(competitors=saved(clean(RIVALS.replace("R2", "Total"))))
-    assert found._origin.places.competitor_ids == ("R1", "Total")
+    assert found._data.origin.places.competitor_ids == ("R1", "Total")
 
 
 def test_a_missing_file_and_a_folder_are_input_errors(tmp_path):

@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 
 import footfall as ff
-from footfall.io.output import check_targets, summary, write_folder
+from footfall._api.result import proof_of
+from footfall._output.folder import check_targets, write_folder
+from footfall._output.totals import summary
 
 
 def contents(folder):
@@ -23,7 +25,7 @@ def rows(path):
 
 def test_result_json_has_the_answer_its_format_and_the_question(pair, tmp_path):
     result = ff.solve(pair, 1)
-    write_folder(tmp_path, pair, result.evaluation, result, {"max_sites": 1})
+    write_folder(tmp_path, pair._data, result.evaluation, proof_of(result), {"max_sites": 1})
     saved = json.loads((tmp_path / "result.json").read_text())
     assert (saved["format"], saved["format_version"]) == ("footfall-result", 1)
     assert (saved["sites"], saved["existing"], saved["status"]) == (["new"], ["old"], "optimal")
@@ -39,9 +41,11 @@ def test_result_json_has_the_answer_its_format_and_the_question(pair, tmp_path):
 
 def test_the_summary_is_strict_json(pair):
     result = replace(ff.solve(pair, 1), bound=math.inf, gap=math.inf)
-    parsed = json.loads(json.dumps(summary(pair, result.evaluation, result), allow_nan=False))
+    parsed = json.loads(
+        json.dumps(summary(pair._data, result.evaluation, proof_of(result)), allow_nan=False)
+    )
     assert parsed["bound"] is None
-    assert "status" not in summary(pair, result.evaluation)
+    assert "status" not in summary(pair._data, result.evaluation)
 
 
 def test_a_gis_reads_the_layers(town, town_result, town_tables, tmp_path):
@@ -89,7 +93,7 @@ def test_inputs_are_never_overwritten(town_tables, tmp_path, as_frames):
     before = contents(tmp_path)
     market = ff.Market.from_tables(*(town_tables if as_frames else paths), beta=0.8)
     with pytest.raises(ff.InputError, match=r"sites\.csv"):
-        check_targets(market, tmp_path, None)
+        check_targets(market._data, tmp_path, None)
     with pytest.raises(ff.InputError, match=r"sites\.csv"):
         market.evaluate([]).save(tmp_path, market)
     with pytest.raises(ff.InputError, match=r"zones\.csv"):
@@ -116,8 +120,8 @@ def test_bad_targets_are_refused_without_writing(pair, tmp_path):
         ("", None, "must be a path"),
     ]:
         with pytest.raises(ff.InputError, match=words):
-            check_targets(pair, out, report)
-    check_targets(pair, tmp_path / "a" / "b", tmp_path / "a" / "b" / "report.html")
+            check_targets(pair._data, out, report)
+    check_targets(pair._data, tmp_path / "a" / "b", tmp_path / "a" / "b" / "report.html")
     assert contents(tmp_path) == {"file": b"mine"}
 
 

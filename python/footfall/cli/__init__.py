@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from functools import partial
 from importlib import metadata
 
-from .._errors import InfeasibleError, InputError, InputWarning
+from .._base.errors import InfeasibleError, InputError, InputWarning
 from . import calibrate, evaluate, solve, study, sweep
 from .console import note
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from .console import aligned
 
 if TYPE_CHECKING:
-    from .._evaluation import Evaluation
-    from .._market import Market
-    from .._result import Result
+    from .._model.figures import Figures
+    from .._model.market import MarketData
+    from .._model.proof import Proof
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
@@ -23,42 +23,44 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
 
 def deliver(
     args: argparse.Namespace,
-    market: "Market",
-    plan: "Evaluation",
-    result: "Result | None",
+    market: "MarketData",
+    plan: "Figures",
+    proof: "Proof | None",
     settings: Mapping[str, Any],
 ) -> None:
     """Write the files, then print. A closed pipe loses no file, and a full disk no answer."""
-    from ..io.output import summary, write_folder
-    from ..io.report import write_report
+    from .._model.figures import today
+    from .._output.folder import write_folder
+    from .._output.report import write_report
+    from .._output.totals import summary
 
     try:
         if args.out is not None:
-            write_folder(args.out, market, plan, result, settings)
+            write_folder(args.out, market, plan, proof, settings)
         if args.report is not None:
-            write_report(args.report, market, plan, result, settings)
+            write_report(args.report, market, plan, proof, settings)
     finally:
         if args.json:
-            print(json.dumps(summary(market, plan, result), indent=2, allow_nan=False))
+            print(json.dumps(summary(market, plan, proof), indent=2, allow_nan=False))
         else:
-            print("\n".join(_lines(plan, market.evaluate(()), result)))
+            print("\n".join(_lines(plan, today(market), proof)))
 
 
-def _lines(plan: "Evaluation", today: "Evaluation", result: "Result | None") -> Iterator[str]:
-    from .._wording import certainty
+def _lines(plan: "Figures", today: "Figures", proof: "Proof | None") -> Iterator[str]:
+    from .._output.certainty import certainty
 
     yield from _new_sites(plan, today) if plan.sites else ["No new site."]
     for table in (_existing_sites(plan, today), _totals(plan, today)):
         if table[1:]:
             yield from ("", *aligned(table))
-    if result is not None:
-        gap = "unknown" if result.gap is None else f"{result.gap:.4%}"
-        run = f"method {result.method}, {result.seconds:.2f} s"
-        yield from ("", f"status {result.status}, gap {gap}, {run}", certainty(result))
+    if proof is not None:
+        gap = "unknown" if proof.gap is None else f"{proof.gap:.4%}"
+        run = f"method {proof.method}, {proof.seconds:.2f} s"
+        yield from ("", f"status {proof.status}, gap {gap}, {run}", certainty(proof))
 
 
-def _new_sites(plan: "Evaluation", today: "Evaluation") -> list[str]:
-    from .._wording import amount, label
+def _new_sites(plan: "Figures", today: "Figures") -> list[str]:
+    from .._base.wording import amount, label
 
     parts = {"captured": "captured"}
     if today.site_demand:
@@ -73,8 +75,8 @@ def _new_sites(plan: "Evaluation", today: "Evaluation") -> list[str]:
     return aligned(rows)
 
 
-def _existing_sites(plan: "Evaluation", today: "Evaluation") -> list[list[str]]:
-    from .._wording import amount, label
+def _existing_sites(plan: "Figures", today: "Figures") -> list[list[str]]:
+    from .._base.wording import amount, label
 
     return [["existing site", "before", "after"]] + [
         [label(site), amount(before.captured), amount(plan.site_demand[site].captured)]
@@ -82,8 +84,8 @@ def _existing_sites(plan: "Evaluation", today: "Evaluation") -> list[list[str]]:
     ]
 
 
-def _totals(plan: "Evaluation", today: "Evaluation") -> list[list[str]]:
-    from .._wording import amount, label, percent
+def _totals(plan: "Figures", today: "Figures") -> list[list[str]]:
+    from .._base.wording import amount, label, percent
 
     both = (today, plan)
     rows = [

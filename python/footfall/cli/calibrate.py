@@ -32,8 +32,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(args: argparse.Namespace) -> int:
     """Fit, and print the estimates."""
-    from .._calibrate import calibrate_visits
-    from ..io.build import read_visits
+    from .._analysis.calibrate import calibrate_visits
+    from .._input.build import read_visits
 
     # None of these enters the fit. The outside option lets a market have no competitor.
     market = market_from_args(args, beta=None, attractiveness_exponent=1.0, outside_utility=0.0)

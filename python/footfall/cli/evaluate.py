@@ -25,11 +25,13 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(args: argparse.Namespace) -> int:
     """Evaluate, and hand over the figures."""
-    from ..io.output import check_targets
+    from .._model.figures import Figures, evaluate
+    from .._output.folder import check_targets
 
     market = market_from_args(args)
     check_targets(market, args.out, args.report)
-    required = market._origin.required if market._origin else ()
+    required = market.origin.required if market.origin else ()
     sites = {*site_ids("--open", args.open, market), *required}
-    deliver(args, market, market.evaluate(sites), None, {"open": args.open})
+    plan = evaluate(market, market.sites.positions("sites", sites), Figures)
+    deliver(args, market, plan, None, {"open": args.open})
     return 0

@@ -4,12 +4,12 @@ import argparse
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .console import note
 from .values import parse_count, parse_expansion, parse_number, parse_segments
 
 if TYPE_CHECKING:
-    from .._market import Market
+    from .._model.market import MarketData
 
 __all__ = ["add_market_options", "columns_from_args", "market_from_args", "parse_expansion"]
 
@@ -143,10 +143,11 @@ def columns_from_args(args: argparse.Namespace) -> dict[str, str]:
     return columns
 
 
-def market_from_args(args: argparse.Namespace, **overrides: Any) -> "Market":
+def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     """The market, and on standard error the columns it took. `overrides` go to `from_tables`."""
-    from .._market import Market
-    from ..io.scale import ScaleWarning
+    from .._api.base_market import data_of
+    from .._api.market import Market
+    from .._input.scale import ScaleWarning
 
     for site in set(args.existing) & set(args.competitor_sites):
         raise InputError(f"{site!r} is in both --existing and --competitor-sites. Choose one.")
@@ -169,9 +170,9 @@ def market_from_args(args: argparse.Namespace, **overrides: Any) -> "Market":
             # The command brings its own beta later, so this one only holds the place.
             options["beta"] = 0.0
             warnings.simplefilter("ignore", ScaleWarning)
-        market = Market.from_tables(args.zones, args.sites, args.competitors, **options)
-    if market._origin is not None:
-        note_columns(market._origin.settings["columns"])
+        market = data_of(Market.from_tables(args.zones, args.sites, args.competitors, **options))
+    if market.origin is not None:
+        note_columns(market.origin.settings["columns"])
     return market
 
 

@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .market_options import ID_LIST, columns_from_args
 from .values import parse_count
 
 if TYPE_CHECKING:
-    from .._market import Market
+    from .._model.market import MarketData
 
 _SEARCH = ("method", "tolerance", "gap", "time_limit", "threads", "formulation", "backend")
 _RULES = ("required", "excluded", "budget", "min_spacing", "group_least", "group_most")
@@ -52,11 +52,11 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
     add("--backend", metavar="NAME", help="the MILP solver: cbc (default), highs or gurobi")
 
 
-def plan_from_args(args: argparse.Namespace, market: "Market") -> dict[str, Any]:
+def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, Any]:
     """The keywords of `solve` that the flags spell."""
-    from .._constraints import Budget, GroupLimits, MinSpacing
-    from ..io.linear_rows import read_linear_rows
-    from ..io.reading import Dialect
+    from .._input.linear_rows import read_linear_rows
+    from .._input.reading import Dialect
+    from .._model.constraints import Budget, GroupLimits, MinSpacing
 
     constraints: list[object] = []
     if args.budget is not None:
@@ -84,10 +84,10 @@ def plan_settings(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in given.items() if value not in (None, [])}
 
 
-def site_ids(flag: str, typed: list[str], market: "Market") -> list[Hashable]:
+def site_ids(flag: str, typed: list[str], market: "MarketData") -> list[Hashable]:
     """The sites that a flag names, matched as ids in tables are."""
-    from ..io.reading.cells import cell_text
-    from ..io.tables.ids import positions_in
+    from .._input.reading.cells import cell_text
+    from .._input.tables.ids import positions_in
 
     ids = list(map(str, market.site_ids))
     positions = positions_in(ids, list(map(cell_text, typed)))
@@ -100,9 +100,9 @@ def site_ids(flag: str, typed: list[str], market: "Market") -> list[Hashable]:
     return [market.site_ids[position] for position in positions]
 
 
-def _group_limits(flag: str, items: list[str], market: "Market") -> dict[Hashable, int]:
+def _group_limits(flag: str, items: list[str], market: "MarketData") -> dict[Hashable, int]:
     """A limit for a named group wins over the one for every group."""
-    labels = (market._origin and market._origin.site_groups) or ()
+    labels = (market.origin and market.origin.site_groups) or ()
     groups = {str(label).casefold(): label for label in labels if label is not None}
     if items and not groups:
         raise InputError(f"{flag} needs a group column in the sites table (--column sites.group=).")

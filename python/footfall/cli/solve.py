@@ -2,7 +2,7 @@
 
 import argparse
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .answer import add_output_options, deliver
 from .market_options import add_market_options, market_from_args
 from .plan_options import add_plan_options, plan_from_args, plan_settings
@@ -36,24 +36,27 @@ def run(args: argparse.Namespace) -> int:
     share = None if args.target_share is None else parse_share("--target-share", args.target_share)
     _check_question(args)
 
-    from .._fewest import fewest_sites
-    from .._solve import solve
-    from ..io.output import check_targets
+    from .._analysis.fewest import fewest_sites
+    from .._api.base_market import wrap
+    from .._api.market import Market
+    from .._api.result import proof_of
+    from .._api.solve import solve
+    from .._output.folder import check_targets
 
     market = market_from_args(args)
     keywords = plan_from_args(args, market)
     check_targets(market, args.out, args.report)
     settings = {"max_sites": most, **plan_settings(args)}
     if share is None:
-        result = solve(market, most, **keywords)
+        result = solve(wrap(market, Market), most, **keywords)
     else:
         del keywords["method"]
-        if any(segment.surplus_weight.any() for segment in market._segments):
+        if market.weighs_surplus:
             # This question leaves surplus out, so today's figures must too.
-            market, settings["surplus_weight"] = market._replace(surplus_weight=0.0), 0.0
-        result = fewest_sites(market, share, max_sites=most, **keywords)
+            market, settings["surplus_weight"] = market.changed(surplus_weight=0.0), 0.0
+        result = fewest_sites(wrap(market, Market), share, max_sites=most, **keywords)
         settings["target_share"] = share
-    deliver(args, market, result.evaluation, result, settings)
+    deliver(args, market, result.evaluation, proof_of(result), settings)
     return 0
 
 

@@ -42,8 +42,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(args: argparse.Namespace) -> int:
     """Make the missing runs, write the tables and pictures, then print the tables."""
-    from .._checks import count, number
-    from ..io.output.writing import as_path, write_files
+    from .._base.checks import count, number
+    from .._output.writing import as_path, write_files
     from ..paper import NAMES
     from ..paper._cases import Design
     from ..paper._journal import Journal

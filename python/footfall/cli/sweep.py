@@ -9,15 +9,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
+from .._base.errors import InputError
 from .console import note, printable
 from .market_options import add_market_options, market_from_args
 from .plan_options import add_plan_options, plan_from_args, plan_settings
 from .values import parse_count, parse_expansion
 
 if TYPE_CHECKING:
-    from .._market import Market
-    from .._sweep import Sweep
+    from .._analysis.sweep import Sweep
+    from .._model.market import MarketData
 
 _PICTURES = (".png", ".svg", ".pdf")
 _CONNECT_SECONDS = 10
@@ -58,8 +58,11 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(args: argparse.Namespace) -> int:
     """Sweep, write the files, then print."""
-    from .._sweep import sweep
-    from .._sweep.saving import document, sweep_folder, write_sweep
+    from .._analysis.sweep import sweep
+    from .._analysis.sweep.saving import document, sweep_folder, write_sweep
+    from .._analysis.sweep.tables import text_lines
+    from .._api.base_market import wrap
+    from .._api.market import Market
 
     ranges = _ranges(args)
     market = market_from_args(args, **({"beta": args.betas[0]} if args.betas else {}))
@@ -69,7 +72,14 @@ def run(args: argparse.Namespace) -> int:
     picture = None if args.plot is None else _picture_path(args.plot, market)
     checkpoint = None if folder is None else folder.path / "finished"
     with _cluster(args.scheduler) as client:
-        found = sweep(market, counts, **ranges, executor=client, checkpoint=checkpoint, **options)
+        found = sweep(
+            wrap(market, Market),
+            counts,
+            **ranges,
+            executor=client,
+            checkpoint=checkpoint,
+            **options,
+        )
     if found.reused:
         note(f"{found.reused:,} of {len(found):,} scenarios were kept from an earlier run.")
     try:
@@ -81,7 +91,7 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             print(json.dumps(document(found), indent=2, allow_nan=False))
         else:
-            print("\n".join(map(printable, found._lines())))
+            print("\n".join(map(printable, text_lines(found))))
     if (found.table()["status"] == "interrupted").any():
         advice = "Run the same command to do the rest." if folder else "With --out a rerun resumes."
         note(f"footfall: interrupted. {advice}")
@@ -103,8 +113,8 @@ def _ranges(args: argparse.Namespace) -> dict[str, Any]:
     return {"beta": args.betas, "expansion": curves, "surplus_weight": args.surplus_weights}
 
 
-def _counts(args: argparse.Namespace, market: "Market") -> int | range | None:
-    from .._sweep.scenario import site_counts
+def _counts(args: argparse.Namespace, market: "MarketData") -> int | range | None:
+    from .._analysis.sweep.scenario import site_counts
 
     if args.max_sites is None:
         if args.min_sites is not None or not (
@@ -121,8 +131,8 @@ def _counts(args: argparse.Namespace, market: "Market") -> int | range | None:
     return site_counts(market, least, most)
 
 
-def _picture_path(name: str, market: "Market") -> Path:
-    from ..io.output.writing import as_path, check_file
+def _picture_path(name: str, market: "MarketData") -> Path:
+    from .._output.writing import as_path, check_file
 
     path = as_path("--plot", name)
     if path.suffix.lower() not in _PICTURES:
@@ -138,7 +148,7 @@ def _picture_path(name: str, market: "Market") -> Path:
 def _draw(found: "Sweep", path: Path) -> None:
     from matplotlib.figure import Figure
 
-    from ..io.output.writing import write_files
+    from .._output.writing import write_files
     from ..plotting import plot_trade_off
 
     figure, content = Figure(figsize=(7, 4.5), layout="constrained"), io.BytesIO()

@@ -3,10 +3,10 @@
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
+from .._base.errors import InputError
 
 if TYPE_CHECKING:
-    from .._expansion import Expansion
+    from .._model.expansion import Expansion
 
 
 def parse_number(flag: str, text: str) -> float:
@@ -31,7 +31,7 @@ def parse_share(flag: str, text: str) -> float:
 
 def parse_expansion(text: str) -> "Expansion":
     """A curve, from such as `exponential`, `logistic:5,4` or `logistic:midpoint=2`."""
-    from .._expansion import Exponential, Fixed, Logistic, Ratio
+    from .._model.expansion import Exponential, Fixed, Logistic, Ratio
 
     curves: dict[str, type[Expansion]] = {
         curve.__name__.lower(): curve for curve in (Fixed, Exponential, Ratio, Logistic)

@@ -4,7 +4,7 @@ import os
 from itertools import product
 from pathlib import Path
 
-from .._errors import InputError
+from .._base.errors import InputError
 from ._instance import Instance
 from ._readers import read_hm14, read_national, read_orlib
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from .._checks import Floats, number
-from .._errors import InputError
-from .._expansion import Expansion
-from .._ids import Ids
-from .._market import Market
+from .._api.market import Market
+from .._base.checks import Floats, number
+from .._base.errors import InputError
+from .._base.ids import Ids
+from .._model.expansion import Expansion
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from .._errors import InputError
-from ..io.output.writing import check_file, footfall_version, write_files
+from .._base.errors import InputError
+from .._output.writing import check_file, footfall_version, write_files
 from ._cases import Case, Setting
 
 FORMAT_VERSION = 1

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Floats
-from .._errors import InputError
+from .._base.checks import Floats
+from .._base.errors import InputError
 from ._instance import Instance
 
 _EARTH_RADIUS_KM = 6371.0088

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from os import PathLike
 
-from .._expansion import Exponential, Logistic
-from .._market import Market
-from .._run import Status
-from .._solve import solve
+from .._api.market import Market
+from .._api.solve import solve
+from .._model.expansion import Exponential, Logistic
+from .._model.proof import Status
 from ._cases import Case
 from ._grid import load
 from ._journal import Journal, Record

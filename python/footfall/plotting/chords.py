@@ -6,9 +6,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from .._checks import Floats
-from .._market import Market
-from ..milp import Breakpoints, breakpoints
+from .._api.breakpoints import Breakpoints, breakpoints, curve_values
+from .._api.market import Market
+from .._base.checks import Floats
 
 # Over a wider range than this, in log z, all that bends would be squeezed against the left edge.
 _WIDEST_LINEAR = 6.5
@@ -47,7 +47,7 @@ def plot_chords(
     log_z = np.linspace(first, last, 1000)
     with np.errstate(divide="ignore"):
         even = log_z + np.log(-np.expm1(-log_z))
-    ax.plot(place(even), chords._psi(even), color="#22303c", linewidth=2, label="Ψ")
+    ax.plot(place(even), curve_values(chords, even), color="#22303c", linewidth=2, label="Ψ")
     for lines, (name, colour) in zip(found, _STYLES.values(), strict=True):
         at = np.union1d(even, lines.corner_log_attraction)
         label = f"{name} ({lines.method}): {lines.segments:,} lines"

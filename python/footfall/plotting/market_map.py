@@ -6,14 +6,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.patches import Patch
 
-from .._checks import Floats
-from .._errors import InputError
-from .._evaluation import Evaluation
-from .._geography import MARKER_COLOURS, FlatMap, share_breaks, share_legend
-from .._market import Market
-from .._result import Result
-from .._wording import counted, label, percent
-from ..io.output.totals import check_plan
+from .._api.base_market import data_of
+from .._api.evaluation import Evaluation
+from .._api.market import Market
+from .._api.result import Result
+from .._base.checks import Floats
+from .._base.errors import InputError
+from .._base.wording import counted, label, percent
+from .._output.geography import MARKER_COLOURS, FlatMap, share_breaks, share_legend
+from .._output.totals import check_plan
 
 _MOST_NAMED = 15
 _MOST_CANDIDATES = 200
@@ -21,8 +22,12 @@ _MOST_CANDIDATES = 200
 
 def plot_map(market: Market, plan: Result | Evaluation, *, ax: Axes | None = None) -> Axes:
     """Zones coloured by our share and sized by demand, with new, existing and rival sites."""
-    evaluation = check_plan(market, plan)
-    places = market._origin.places if market._origin else None
+    data = data_of(market)
+    evaluation = plan.evaluation if isinstance(plan, Result) else plan
+    if not isinstance(evaluation, Evaluation):
+        raise InputError(f"plan must be a Result or an Evaluation, not {type(plan).__name__}.")
+    check_plan(data, evaluation)
+    places = data.places
     if places is None:
         raise InputError(
             "This market has no coordinates to draw. Build it with Market.from_tables, from "
@@ -31,8 +36,8 @@ def plot_map(market: Market, plan: Result | Evaluation, *, ax: Axes | None = Non
     if ax is None:
         ax = plt.subplots(figsize=(10, 6), layout="constrained")[1]
     flat = FlatMap.of(places)
-    new = market._sites.positions("sites", evaluation.sites)
-    opened = np.union1d(new, market._existing)
+    new = data.sites.positions("sites", evaluation.sites)
+    opened = np.union1d(new, data.existing)
     shades = _draw_zones(ax, flat, evaluation)
 
     unused = np.delete(flat.sites, opened, axis=0)
@@ -43,7 +48,7 @@ def plot_map(market: Market, plan: Result | Evaluation, *, ax: Axes | None = Non
         for words, xy, size, shape, fill, edge in (
             ("Not chosen", unused, 14, "o", "white", MARKER_COLOURS["unused"]),
             ("Competitor", flat.competitors, rival_size, "^", MARKER_COLOURS["rival"], "none"),
-            ("Our existing site", flat.sites[market._existing], 50, "s", "white", "black"),
+            ("Our existing site", flat.sites[data.existing], 50, "s", "white", "black"),
             ("New site", flat.sites[new], new_size, "o", MARKER_COLOURS["new"], "black"),
         )
         if len(xy) and (xy is not unused or len(xy) <= _MOST_CANDIDATES)

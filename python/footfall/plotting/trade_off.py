@@ -6,9 +6,9 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from .._errors import InputError
-from .._run import Status
-from .._sweep.tables import SETTINGS, Sweep
+from .._analysis.sweep.tables import SETTINGS, Sweep
+from .._base.errors import InputError
+from .._model.proof import Status
 
 _FIGURES = {
     "captured_demand": "Captured demand",

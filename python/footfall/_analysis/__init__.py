@@ -1,0 +1,1 @@
+"""Questions beyond one solve: sweeps, the fewest sites and calibration."""

@@ -1,0 +1,43 @@
+"""A sweep as JSON and as the folder that `--out` fills."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..._base.wording import label
+from ..._model.market import MarketData
+from ..._output.folder import provenance
+from ..._output.formats import csv_bytes, plain
+from ..._output.writing import Location, OutputFolder
+from .tables import SETTINGS, Sweep, scenario_rows
+
+FORMAT_VERSION = 1
+_TABLES = ("scenarios.csv", "site_frequency.csv")
+
+
+def document(sweep: Sweep) -> dict[str, Any]:
+    """What `--json` prints."""
+    return {
+        "scenarios": plain(scenario_rows(sweep)),
+        "sites": plain(sweep.site_table().to_dict("records")),
+    }
+
+
+def sweep_folder(path: Location, market: MarketData) -> OutputFolder:
+    """The folder at `path`, if the tables can be written there."""
+    folder = OutputFolder(path, "sweep", FORMAT_VERSION, market)
+    folder.check(_TABLES)
+    return folder
+
+
+def write_sweep(
+    folder: OutputFolder, market: MarketData, sweep: Sweep, settings: Mapping[str, Any]
+) -> None:
+    """Write both tables and sweep.json."""
+    scenarios = sweep.table()
+    scenarios["sites"] = ["; ".join(map(label, sites or ())) for sites in scenarios["sites"]]
+    record = provenance(market, settings)
+    # A setting that varies is in the scenarios, and has no one value to record.
+    for name in set(SETTINGS).intersection(scenarios.columns):
+        record["settings"].pop(name, None)
+    tables = map(csv_bytes, (scenarios, sweep.site_table()))
+    folder.write(dict(zip(_TABLES, tables, strict=True)), document(sweep) | record)

@@ -1,0 +1,1 @@
+"""The public classes and functions, thin and documented, over the layers below."""

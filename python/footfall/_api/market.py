@@ -1,0 +1,247 @@
+"""The market: zones, candidate sites, competitors and how customers choose."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.checks import floats
+from .._base.errors import InputError
+from .._base.ids import Ids, as_list
+from .._model.expansion import Expansion, Fixed, curve_spec
+from .._model.figures import evaluate
+from .._model.market import MarketData
+from .._model.segment import (
+    Segment,
+    checked_nest_scale,
+    checked_reference,
+    checked_weights,
+    total_rivals,
+)
+from .._model.utility import as_utility
+from .base_market import BaseMarket, data_of, wrap
+from .evaluation import Evaluation
+
+if TYPE_CHECKING:
+    from .._input.reading import Source
+
+_FIXED = Fixed()
+_PICKLE_FORMAT = 1
+
+
+class Market(BaseMarket):
+    """Zones whose customers choose between our sites and competitors by a logit model.
+
+    A market copies its arrays and never changes.
+
+    Args:
+        demand: Each zone's demand, shape (zones,).
+        site_utility: Log utilities, shape (zones, sites); -inf is out of reach. In a SciPy
+            sparse matrix a missing entry is out of reach and a stored zero is a utility of zero.
+        competitor_utility: Log utilities, shape (zones,) or (zones, competitors), dense or sparse.
+        expansion: How spending grows with the expected surplus.
+        surplus_weight: The surplus's weight in the objective: a number, or one per zone.
+        reference: The utility from which surplus counts: a number, one per zone, or
+            "competitors" for the gain over today.
+        outside_utility: The utility of buying nowhere: a number, or one per zone.
+        zone_ids: A label for each zone; positions by default.
+        site_ids: A label for each site; positions by default.
+        existing: Our sites that are open already. Every plan has them, and none counts them.
+        nest_scale: λ in (0, 1]. Our sites together attract (Σ exp(v/λ))^λ.
+    """
+
+    def __init__(
+        self,
+        demand: ArrayLike,
+        site_utility: Any,
+        competitor_utility: Any,
+        expansion: Expansion = _FIXED,
+        surplus_weight: ArrayLike = 0.0,
+        reference: ArrayLike | Literal["competitors"] = 0.0,
+        outside_utility: ArrayLike | None = None,
+        zone_ids: Iterable[Hashable] | None = None,
+        site_ids: Iterable[Hashable] | None = None,
+        *,
+        existing: Iterable[Hashable] = (),
+        nest_scale: float = 1.0,
+    ) -> None:
+        curve_spec(expansion)
+        demand = floats("demand", demand, copy=False)
+        if demand.ndim != 1 or not demand.size:
+            raise InputError(
+                f"demand has shape {demand.shape}. Give one number for each zone, for at least one."
+            )
+        utility = as_utility("site_utility", site_utility)
+        if len(utility.shape) != 2 or utility.shape[0] != demand.size:
+            raise InputError(
+                f"site_utility has shape {utility.shape} but demand has {demand.size} zones. "
+                "Give one row for each zone and one column for each site."
+            )
+        zones = Ids("zone", zone_ids, demand.size)
+        sites = Ids("site", site_ids, utility.shape[1])
+        log_rivals = total_rivals(competitor_utility, outside_utility, zones)
+        segment = Segment(
+            demand=checked_weights("demand", demand, zones),
+            site_utility=utility,
+            log_rivals=log_rivals,
+            reference=checked_reference(reference, log_rivals, zones),
+            surplus_weight=checked_weights("surplus_weight", surplus_weight, zones),
+            expansion=expansion,
+            nest_scale=checked_nest_scale(nest_scale),
+        )
+        self._data = MarketData((segment,), None, zones, sites, existing)
+
+    @classmethod
+    def from_segments(cls, segments: "Mapping[Any, Market] | Iterable[Market]") -> "Market":
+        """A mixed logit market: one market for each class or draw of customers.
+
+        All must have the same zones, sites and existing sites. Pass a mapping to name them.
+        """
+        if not isinstance(segments, Mapping):
+            segments = dict(enumerate(as_list("segments", segments)))
+        if not segments:
+            raise InputError("segments is empty. Give at least one market.")
+        for name, part in segments.items():
+            if not isinstance(part, Market) or data_of(part).segment_names is not None:
+                raise InputError(f"Segment {name!r} must be a Market that has no segments itself.")
+        parts = {name: data_of(part) for name, part in segments.items()}
+        return wrap(MarketData.joined(parts), cls)
+
+    @classmethod
+    def from_tables(
+        cls,
+        zones: "Source",
+        sites: "Source",
+        competitors: "Source | None" = None,
+        *,
+        costs: "Source | None" = None,
+        beta: float | None = None,
+        decay: Literal["exponential", "power"] = "exponential",
+        cutoff: float | None = None,
+        min_distance: float | None = None,
+        attractiveness_exponent: float = 1.0,
+        outside_utility: ArrayLike | None = None,
+        expansion: Expansion = _FIXED,
+        surplus_weight: ArrayLike = 0.0,
+        reference: ArrayLike | Literal["competitors"] = "competitors",
+        nest_scale: float = 1.0,
+        segments: Mapping[Any, Mapping[str, Any]] | None = None,
+        columns: Mapping[str, str | Sequence[str] | None] | None = None,
+        statuses: Mapping[Any, str] | None = None,
+        largest: tuple[int, str] | None = None,
+        missing_costs: Literal["error", "unreachable"] = "error",
+        encoding: str | None = None,
+        decimal: Literal[".", ","] | None = None,
+    ) -> "Market":
+        """A market from files, DataFrames or GeoDataFrames. Its ids are text.
+
+        Utility is attractiveness_exponent · log(attractiveness) − beta · d, with log d in place
+        of d under power decay. Between latitudes and longitudes d is in great-circle km.
+        `outside_utility`, `expansion`, `surplus_weight`, `reference` and `nest_scale` are as in
+        `Market`.
+
+        Args:
+            zones: `id`, `demand`, and `lat`, `lon` or `x`, `y`. Usual other names are recognised.
+                "book.xlsx#name" picks a sheet, and likewise a layer.
+            sites: `id` and coordinates; optionally `attractiveness`, `cost`, `group`, `status`.
+            competitors: `id` and coordinates; optionally `attractiveness`.
+            costs: d in place of coordinates: `zone`, `site`, `cost`, or a matrix. It covers the
+                competitors too.
+            beta: How fast utility falls with distance; at least 0. Required, unless every
+                segment has its own.
+            decay: "exponential" or "power".
+            cutoff: Longer trips are out of reach. The market is then sparse.
+            min_distance: Shorter trips count as this long.
+            attractiveness_exponent: The power of attractiveness in a place's attraction.
+            segments: Settings by segment name. Each has `demand` (a column of the zones) or
+                `share` (of their demand), and may have its own `beta`, `decay`, `expansion`,
+                `outside_utility`, `surplus_weight` and `nest_scale`.
+            columns: Columns by role, such as {"zones.demand": "POP2000"}. An id may be a list of
+                columns, or "#" for the row number. None leaves an optional role empty.
+            statuses: Statuses by site id, over those in the table: "candidate", "existing",
+                "required", "excluded" or "competitor".
+            largest: A count and a column of the sites: keep only so many candidates, those
+                with the largest values.
+            missing_costs: What a pair that `costs` leaves out or empty means.
+            encoding: The code page of text files that are not Unicode.
+            decimal: The decimal mark of numbers in text, where a table leaves it open.
+
+        Raises:
+            InputError: A table or a setting cannot be used. The message gives the place.
+        """
+        from .._input.build import market_from_tables
+        from .._input.reading import Dialect
+        from .._input.settings import Model
+
+        model = Model(
+            beta=beta,
+            decay=decay,
+            cutoff=cutoff,
+            min_distance=min_distance,
+            attractiveness_exponent=attractiveness_exponent,
+            outside_utility=outside_utility,
+            expansion=expansion,
+            surplus_weight=surplus_weight,
+            reference=reference,
+            nest_scale=nest_scale,
+        )
+        data = market_from_tables(
+            {"zones": zones, "sites": sites, "competitors": competitors, "costs": costs},
+            model,
+            segments,
+            columns=columns,
+            statuses=statuses,
+            largest=largest,
+            missing_costs=missing_costs,
+            dialect=Dialect(encoding, decimal),
+        )
+        return wrap(data, Market)
+
+    @property
+    def zone_ids(self) -> Sequence[Hashable]:
+        """The zones' ids, in the order of every per-zone array."""
+        return self._data.zone_ids
+
+    @property
+    def site_ids(self) -> Sequence[Hashable]:
+        """The sites' ids, in the order of a constraint's columns."""
+        return self._data.site_ids
+
+    @property
+    def existing(self) -> tuple[Hashable, ...]:
+        """Our sites that are open already."""
+        return self._data.existing_ids
+
+    def evaluate(self, sites: Iterable[Hashable]) -> Evaluation:
+        """The market with `sites` open, beside the existing ones."""
+        return evaluate(self._data, self._data.sites.positions("sites", sites), Evaluation)
+
+    def nonconcave_zones(self, max_sites: int | None = None) -> tuple[Hashable, ...]:
+        """The zones whose value is not concave on the range that `max_sites` new sites can reach.
+
+        Where there are none, greedy under `max_sites` alone gains at least 1 − 1/e of what the
+        best plan gains.
+        """
+        data = self._data
+        rows = data.core.nonconcave_rows(data.existing, data.site_limit(max_sites))
+        return data.zones.take(np.unique(rows % len(data.zones)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        data = self._data
+        return {
+            "format": _PICKLE_FORMAT,
+            "parts": (data.segments, data.segment_names, data.zones, data.sites, data.existing_ids),
+            "origin": data.origin,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["format"] > _PICKLE_FORMAT:
+            raise InputError("This market was pickled by a later footfall. Upgrade to open it.")
+        segments, names, zones, sites, existing = state["parts"]
+        self._data = MarketData(segments, names, zones, sites, existing, state["origin"])
+
+    def __repr__(self) -> str:
+        data, names = self._data, self._data.segment_names
+        model = data.segments[0].expansion if names is None else f"{len(names)} segments"
+        return f"<Market: {len(data.zones):,} zones, {len(data.sites):,} sites, {model}>"

@@ -1,0 +1,136 @@
+"""From tables to a market."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from .._base.checks import Floats
+from .._base.errors import InputError
+from .._model.market import MarketData
+from .._model.mixed_origin import MixedOrigin
+from .._model.origin import Origin, Places
+from .._model.segment import (
+    Segment,
+    checked_nest_scale,
+    checked_reference,
+    checked_weights,
+    total_rivals,
+)
+from .._travel.measured import MeasuredTravel
+from .reading import Source
+from .scale import check_scale
+from .settings import Customers, Model, checked_segments
+from .tables import Tables, load_tables
+from .visits import Visits, load_visits
+
+__all__ = ["TableOrigin", "Visits", "market_from_tables", "read_visits", "rebuild"]
+
+
+@dataclass(frozen=True)
+class TableOrigin:
+    """The `Origin` of a market that has one kind of customer."""
+
+    tables: Tables
+    customers: Customers
+
+    @property
+    def places(self) -> Places | None:
+        return self.tables.places
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        settings = self.customers.model.as_json()
+        if self.customers.demand_column is not None:
+            settings["demand"] = self.customers.demand_column
+        elif self.customers.share != 1:
+            settings["share"] = self.customers.share
+        travel = self.tables.sites.travel
+        unit = "km" if isinstance(travel, MeasuredTravel) and travel.geographic else None
+        return {**settings, "distance_unit": unit, "columns": dict(self.tables.columns)}
+
+    @property
+    def files(self) -> Mapping[str, Path]:
+        return self.tables.files
+
+    @property
+    def required(self) -> tuple[Hashable, ...]:
+        return self.tables.with_status["required"]
+
+    @property
+    def excluded(self) -> tuple[Hashable, ...]:
+        return self.tables.with_status["excluded"]
+
+    @property
+    def site_costs(self) -> Floats | None:
+        return self.tables.site_costs
+
+    @property
+    def site_groups(self) -> tuple[Hashable, ...] | None:
+        return self.tables.site_groups
+
+
+def market_from_tables(
+    sources: Mapping[str, Source | None], model: Model, segments: object, **reading: Any
+) -> MarketData:
+    """The work of `Market.from_tables`. `reading` goes to `load_tables`."""
+    parts = {None: Customers(model)} if segments is None else checked_segments(segments, model)
+    for part in parts.values():
+        part.model.checked_decay()
+    demand_columns = list(dict.fromkeys(part.demand_column for part in parts.values()))
+    tables = load_tables(sources, demand_columns=demand_columns, **reading)
+    markets = {name: _build(tables, part) for name, part in parts.items()}
+    return markets[None] if segments is None else MarketData.joined(markets)
+
+
+def rebuild(origin: Origin, **changes: Any) -> MarketData:
+    """The market with some of the model's settings changed in every segment. No file is read."""
+    if isinstance(origin, MixedOrigin):
+        parts = {name: rebuild(part, **changes) for name, part in origin.parts.items()}
+        return MarketData.joined(parts)
+    own = _table_origin(origin)
+    return _build(own.tables, replace(own.customers, model=own.customers.model.changed(changes)))
+
+
+def _build(tables: Tables, customers: Customers) -> MarketData:
+    model, zones = customers.model, tables.zones
+    decay = model.checked_decay()
+    if not len(tables.competitors.ids) and model.outside_utility is None:
+        raise InputError(
+            "The market has no competitor, so any site, however far, would take all the demand. "
+            "Give a competitors table (--competitors), name some sites as competitors "
+            "(--competitor-sites), or set outside_utility (--outside-utility), the utility of "
+            "buying nowhere."
+        )
+    exponent = model.attractiveness_exponent
+    rival_totals = tables.competitors.log_totals(exponent, decay, zones)
+    log_rivals = total_rivals(rival_totals, model.outside_utility, zones)
+    demand = customers.share * tables.demands[customers.demand_column]
+    # The constructor would copy the utilities, and nobody else holds these.
+    segment = Segment(
+        demand=checked_weights("demand", demand, zones),
+        log_rivals=log_rivals,
+        reference=checked_reference(model.reference, log_rivals, zones),
+        surplus_weight=checked_weights("surplus_weight", model.surplus_weight, zones),
+        expansion=model.expansion,
+        nest_scale=checked_nest_scale(model.nest_scale),
+        site_utility=tables.sites.utilities(exponent, decay, zones),
+    )
+    existing, origin = tables.with_status["existing"], TableOrigin(tables, customers)
+    market = MarketData((segment,), None, zones, tables.sites.ids, existing, origin)
+    check_scale(tables, decay)
+    return market
+
+
+def read_visits(market: MarketData, visits: Source, columns: object = None) -> Visits:
+    """The visits observed in a market made from tables. `columns` has roles such as visits.zone."""
+    origin = _table_origin(market.origin)
+    return load_visits(origin.tables, origin.customers.model.checked_decay(), visits, columns)
+
+
+def _table_origin(origin: Origin | None) -> TableOrigin:
+    if isinstance(origin, MixedOrigin):
+        origin = origin.first
+    if not isinstance(origin, TableOrigin):
+        raise InputError("This market has no distances. Build it with Market.from_tables.")
+    return origin

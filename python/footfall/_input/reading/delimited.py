@@ -1,0 +1,129 @@
+"""CSV and its kin."""
+
+import csv
+import io
+import re
+from collections.abc import Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._base.errors import InputError
+from .cells import cell_text
+from .decoding import as_utf8
+from .header import SEARCHED_ROWS, find_header
+from .schema import Schema
+from .table import Cells, Dialect, Table
+
+# Before 3.1, pandas rounds the last bit loosely unless it is told not to.
+_LOOSE = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+_EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _LOOSE else {}
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """The top of the file, split by one delimiter."""
+
+    delimiter: str
+    header: list[str]
+    header_row: int
+    header_lines: int
+    """The lines up to the header's end; a quoted cell can span several."""
+    width: int
+    merit: tuple[int, int, int]
+
+
+def read_delimited(path: Path, schema: Schema, dialect: Dialect) -> Table:
+    """The table in a text file. Its delimiter, encoding and header are found."""
+    source = str(path)
+    data, guessed = as_utf8(path.read_bytes(), source, dialect.encoding)
+    stream = io.BytesIO(data)
+    lines = [stream.readline() for _ in range(SEARCHED_ROWS)]
+    layouts = filter(None, (_layout(lines, delimiter, schema) for delimiter in ",;\t|"))
+    layout = max(layouts, key=lambda layout: layout.merit, default=None)
+    if layout is None:
+        raise InputError(f"{source} is empty, or not a table. Give it a header and rows.")
+    body = data[sum(map(len, lines[: layout.header_lines])) :]
+
+    columns = None
+    if layout.delimiter == "," and dialect.decimal != ",":
+        # Clean numbers are much quicker to read as such. Anything odd gets a second look as text.
+        numeric = [i for i, name in enumerate(layout.header) if schema.holds_numbers(name)]
+        with suppress(ValueError):
+            columns = _columns(body, layout, numeric, source)
+    if columns is None:
+        columns = _columns(body, layout, [], source)
+
+    named = len(layout.header)
+    rows = np.arange(len(columns[0])) + layout.header_row + 2
+    for extra in columns[named:]:
+        for row, cell in zip(rows.tolist(), extra, strict=True):
+            if cell_text(cell):
+                raise _too_long(source, row, layout)
+    return Table(
+        schema,
+        source,
+        layout.header,
+        columns[:named],
+        rows,
+        points_are_decimal=layout.delimiter == ",",
+        guessed_encoding=guessed,
+    )
+
+
+def _layout(lines: list[bytes], delimiter: str, schema: Schema) -> _Layout | None:
+    text = (line.decode() for line in lines if line)
+    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
+    rows, ends = [], []
+    with suppress(csv.Error):
+        for row in reader:
+            rows.append(list(map(cell_text, row)))
+            ends.append(reader.line_num)
+    found = find_header(rows, schema)
+    if found is None:
+        return None
+    header, widths = rows[found.row], [len(row) for row in rows[found.row :]]
+    agreeing = widths.count(len(header)) if len(header) > 1 else 0
+    merit = (found.known if found.known >= 2 else 0, agreeing, found.filled)
+    return _Layout(delimiter, header, found.row, ends[found.row], max(widths), merit)
+
+
+def _columns(body: bytes, layout: _Layout, numeric: list[int], source: str) -> list[Cells]:
+    if not body.strip():
+        return [np.empty(0, object)] * layout.width
+    kinds: dict[Hashable, Any] = dict.fromkeys(range(layout.width), object)
+    kinds.update(dict.fromkeys(numeric, np.float64))
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(body),
+            sep=layout.delimiter,
+            header=None,
+            names=range(layout.width),
+            dtype=kinds,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            **_EXACT_FLOATS,
+        )
+    except pd.errors.ParserError as error:
+        first = layout.header_row + 1
+        if found := re.search(r"fields in line (\d+)", str(error)):
+            raise _too_long(source, first + int(found[1]), layout) from None
+        if found := re.search(r"inside string starting at row (\d+)", str(error)):
+            raise InputError(
+                f"{source}, row {first + int(found[1]) + 1}: a quotation mark opens and never "
+                "closes. Close it, or delete it."
+            ) from None
+        raise InputError(f"{source} cannot be read ({error}). Save it again as CSV.") from None
+    return [frame[column].to_numpy() for column in frame.columns]
+
+
+def _too_long(source: str, row: int, layout: _Layout) -> InputError:
+    return InputError(
+        f"{source}, row {row} has more cells than the header's {len(layout.header)}. Put quotation "
+        f"marks around any text or number that contains {layout.delimiter!r}."
+    )

@@ -1,0 +1,33 @@
+"""The optional libraries that read heavier formats."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..._base.errors import InputError
+
+
+def optional(module: str, extra: str, path: Path) -> Any:
+    """The library that reads `path`."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f"Reading {path} needs {module}. Install the {extra} extra: "
+            f'pip install "footfall[{extra}]".'
+        ) from None
+
+
+@contextmanager
+def reading_as(kind: str, path: Path) -> Iterator[None]:
+    """Name the file in whatever a library raises over damage to it."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:
+        raise InputError(
+            f"{path} cannot be read as {kind} ({error}). Save or export it again."
+        ) from error

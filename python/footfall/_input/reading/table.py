@@ -1,0 +1,191 @@
+"""A table of cells that knows where each came from."""
+
+import math
+import numbers
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..._base.checks import Floats, Positions
+from ..._base.errors import InputError
+from .cells import cell_text, proven_mark, text_number
+from .decoding import check_western
+from .schema import Schema
+
+Cells: TypeAlias = NDArray[Any]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What the user says about the files; None leaves it to be found."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'decimal must be "." or ",", not {self.decimal!r}.')
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """A point for each feature of a layer."""
+
+    points: Floats
+    geographic: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of cells, under a header."""
+
+    schema: Schema
+    source: str
+    """What messages call it."""
+    header: Sequence[str]
+    columns: Sequence[Cells]
+    rows: Cells
+    """What messages call each row: its number in a spreadsheet, or its index label."""
+    row_word: str = "row"
+    path: Path | None = None
+    geometry: Geometry | None = None
+    decimal: str | None = None
+    points_are_decimal: bool = True
+    """Whether 1.234 is a fraction where nothing else in the table says."""
+    guessed_encoding: bool = False
+    taken: dict[str, str] = field(default_factory=dict)
+    """The columns that were used, by role."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, rows: Positions) -> "Table":
+        """The table with only these rows."""
+        geometry = self.geometry and replace(self.geometry, points=self.geometry.points[rows])
+        columns = [column[rows] for column in self.columns]
+        return replace(self, columns=columns, rows=self.rows[rows], geometry=geometry)
+
+    def without_empty_rows(self) -> "Table":
+        """The table without the rows that hold nothing."""
+        empty = np.arange(len(self))
+        if self.geometry is not None:
+            empty = empty[np.isnan(self.geometry.points[:, 0])]
+        # A frame's unnamed row counter is no content, unless it is all there is.
+        named = zip(self.header, self.columns, strict=True)
+        content = [cells for name, cells in named if name or cells.dtype.kind != "i"]
+        for column in sorted(content or self.columns, key=lambda cells: cells.dtype == object):
+            cells = column[empty]
+            if cells.dtype == object:
+                empty = empty[np.array([not cell_text(cell) for cell in cells], bool)]
+            else:
+                empty = empty[pd.isna(cells)]
+        return self.take(np.delete(np.arange(len(self)), empty)) if empty.size else self
+
+    def place(self, row: int, *columns: int) -> str:
+        """A cell's place, as messages give it."""
+        place = f"{self.source}, {self.row_word} {self.rows[row]}"
+        names = [repr(self.header[column] or column + 1) for column in columns]
+        return f"{place}, column{'s' * (len(names) > 1)} {' and '.join(names)}" if names else place
+
+    def require(self, good: Mask, column: int, fault: str) -> None:
+        """Refuse the first cell that is not `good`. `fault` goes on from the cell's text."""
+        if not good.all():
+            row, others = int(good.argmin()), int((~good).sum()) - 1
+            text = cell_text(self.columns[column][row])
+            shown = repr(text[:60]) if text else "an empty cell"
+            more = f" ({others:,} more like it)" if others else ""
+            raise InputError(f"{self.place(row, column)}{more}: {shown} {fault}")
+
+    def texts(self, column: int) -> list[str]:
+        """The column as trimmed text."""
+        return self._texts(self.columns[column], column)
+
+    def coded(self, column: int) -> tuple[Positions, list[str]]:
+        """For a column that repeats itself: each row's position in a list of texts."""
+        codes, cells = pd.factorize(self.columns[column], use_na_sentinel=False)
+        return codes.astype(np.int64, copy=False), self._texts(cells, column)
+
+    def _texts(self, cells: Cells, column: int) -> list[str]:
+        items = cells.tolist() if cells.dtype.kind in "Oiu" else list(cells)
+        with suppress(TypeError):
+            joined = "".join(items)
+            if joined.isascii() and '="' not in joined:
+                return list(map(str.strip, items))
+        texts = list(map(cell_text, items))
+        if self.guessed_encoding:
+            check_western(texts, f"{self.source}, column {self.header[column]!r}")
+        return texts
+
+    def has_numbers(self, column: int) -> bool:
+        """Whether any cell is a number, which no cell in a column of remarks is."""
+        values = (_cell_number(cell, mark) for cell in self.columns[column] for mark in ".,")
+        return any(value is not None and not math.isnan(value) for value in values)
+
+    def numbers(self, column: int, *, degrees: bool = False) -> Floats:
+        """The column as numbers, NaN where a cell is empty."""
+        cells = self.columns[column]
+        if cells.dtype.kind in "fiu":
+            return cells.astype(np.float64)
+        items = cells.tolist() if cells.dtype == object else list(map(str, cells))
+        mark = self.decimal or proven_mark(items) or self._likely_mark(items, column, degrees)
+        with suppress(TypeError, ValueError):
+            joined = "".join(items)
+            if "_" not in joined and ("," if mark == "." else ".") not in joined:
+                return np.array([float(item.replace(",", ".")) for item in items])
+        values = [_cell_number(item, mark) for item in items]
+        self.require(
+            np.array([value is not None for value in values], bool),
+            column,
+            f"is not a number with a decimal {'point' if mark == '.' else 'comma'}. Write the "
+            "bare number, or delete the row if it holds units, totals or notes.",
+        )
+        return np.array(values, np.float64)
+
+    def _likely_mark(self, items: list[Any], column: int, degrees: bool) -> str:
+        """The decimal mark of a column whose own cells do not prove one."""
+        marked = [
+            (row, mark)
+            for row, item in enumerate(items)
+            if isinstance(item, str)
+            for mark in ".,"
+            if mark in item and text_number(item, mark) is not None
+        ]
+        marks = {mark for _, mark in marked}
+        if len(marks) < 2 and (degrees or not marks):
+            return next(iter(marks), ".")
+        if self._table_mark is not None:
+            return self._table_mark
+        if marks == {"."} and self.points_are_decimal:
+            return "."
+        row = marked[0][0]
+        readings = sorted(text_number(items[row], mark) or 0 for mark in ".,")
+        raise InputError(
+            f"{self.place(row, column)}: {cell_text(items[row])!r} may mean {readings[0]:g} or "
+            f"{readings[1]:g}, and no other number in the table settles it. Name the decimal "
+            "mark with decimal (--decimal . or --decimal ,)."
+        )
+
+    @cached_property
+    def _table_mark(self) -> str | None:
+        marks = {
+            proven_mark(cells)
+            for name, cells in zip(self.header, self.columns, strict=True)
+            if cells.dtype == object and self.schema.holds_numbers(name)
+        } - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+
+def _cell_number(cell: object, mark: str) -> float | None:
+    if isinstance(cell, numbers.Real | Decimal) and not isinstance(cell, bool):
+        return float(cell)
+    text = cell_text(cell)
+    return text_number(text, mark) if text else math.nan

@@ -1,0 +1,1 @@
+"""The methods that choose sites, and the problem that they all take."""

@@ -1,0 +1,1 @@
+"""The methods that go through python-mip: "pia", "tla" and "oa"."""

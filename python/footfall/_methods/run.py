@@ -1,0 +1,99 @@
+"""One run of a method: its settings, its clock, its progress and its outcome."""
+
+import math
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .._base.checks import Positions, count, number
+from .._base.errors import InputError
+from .._model.proof import Status, relative_gap
+
+_QUIET_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A solve so far. `objective` and `bound` are None until there is one."""
+
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    nodes: int
+    seconds: float
+
+
+@dataclass
+class Outcome:
+    """What a method returns."""
+
+    sites: Positions | None
+    """Every open site, existing ones too; None where no plan was found."""
+    bound: float | None
+    """On the true objective of every feasible plan."""
+    stopped: Status | None = None
+    """TIME_LIMIT or INTERRUPTED; None where the method ran to its end."""
+    nodes: int = 0
+
+
+class Run:
+    """The checked settings of one solve. Its clock starts when it is made."""
+
+    def __init__(
+        self,
+        gap: float = 1e-6,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        callback: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self.gap = number("gap", gap, least=0)
+        unlimited = time_limit is None or time_limit == math.inf
+        self._limit = math.inf if unlimited else number("time_limit", time_limit, least=0)
+        self.threads = 0 if threads is None else count("threads", threads, least=1)
+        """Zero stands for every core."""
+        if callback is not None and not callable(callback):
+            raise InputError(f"callback must be a function of one Progress, not {callback!r}.")
+        self._callback = callback
+        self._start = time.perf_counter()
+        self._drawn = False
+
+    @property
+    def seconds(self) -> float:
+        """The time used."""
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        """The time left; infinite without a limit."""
+        return max(self._limit - self.seconds, 0.0)
+
+    def report(self, objective: float | None, bound: float | None, nodes: int) -> bool:
+        """Pass progress to the callback or the terminal. True asks the method to stop."""
+        if self._callback is None and self.seconds < _QUIET_SECONDS:
+            return False
+        progress = Progress(objective, bound, relative_gap(objective, bound), nodes, self.seconds)
+        if self._callback is not None:
+            return bool(self._callback(progress))
+        if sys.stderr is not None and sys.stderr.isatty():
+            self._draw(progress)
+        return False
+
+    def _draw(self, progress: Progress) -> None:
+        def shown(value: float | None, form: str) -> str:
+            return "-" if value is None else format(value, form)
+
+        sys.stderr.write(
+            f"\r{progress.seconds:.0f} s  best {shown(progress.objective, '.8g')}"
+            f"  bound {shown(progress.bound, '.8g')}  gap {shown(progress.gap, '.4%')}"
+            f"  nodes {progress.nodes:,}\x1b[K"
+        )
+        sys.stderr.flush()
+        self._drawn = True
+
+    def clear(self) -> None:
+        """Take the progress line off the terminal."""
+        if self._drawn:
+            sys.stderr.write("\r\x1b[K")
+            sys.stderr.flush()
+            self._drawn = False

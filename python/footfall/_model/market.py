@@ -1,0 +1,114 @@
+"""The record of a market, which every layer below the public `Market` takes."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .._base.checks import count
+from .._base.errors import InputError
+from .._base.ids import Ids
+from .._core import Market as CoreMarket
+from .expansion import Expansion, curve_spec
+from .mixed_origin import MixedOrigin
+from .origin import Origin, Places
+from .segment import Segment, checked_weights
+
+
+class MarketData:
+    """Checked segments with their ids, and the core's form of them. Nothing changes it."""
+
+    def __init__(
+        self,
+        segments: tuple[Segment, ...],
+        segment_names: tuple[Hashable, ...] | None,
+        zones: Ids,
+        sites: Ids,
+        existing: Iterable[Hashable],
+        origin: Origin | None = None,
+        cores: list[CoreMarket] | None = None,
+    ) -> None:
+        self.segments = segments
+        self.segment_names = segment_names
+        """None for a market with one kind of customer."""
+        self.zones = zones
+        self.sites = sites
+        self.existing = sites.positions("existing", existing)
+        """The positions of our sites that are open already."""
+        self.origin = origin
+        """None for a market made from arrays."""
+        self.cores = cores or [segment.build(zones, sites) for segment in segments]
+        """One for each segment."""
+        self.core = CoreMarket.joined(self.cores) if len(segments) > 1 else self.cores[0]
+        """Its rows are the zones of the first segment, then those of the second, and so on."""
+
+    @classmethod
+    def joined(cls, parts: Mapping[Any, "MarketData"]) -> "MarketData":
+        """The mixed logit market whose segments are `parts`, which have none themselves."""
+        first = next(iter(parts.values()))
+        for name, part in parts.items():
+            for shared, own, others in (
+                ("zone_ids", part.zone_ids, first.zone_ids),
+                ("site_ids", part.site_ids, first.site_ids),
+                ("existing", part.existing_ids, first.existing_ids),
+            ):
+                if tuple(own) != tuple(others):
+                    raise InputError(
+                        f"Segment {name!r} differs from the first in its {shared}. Give every "
+                        "segment the same, in the same order; a zone may have zero demand."
+                    )
+        origins = {name: part.origin for name, part in parts.items() if part.origin}
+        return cls(
+            tuple(part.segments[0] for part in parts.values()),
+            tuple(parts),
+            first.zones,
+            first.sites,
+            first.existing_ids,
+            MixedOrigin(origins) if len(origins) == len(parts) else None,
+            [part.core for part in parts.values()],
+        )
+
+    @property
+    def zone_ids(self) -> Sequence[Hashable]:
+        return self.zones.labels
+
+    @property
+    def site_ids(self) -> Sequence[Hashable]:
+        return self.sites.labels
+
+    @property
+    def existing_ids(self) -> tuple[Hashable, ...]:
+        return self.sites.take(self.existing)
+
+    @property
+    def places(self) -> Places | None:
+        """None where the market has no coordinates."""
+        return self.origin.places if self.origin else None
+
+    @property
+    def weighs_surplus(self) -> bool:
+        """Whether surplus counts in the objective."""
+        return any(segment.surplus_weight.any() for segment in self.segments)
+
+    def site_limit(self, max_sites: int | None) -> int:
+        """The most sites that may be open, existing ones included."""
+        if max_sites is None:
+            return len(self.sites)
+        return min(count("max_sites", max_sites) + self.existing.size, len(self.sites))
+
+    def changed(
+        self, *, expansion: Expansion | None = None, surplus_weight: ArrayLike | None = None
+    ) -> "MarketData":
+        """The same market with another curve or weight in every segment."""
+        changes: dict[str, Any] = {}
+        if expansion is not None:
+            curve_spec(expansion)
+            changes["expansion"] = expansion
+        if surplus_weight is not None:
+            weights = checked_weights("surplus_weight", surplus_weight, self.zones)
+            changes["surplus_weight"] = weights
+        segments = tuple(replace(segment, **changes) for segment in self.segments)
+        return MarketData(
+            segments, self.segment_names, self.zones, self.sites, self.existing_ids, self.origin
+        )

@@ -1,0 +1,1 @@
+"""A plan as text, tables, a folder of files and a report."""

@@ -1,0 +1,57 @@
+"""A plan as text for a terminal and as HTML for a notebook."""
+
+from html import escape
+
+from .._base.wording import amount, counted, label, percent
+from .._model.figures import Figures, ranked_sites
+from .._model.proof import Proof
+from .certainty import certainty
+
+_MOST_ROWS = 25
+
+
+def as_text(plan: Figures, proof: Proof | None = None) -> str:
+    """The headline figures, then a line for each new site."""
+    lines = _headlines(plan, proof)
+    rows, more = _rows(plan)
+    if rows:
+        rows.insert(0, ("site", "captured"))
+        left, right = (max(len(row[column]) for row in rows) for column in (0, 1))
+        lines += ["", *(f"{name:<{left}}  {value:>{right}}" for name, value in rows), *more]
+    return "\n".join(lines)
+
+
+def as_html(plan: Figures, proof: Proof | None = None) -> str:
+    """The same as `as_text`. The classes keep a notebook from reading `$` as mathematics."""
+    first, *others = map(escape, _headlines(plan, proof))
+    parts = ["<p>" + "<br>".join([f"<strong>{first}</strong>", *others]) + "</p>"]
+    rows, more = _rows(plan)
+    if rows:
+        body = "".join(f"<tr><td>{escape(name)}</td><td>{value}</td></tr>" for name, value in rows)
+        parts.append(f"<table><tr><th>site</th><th>captured</th></tr>{body}</table>")
+    parts += [f"<p>{line}</p>" for line in more]
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _headlines(plan: Figures, proof: Proof | None) -> list[str]:
+    existing = len(plan.site_demand) - len(plan.sites)
+    beside = f" and {existing:,} existing" if existing else ""
+    lines = [
+        f"{counted(len(plan.sites), 'new site')}{beside}: "
+        f"captured demand {amount(plan.captured_demand)}, "
+        f"market share {percent(plan.market_share)}"
+    ]
+    figures = f"objective {plan.objective:,.8g}"
+    if proof is None:
+        return [*lines, figures]
+    if proof.bound is not None:
+        figures += f", bound {proof.bound:,.8g}"
+    run = f"status {proof.status}, method {proof.method}, {proof.seconds:.2f} s"
+    return [*lines, certainty(proof), f"{figures}, {run}"]
+
+
+def _rows(plan: Figures) -> tuple[list[tuple[str, str]], list[str]]:
+    sites = ranked_sites(plan)
+    rows = [(label(site), amount(plan.site_demand[site].captured)) for site in sites[:_MOST_ROWS]]
+    hidden = len(sites) - len(rows)
+    return rows, [f"and {hidden:,} more: see site_table()"] if hidden else []

@@ -1,0 +1,116 @@
+"""The folder that `--out` fills: a table and a layer per site and per zone, and result.json."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._base.checks import Floats
+from .._base.errors import InputError
+from .._model.expansion import curve_text
+from .._model.figures import Figures, today
+from .._model.market import MarketData
+from .._model.proof import Proof
+from .formats import csv_bytes, geojson_bytes
+from .totals import captured_before, check_plan, summary
+from .writing import Location, OutputFolder, as_path, check_file
+
+FORMAT_VERSION = 1
+
+
+def check_targets(market: MarketData, out: Location | None, report: Location | None) -> None:
+    """Refuse now what could not be written after the solve."""
+    taken = []
+    if out is not None:
+        folder = OutputFolder(out, "result", FORMAT_VERSION, market)
+        names = _table_names(market)
+        folder.check(names)
+        taken = [folder.index, *(folder.path / name for name in names)]
+    if report is not None:
+        path = as_path("The report", report)
+        check_file(path, market)
+        if any(other.resolve().is_relative_to(path.resolve()) for other in taken):
+            raise InputError(f"The output folder needs the name {path}. Name the report otherwise.")
+        if path.exists() and path.suffix.lower() not in (".html", ".htm"):
+            raise InputError(
+                f"{path} exists and is not an HTML file. Give the report a name that ends in .html."
+            )
+
+
+def write_folder(
+    folder: Location,
+    market: MarketData,
+    plan: Figures,
+    proof: Proof | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> None:
+    """Write a plan's files. `settings` is the question that was asked."""
+    from .frames import per_segment, site_table, zone_table
+
+    check_plan(market, plan)
+    before = today(market)
+    sites = site_table(plan)
+    sites["captured_before"] = np.array(
+        [captured_before(site, before) for site in plan.site_demand], float
+    )
+    zones = zone_table(plan).assign(
+        captured_before=before.zone_captured, share_before=before.zone_share
+    )
+    files = {}
+    places = market.places
+    if places is not None:
+        opened = market.sites.positions("sites", plan.site_demand)
+        for name, table, points in (
+            ("sites", sites, places.sites[opened]),
+            ("zones", zones, places.zones),
+        ):
+            files[f"{name}.geojson"] = geojson_bytes(table, points, places.geographic)
+            axes = ("lon", "lat") if places.geographic else ("x", "y")
+            table[axes[0]], table[axes[1]] = points.T
+    files["sites.csv"], files["zones.csv"] = csv_bytes(sites), csv_bytes(zones)
+    if plan.segments:
+        files["sites_by_segment.csv"] = csv_bytes(per_segment(site_table, plan))
+        files["zones_by_segment.csv"] = csv_bytes(per_segment(zone_table, plan))
+    document = {**summary(market, plan, proof), **provenance(market, settings)}
+    OutputFolder(folder, "result", FORMAT_VERSION, market).write(files, document)
+
+
+def provenance(market: MarketData, settings: Mapping[str, Any] | None) -> dict[str, Any]:
+    """The settings and the input files behind an answer."""
+    files = market.origin.files if market.origin else {}
+    return {
+        "settings": {**model_settings(market), **(settings or {})},
+        "inputs": {table: path.name for table, path in files.items()},
+    }
+
+
+def model_settings(market: MarketData) -> dict[str, Any]:
+    """What the market was built with, as far as it remembers."""
+    if market.origin is not None:
+        return dict(market.origin.settings)
+    parts = [
+        {
+            "expansion": curve_text(segment.expansion),
+            "surplus_weight": _shared(segment.surplus_weight),
+            "reference": "competitors"
+            if np.array_equal(segment.reference, segment.log_rivals)
+            else _shared(segment.reference),
+            "nest_scale": segment.nest_scale,
+        }
+        for segment in market.segments
+    ]
+    names = market.segment_names
+    return parts[0] if names is None else {"segments": dict(zip(names, parts, strict=True))}
+
+
+def _shared(values: Floats) -> float | str:
+    return float(values[0]) if (values == values[0]).all() else "per zone"
+
+
+def _table_names(market: MarketData) -> list[str]:
+    names = ["sites.csv", "zones.csv"]
+    if market.origin is not None and market.origin.places is not None:
+        names += ["sites.geojson", "zones.geojson"]
+    if market.segment_names is not None:
+        names += ["sites_by_segment.csv", "zones_by_segment.csv"]
+    return names

@@ -1,0 +1,82 @@
+"""Tables and documents as the bytes of CSV, JSON and GeoJSON files."""
+
+import csv
+import json
+import math
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._base.checks import Floats
+from .._base.wording import label
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9]+(\.[0-9]+)?")
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types of strict JSON. Whatever has no such type becomes text."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, Mapping):
+        return {label(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return str(value)
+
+
+def json_bytes(document: Mapping[str, Any]) -> bytes:
+    """An indented JSON file."""
+    return (json.dumps(plain(document), indent=2, allow_nan=False) + "\n").encode()
+
+
+def csv_bytes(table: "pd.DataFrame") -> bytes:
+    """A CSV file that a spreadsheet shows and does not run."""
+    texts = {
+        name: table[name].map(_cell, na_action="ignore")
+        for name in table.select_dtypes(exclude=["number", "bool"])
+    }
+    text = table.assign(**{str(name): column for name, column in texts.items()}).to_csv(
+        index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n"
+    )
+    # Excel reads UTF-8 only behind a byte-order mark, which ASCII is better without.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
+
+
+def _cell(value: Any) -> str:
+    text = label(value)
+    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+
+
+def geojson_bytes(table: "pd.DataFrame", points: Floats, geographic: bool) -> bytes:
+    """A point for each row, with the row as its properties."""
+    names = list(table.columns)
+    columns = [
+        # GIS programs cannot join on a list, so a compound id is text here.
+        [label(cell) if isinstance(cell, tuple) else plain(cell) for cell in table[name].tolist()]
+        for name in names
+    ]
+    if geographic:
+        points = np.where(np.abs(points) > 180, (points + 180) % 360 - 180, points)
+    located = np.isfinite(points.sum(axis=1)).tolist()
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": point} if known else None,
+            "properties": dict(zip(names, row, strict=True)),
+        }
+        for point, known, *row in zip(points.tolist(), located, *columns, strict=True)
+    ]
+    # GeoJSON means degrees unless it says otherwise; a null crs says that the system is unknown.
+    system = {} if geographic else {"crs": None}
+    document = {"type": "FeatureCollection", **system, "features": features}
+    return (json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n").encode()

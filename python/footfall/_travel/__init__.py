@@ -1,0 +1,1 @@
+"""From distances and travel times to utilities."""
