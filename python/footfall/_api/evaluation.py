@@ -5,7 +5,6 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from .._model.figures import Figures
-from .._output.display import as_html, as_text
 from .base_market import BaseMarket, data_of
 
 if TYPE_CHECKING:
@@ -41,7 +40,11 @@ class Evaluation(Figures):
         write_report(path, data_of(market), self)
 
     def __str__(self) -> str:
+        from .._output.display import as_text
+
         return as_text(self)
 
     def _repr_html_(self) -> str:
+        from .._output.display import as_html
+
         return as_html(self)

@@ -6,7 +6,6 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from .._model.proof import Proof, Status
-from .._output.display import as_html, as_text
 from .base_market import data_of
 from .evaluation import Evaluation
 from .market import Market
@@ -54,9 +53,13 @@ class Result:
         write_report(path, data_of(market), self.evaluation, proof_of(self))
 
     def __str__(self) -> str:
+        from .._output.display import as_text
+
         return as_text(self.evaluation, proof_of(self))
 
     def _repr_html_(self) -> str:
+        from .._output.display import as_html
+
         return as_html(self.evaluation, proof_of(self))
 
 
