@@ -102,20 +102,13 @@ impl<L: Lanes> Zone<L> {
     /// W² f″(W).
     #[inline(always)]
     pub fn curvature(&self, choice: Choice<L>) -> L {
-        let (convex, concave) = self.bends(choice);
-        (convex - concave) * choice.ours * self.nest
-    }
-
-    /// Two terms of at least zero whose difference has the sign of f″.
-    #[inline(always)]
-    pub(super) fn bends(&self, choice: Choice<L>) -> (L, L) {
         let Choice { ours, theirs, .. } = choice;
         let [g, rise, turn] = self.expansion(choice);
-        let zero = ours.splat(0.0);
         let nested = ours * self.nest;
         let saturation = nested + (1.0 - self.nest);
-        let convex = nested * (turn.max(zero) * ours + rise * theirs * 3.0);
-        let concave = (rise - turn.min(zero) * nested) * ours + g * theirs * (saturation + nested);
-        (self.demand * convex, self.demand * concave + self.weight * saturation)
+        let captured = nested * (turn * ours + rise * theirs * 3.0)
+            - rise * ours
+            - g * theirs * (saturation + nested);
+        (self.demand * captured - self.weight * saturation) * nested
     }
 }
