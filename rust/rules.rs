@@ -1,7 +1,9 @@
 //! What a plan must meet: a site count, fixed sites and linear rows.
 
-/// A row may be exceeded by this much of its own size, so that 0.1 + 0.2 fits a budget of 0.3.
+/// A row may be exceeded by up to this part of its size, so that 0.1 + 0.2 fits a budget of 0.3.
 const SLACK: f64 = 1e-12;
+/// Doubles hold every whole number below this.
+const WHOLE_LIMIT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// What is decided about a site.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +36,7 @@ pub struct Rules {
     pub costs: Vec<f64>,
     rows: Vec<Row>,
     rows_of_site: Vec<Vec<(usize, f64)>>,
+    blurred: bool,
 }
 
 impl Rules {
@@ -45,7 +48,7 @@ impl Rules {
     /// The same with some sites decided.
     pub fn with_fixes(fixes: Vec<Fix>, limit: usize) -> Self {
         let rows_of_site = vec![Vec::new(); fixes.len()];
-        Self { limit, fixes, costs: Vec::new(), rows: Vec::new(), rows_of_site }
+        Self { limit, fixes, costs: Vec::new(), rows: Vec::new(), blurred: false, rows_of_site }
     }
 
     /// `required` and at most `count` of the `free` ones among `sites`.
@@ -67,18 +70,29 @@ impl Rules {
     /// Adds lower ≤ Σ weight · x ≤ upper. A site appears at most once in `terms`.
     pub fn add(&mut self, terms: &[(usize, f64)], lower: f64, upper: f64) {
         for (sign, limit) in [(1.0, upper), (-1.0, -lower)] {
-            let terms: Vec<_> = terms.iter().map(|&(site, weight)| (site, sign * weight)).collect();
-            if terms.iter().map(|term| term.1.max(0.0)).sum::<f64>() <= limit {
+            let mut terms: Vec<_> =
+                terms.iter().map(|&(site, weight)| (site, sign * weight)).collect();
+            let most: f64 = terms.iter().map(|term| term.1.max(0.0)).sum();
+            if most <= limit {
                 continue;
             }
-            for &(site, weight) in &terms {
-                self.rows_of_site[site].push((self.rows.len(), weight));
+            // A site with this weight meets the row whatever else opens. A "big M" beyond it would
+            // only cost precision.
+            let ample = -2.0 * (most + limit.abs());
+            for (site, weight) in &mut terms {
+                *weight = weight.max(ample);
+                self.rows_of_site[*site].push((self.rows.len(), *weight));
             }
-            // Partial sums are no larger than this, so neither are their rounding errors.
-            let size = limit.abs() - terms.iter().map(|term| term.1.min(0.0)).sum::<f64>();
-            let limit = if limit.is_finite() { limit + SLACK * size } else { limit };
-            self.rows.push(Row { terms, limit });
+            let slack = if limit.is_finite() { slack(&terms, limit) } else { 0.0 };
+            self.blurred |=
+                slack > 0.1 && terms.iter().any(|term| term.1 != 0.0 && term.1.abs() < 4.0 * slack);
+            self.rows.push(Row { terms, limit: limit + slack });
         }
+    }
+
+    /// Whether some row is so large that rounding hides one of its weights.
+    pub fn is_blurred(&self) -> bool {
+        self.blurred
     }
 
     /// The rows that can bind.
@@ -113,6 +127,17 @@ impl Rules {
             && count(Fix::Open) == self.fixes.iter().filter(|&&fix| fix == Fix::Open).count()
             && self.room(plan).iter().all(|&room| room >= 0.0)
     }
+}
+
+/// How far a row may be exceeded: well short of any weight, and of 1, unless rounding needs more.
+fn slack(terms: &[(usize, f64)], limit: f64) -> f64 {
+    let weights = || terms.iter().map(|term| term.1).filter(|&weight| weight != 0.0);
+    // Partial sums are no larger than this, so neither are their rounding errors.
+    let size = limit.abs() - weights().map(|weight| weight.min(0.0)).sum::<f64>();
+    let smallest = weights().map(f64::abs).fold(1.0, f64::min);
+    let exact = size < WHOLE_LIMIT && weights().chain([limit]).all(|number| number.fract() == 0.0);
+    let rounding = if exact { 0.0 } else { f64::EPSILON * (2.0 + (terms.len() as f64).sqrt()) };
+    (SLACK * size).min(1e-3 * smallest).max(rounding * size)
 }
 
 /// The sites with one decision, rising.

@@ -1,7 +1,7 @@
 //! The rules of a problem.
 
 use numpy::PyReadonlyArray2;
-use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::exceptions::{PyFloatingPointError, PyKeyboardInterrupt};
 use pyo3::prelude::*;
 
 use super::arrays::{Floats, NewPositions, Positions, new_positions, positions, require};
@@ -28,7 +28,8 @@ impl PyRules {
 
 #[pymethods]
 impl PyRules {
-    /// `costs` is what each open site takes from the objective.
+    /// `costs` is what each open site takes from the objective. A `FloatingPointError` holds the
+    /// number of a block whose weights span too many digits.
     #[new]
     #[pyo3(signature = (sites, limit, required, excluded, blocks, costs=None))]
     fn new(
@@ -50,7 +51,7 @@ impl PyRules {
                 rules.fixes[site] = fix;
             }
         }
-        for (starts, columns, weights, lower, upper) in blocks {
+        for (block, (starts, columns, weights, lower, upper)) in blocks.into_iter().enumerate() {
             let terms: Vec<_> = positions(&columns, sites)?
                 .into_iter()
                 .zip(weights.as_array().iter().copied())
@@ -61,6 +62,9 @@ impl PyRules {
                 starts.windows(2).zip(lower.as_array()).zip(upper.as_array())
             {
                 rules.add(&terms[ends[0]..ends[1]], lower, upper);
+            }
+            if rules.is_blurred() {
+                return Err(PyFloatingPointError::new_err(block));
             }
         }
         Ok(Self(rules))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.checks import Positions
-from .._base.errors import InfeasibleError
+from .._base.errors import InfeasibleError, InputError
 from .._base.ids import rising
 from .._core import Rules
 from .._model.constraints import Rows, constraint_rows
@@ -32,7 +32,14 @@ class Problem:
     def __post_init__(self) -> None:
         blocks = [(r.starts, r.columns, r.values, r.lower, r.upper) for r in self.rows]
         sites = len(self.market.site_ids)
-        self.rules = Rules(sites, self.limit, self.required, self.excluded, blocks)
+        try:
+            self.rules = Rules(sites, self.limit, self.required, self.excluded, blocks)
+        except FloatingPointError as error:
+            raise InputError(
+                f"{self.rows[error.args[0]].name} has a row whose numbers span about 15 digits "
+                "or more, so rounding would hide its small ones. Use a smaller big M, or split "
+                "the row."
+            ) from None
 
     @classmethod
     def checked(
