@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::{Curve, Tile, sharing};
+use super::{Tile, sharing};
 use crate::simd::Isa;
 
 /// Fewer cells than this are not worth waking a thread for.
@@ -114,21 +114,6 @@ impl Market {
     /// Whether every tile lists every site.
     pub fn is_dense(&self) -> bool {
         self.dense
-    }
-
-    /// A relative error that rounding in a bound's sums and functions stays below.
-    pub fn rounding(&self) -> f64 {
-        let amplified = |tile: &Arc<Tile>| {
-            let starts = &tile.zones[2 * tile.width..];
-            let farthest = starts.iter().fold(0.0, |most: f64, start| most.max(-start));
-            // Only near a logistic midpoint does an absolute error in a large surplus show in g.
-            match tile.curve {
-                Curve::Logistic { slope, .. } => slope * farthest.min(tile.peak.max(0.0) + 40.0),
-                _ => 0.0,
-            }
-        };
-        let amplification = self.tiles.iter().map(amplified).fold(0.0, f64::max);
-        1e-11 + 64.0 * f64::EPSILON * amplification
     }
 
     /// The tiles that any of `sites` reaches, rising.

@@ -10,6 +10,7 @@ mod curve;
 mod domain;
 mod locality;
 mod market;
+mod precision;
 mod sharing;
 mod tile;
 mod utility;

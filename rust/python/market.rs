@@ -93,6 +93,18 @@ impl PyMarket {
         passes(py, market.cells(), || market.baseline() + PlanState::new(market, &sites).value())
     }
 
+    fn amplification(&self) -> f64 {
+        self.0.amplification()
+    }
+
+    fn resolution(&self, objective: f64) -> f64 {
+        self.0.resolution(objective)
+    }
+
+    fn magnitude(&self) -> f64 {
+        self.0.magnitude()
+    }
+
     fn nonconcave_rows<'py>(
         &self,
         py: Python<'py>,
