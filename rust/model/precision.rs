@@ -43,7 +43,8 @@ impl Market {
             }
         }
         let summing = 8.0 + (self.offsets().len() as f64).sqrt();
-        let lost = if value > 0.0 { UNDERFLOW * weights.max(1.0) } else { 0.0 };
+        let gains = value > f64::MIN_POSITIVE * weights;
+        let lost = if gains { UNDERFLOW * weights.max(1.0) } else { 0.0 };
         f64::EPSILON * (summing * (today + value) + 8.0 * self.amplification() * value) + lost
     }
 
