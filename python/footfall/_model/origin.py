@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from .._base.checks import Floats
+from .shapes import Polygons
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Places:
     competitor_ids: tuple[Hashable, ...]
     geographic: bool
     """Whether x and y are longitude and latitude in degrees."""
+    zone_polygons: Polygons | None = None
+    """Where the zones were given as polygons."""
 
 
 class Origin(Protocol):

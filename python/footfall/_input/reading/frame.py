@@ -90,4 +90,4 @@ def _geometry(shapes: Any, source: str) -> Geometry:
             f"The shapes of {source} cannot be placed ({error}). Repair them, and their "
             "coordinate system, in a GIS."
         ) from error
-    return Geometry(points.bounds.to_numpy(np.float64)[:, :2].copy(), geographic)
+    return Geometry(points.bounds.to_numpy(np.float64)[:, :2].copy(), geographic, shapes)

@@ -42,6 +42,13 @@ class Geometry:
 
     points: Floats
     geographic: bool
+    shapes: Any = None
+    """The features' own geometries, as a GeoSeries."""
+
+    def take(self, rows: Positions) -> "Geometry":
+        """Only these features."""
+        shapes = None if self.shapes is None else self.shapes.iloc[rows]
+        return replace(self, points=self.points[rows], shapes=shapes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +77,7 @@ class Table:
 
     def take(self, rows: Positions) -> "Table":
         """The table with only these rows."""
-        geometry = self.geometry and replace(self.geometry, points=self.geometry.points[rows])
+        geometry = self.geometry and self.geometry.take(rows)
         columns = [column[rows] for column in self.columns]
         return replace(self, columns=columns, rows=self.rows[rows], geometry=geometry)
 

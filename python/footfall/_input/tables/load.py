@@ -15,6 +15,7 @@ from ..._travel.destinations import Destinations
 from ..._travel.listed import ListedTravel
 from ..._travel.measured import MeasuredTravel
 from ..reading import Dialect, Schema, Source, Table, read_table
+from ..reading.polygons import zone_polygons
 from ..reading.roles import named, required_column
 from . import coordinates
 from . import sites as site_columns
@@ -214,4 +215,5 @@ def _read_places(zones: Table, stacked: Sequence[Table], *, needed: bool) -> Pla
             coordinates.check_region(zones, region, table, rows)
     elif needed:
         coordinates.check_plane(zones, region)
-    return Places(region, np.concatenate(points), np.empty((0, 2)), (), geographic)
+    polygons = zone_polygons(zones.geometry and zones.geometry.shapes, region, geographic)
+    return Places(region, np.concatenate(points), np.empty((0, 2)), (), geographic, polygons)
