@@ -9,6 +9,7 @@ from .._methods.native import solve_native
 from .._methods.problem import Problem
 from .._methods.run import Outcome, Progress, Run
 from .._model.figures import evaluate
+from .._model.precision import check_provable, least_bound
 from .._model.proof import Status, relative_gap
 from .base_market import data_of
 from .evaluation import Evaluation
@@ -88,6 +89,7 @@ def solve_problem(
         if method in MILP_METHODS:
             from .._methods.milp.solve import solve_milp
 
+            check_provable(problem.market)
             outcome = solve_milp(problem, run, method, tolerance, formulation, backend)
         else:
             if formulation is not None or backend is not None:
@@ -119,7 +121,7 @@ def conclude(problem: Problem, run: Run, method: str, outcome: Outcome) -> Resul
         market, market.core.without_idle(problem.rules, outcome.sites), Evaluation
     )
     objective = evaluation.objective
-    bound = None if outcome.bound is None else max(outcome.bound, objective)
+    bound = None if outcome.bound is None else max(outcome.bound, least_bound(market, objective))
     gap = relative_gap(objective, bound)
     proved = gap is not None and gap <= max(run.gap, SMALLEST_GAP)
     run.report(objective, bound, outcome.nodes)

@@ -4,6 +4,7 @@ import math
 
 from .._base.errors import InputError
 from .._core import solve as core_solve
+from .._model.precision import check_provable, magnified
 from .._model.proof import Status
 from .problem import Problem
 from .run import Outcome, Run
@@ -11,20 +12,30 @@ from .run import Outcome, Run
 
 def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.inf) -> Outcome:
     """Run "greedy", "local_search" or "exact". Plans below `floor` need not be searched."""
-    if method != "exact":
+    if method == "exact":
+        check_provable(problem.market)
+    else:
         for rows in problem.rows:
             if not rows.only_limits:
                 raise InputError(
                     f'method="{method}" cannot honour {rows.name}, which can force a site open. '
                     'Use method="auto".'
                 )
+    core, factor = magnified(problem.market)
+
+    def unscaled(value: float | None) -> float | None:
+        return None if value is None else value / factor
+
+    def report(objective: float | None, bound: float | None, nodes: int) -> bool:
+        return run.report(unscaled(objective), unscaled(bound), nodes)
+
     sites, bound, stopped, nodes = core_solve(
-        problem.market.core,
+        core,
         problem.rules,
         method,
-        (run.gap, floor),
+        (run.gap, floor * factor),
         run.remaining,
         run.threads,
-        run.report,
+        report,
     )
-    return Outcome(sites, bound, Status(stopped) if stopped else None, nodes)
+    return Outcome(sites, unscaled(bound), Status(stopped) if stopped else None, nodes)

@@ -10,6 +10,7 @@ import numpy as np
 from .._base.checks import Floats, Positions
 from .._base.ids import NO_POSITIONS
 from .market import MarketData
+from .precision import evaluate_segment
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def evaluate(market: MarketData, positions: Positions, kind: type[_Kind]) -> _Ki
 
     The figures are made as a `kind`, so that the public `Evaluation` costs no copy.
     """
-    parts = [core.evaluate(market.existing, positions) for core in market.cores]
+    parts = [evaluate_segment(market, at, positions) for at in range(len(market.cores))]
     if market.segment_names is None:
         return _summary(kind, market, market.segments[0].demand, *parts[0], {})
     demands = [segment.demand for segment in market.segments]
