@@ -1,4 +1,5 @@
 import os
+import signal
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -19,22 +20,30 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+pytest_plugins = ["pytester", "no_skips"]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_works():
+    """`nohup` and `&` start a process with SIGINT ignored, and its children inherit that."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
 
 @pytest.fixture(scope="session")
 def data():
     """The folder of real markets and known optima."""
     folder = Path(os.environ.get("FOOTFALL_DATA", Path(__file__).parents[2] / "shared" / "data"))
     if not folder.is_dir():
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop(f"no data at {folder}: set FOOTFALL_DATA")
+        pytest.skip(f"no data at {folder}: set FOOTFALL_DATA")
     return folder
 
 
 @pytest.fixture(params=["cbc", "highs"])
 def backend(request):
     if request.param == "highs" and not find_spec("highsbox"):
-        stop = pytest.fail if os.environ.get("CI") else pytest.skip
-        stop("python-mip loads HiGHS from the package highsbox, which is not installed")
+        pytest.skip("python-mip loads HiGHS from the package highsbox, which is not installed")
     return request.param
 
 

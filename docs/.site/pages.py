@@ -1,0 +1,51 @@
+"""MkDocs hooks: the pages that lie outside docs/, the API reference and the menu."""
+
+import re
+from pathlib import Path
+
+import griffe
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+
+ROOT = Path(__file__).parents[2]
+OUTSIDE = {
+    "README.md": "index.md",
+    "CONTRIBUTING.md": "contributing.md",
+    "CHANGELOG.md": "changelog.md",
+}
+REFERENCE = {
+    "footfall": "reference/footfall.md",
+    "footfall.plotting": "reference/plotting.md",
+    "footfall.paper": "reference/paper.md",
+}
+LINK = re.compile(r"(?<=\]\()(?:\.\./|docs/)?([^)#]+)")
+TABLE_ROW = re.compile(r"^\| \[(.+?)\]\((.+?)\) \|", re.MULTILINE)
+
+
+def on_files(files: Files, config: MkDocsConfig) -> Files:
+    """Add the generated pages. A page that the README does not list goes last in the menu."""
+    for source, name in OUTSIDE.items():
+        files.append(File.generated(config, name, content=(ROOT / source).read_text("utf-8")))
+    package = griffe.load("footfall", search_paths=[ROOT / "python"])
+    for module, name in REFERENCE.items():
+        exports = package.modules_collection[module].exports
+        entries = "\n".join(f"::: {module}.{export}\n" for export in exports)
+        files.append(File.generated(config, name, content=f"# {module}\n\n{entries}"))
+
+    readme = on_page_markdown((ROOT / "README.md").read_text("utf-8"))
+    listed = {name: title for title, name in TABLE_ROW.findall(readme)}
+    known = {"index.md", *listed, *REFERENCE.values()}
+    config.nav = [{"Home": "index.md"}]
+    for name, title in listed.items():
+        config.nav.append({title: name})
+        if name == "api.md":
+            config.nav.append({"API reference": list(REFERENCE.values())})
+    config.nav += [
+        page.src_uri for page in files.documentation_pages() if page.src_uri not in known
+    ]
+    return files
+
+
+def on_page_markdown(markdown: str, **_: object) -> str:
+    """Turn links between the repository's root and docs/ into links within the site."""
+    return LINK.sub(lambda link: OUTSIDE.get(link[1], link[1]), markdown)
