@@ -1,16 +1,17 @@
 """One run of a method: its settings, its clock, its progress and its outcome."""
 
 import math
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from .._base.checks import Positions, count, number
 from .._base.errors import InputError
+from .._base.progress import ProgressLine
 from .._model.proof import Status, relative_gap
 
 _QUIET_SECONDS = 1.0
+_FIRST_LOOK_SECONDS = 5.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class Run:
             raise InputError(f"callback must be a function of one Progress, not {callback!r}.")
         self._callback = callback
         self._start = time.perf_counter()
-        self._drawn = False
+        self._line: ProgressLine | None = None
+        self._last_look = 0.0, math.inf
 
     @property
     def seconds(self) -> float:
@@ -69,31 +71,38 @@ class Run:
         return max(self._limit - self.seconds, 0.0)
 
     def report(self, objective: float | None, bound: float | None, nodes: int) -> bool:
-        """Pass progress to the callback or the terminal. True asks the method to stop."""
+        """Pass progress to the callback or the user. True asks the method to stop."""
         if self._callback is None and self.seconds < _QUIET_SECONDS:
             return False
         progress = Progress(objective, bound, relative_gap(objective, bound), nodes, self.seconds)
         if self._callback is not None:
             return bool(self._callback(progress))
-        if sys.stderr is not None and sys.stderr.isatty():
-            self._draw(progress)
+        self._show(progress)
         return False
 
-    def _draw(self, progress: Progress) -> None:
+    def _show(self, progress: Progress) -> None:
         def shown(value: float | None, form: str) -> str:
             return "-" if value is None else format(value, form)
 
-        sys.stderr.write(
-            f"\r{progress.seconds:.0f} s  best {shown(progress.objective, '.8g')}"
+        self._line = self._line or ProgressLine()
+        if progress.gap is not None and self._is_slow(progress.gap, progress.seconds):
+            self._line.advise("The gap is falling slowly.", "the best plan so far", progress.gap)
+        self._line.show(
+            f"{progress.seconds:.0f} s  best {shown(progress.objective, '.8g')}"
             f"  bound {shown(progress.bound, '.8g')}  gap {shown(progress.gap, '.4%')}"
-            f"  nodes {progress.nodes:,}\x1b[K"
+            f"  nodes {progress.nodes:,}",
+            progress.seconds,
         )
-        sys.stderr.flush()
-        self._drawn = True
+
+    def _is_slow(self, gap: float, seconds: float) -> bool:
+        """Whether twice the time has not halved the gap, with the time limit still far off."""
+        then, earlier = self._last_look
+        if seconds < max(2 * then, _FIRST_LOOK_SECONDS):
+            return False
+        self._last_look = seconds, gap
+        return max(earlier / 2, self.gap) < gap < math.inf and self.remaining > 2 * seconds
 
     def clear(self) -> None:
-        """Take the progress line off the terminal."""
-        if self._drawn:
-            sys.stderr.write("\r\x1b[K")
-            sys.stderr.flush()
-            self._drawn = False
+        """Take the progress line away."""
+        if self._line is not None:
+            self._line.clear()

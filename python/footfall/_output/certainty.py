@@ -1,11 +1,16 @@
 """What is proved about a plan, in words."""
 
 import math
+from decimal import ROUND_CEILING, Context
 
+from .._model.figures import Figures
 from .._model.proof import Proof, Status
 
+_PROMISE = "No plan within the same limits beats it by more than"
+_AS_GOOD_AS_BEST = 1e-6
 
-def certainty(proof: Proof) -> str:
+
+def certainty(plan: Figures, proof: Proof) -> str:
     """What is and is not proved about a plan, in a sentence or two."""
     opening = {
         Status.OPTIMAL: "Proved best.",
@@ -13,15 +18,29 @@ def certainty(proof: Proof) -> str:
         Status.TIME_LIMIT: "Not proved best: time ran out.",
         Status.INTERRUPTED: "Not proved best: the search was interrupted.",
     }[proof.status]
+    unit = "captured demand" if _is_demand(plan) else "the objective"
     if proof.gap is None or not math.isfinite(proof.gap):
+        # An objective of zero has no relative gap.
+        if proof.bound is not None and plan.objective < proof.bound < math.inf:
+            return f"{opening} {_PROMISE} {_rounded_up(proof.bound - plan.objective)} in {unit}."
         return f"{opening} A better plan may exist, and this run does not say by how much."
-    if proof.gap <= 1e-6:
-        if proof.status is Status.OPTIMAL:
-            return f"{opening} No other plan within the same limits does better in this model."
-        return opening
-    # Rounded up, since it is a promise.
-    digits = max(0, 1 - math.floor(math.log10(100 * proof.gap)))
-    most = math.ceil(100 * proof.gap * 10**digits - 1e-9) / 10**digits
     if proof.status is Status.OPTIMAL:
+        if proof.gap <= _AS_GOOD_AS_BEST:
+            return f"{opening} {_PROMISE} {_AS_GOOD_AS_BEST:.4%} in this model."
         opening = "Proved close to the best."
-    return f"{opening} No plan within the same limits beats it by more than {most:.{digits}f}%."
+    lead = proof.gap * abs(plan.objective)
+    if lead == 0:
+        return opening
+    return (
+        f"{opening} {_PROMISE} {_rounded_up(100 * proof.gap)}%, or {_rounded_up(lead)} in {unit}."
+    )
+
+
+def _is_demand(plan: Figures) -> bool:
+    return math.isclose(plan.objective, plan.captured_demand, rel_tol=1e-12)
+
+
+def _rounded_up(value: float) -> str:
+    """Two digits of a positive number, never too few, since it is a promise."""
+    rounded = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{value:.12g}")
+    return format(rounded, ",f" if 1e-9 < value < 1e15 else "g")

@@ -47,7 +47,7 @@ def _headlines(plan: Figures, proof: Proof | None) -> list[str]:
     if proof.bound is not None:
         figures += f", bound {proof.bound:,.8g}"
     run = f"status {proof.status}, method {proof.method}, {proof.seconds:.2f} s"
-    return [*lines, certainty(proof), f"{figures}, {run}"]
+    return [*lines, certainty(plan, proof), f"{figures}, {run}"]
 
 
 def _rows(plan: Figures) -> tuple[list[tuple[str, str]], list[str]]:

@@ -14,6 +14,7 @@ from functools import partial
 from importlib import metadata
 
 from .._base.errors import InfeasibleError, InputError, InputWarning
+from .._base.progress import as_command
 from . import calibrate, evaluate, solve, study, sweep
 from .console import note
 
@@ -89,7 +90,7 @@ def _run(argv: Sequence[str] | None) -> int:
             shown.add(str(message))
             note(f"footfall: warning: {message}")
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), as_command():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = show
         return int(args.run(args))

@@ -56,7 +56,7 @@ def _lines(plan: "Figures", today: "Figures", proof: "Proof | None") -> Iterator
     if proof is not None:
         gap = "unknown" if proof.gap is None else f"{proof.gap:.4%}"
         run = f"method {proof.method}, {proof.seconds:.2f} s"
-        yield from ("", f"status {proof.status}, gap {gap}, {run}", certainty(proof))
+        yield from ("", f"status {proof.status}, gap {gap}, {run}", certainty(plan, proof))
 
 
 def _new_sites(plan: "Figures", today: "Figures") -> list[str]:

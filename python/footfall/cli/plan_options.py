@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
 from .market_options import ID_LIST, columns_from_args
-from .values import parse_count
+from .values import parse_count, parse_share
 
 if TYPE_CHECKING:
     from .._model.market import MarketData
@@ -44,12 +44,24 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
         default="auto",
         help="default: auto, which proves its answer",
     )
-    add("--gap", type=float, metavar="G", help="stop at this proven relative gap (default: 1e-6)")
+    add(
+        "--gap",
+        type=_gap,
+        metavar="G",
+        help="stop at this proven gap, as 0.001 or 0.1%% (default: 1e-6)",
+    )
     add("--time-limit", type=float, metavar="SECONDS", help="then return the best plan so far")
     add("--threads", type=int, metavar="N", help="for the search (default: every core)")
     add("--tolerance", type=float, metavar="EPS", help="error allowed per zone, for pia and tla")
     add("--formulation", metavar="NAME", help="an explicit MILP: ia-milp, milp-2 or milp-3")
     add("--backend", metavar="NAME", help="the MILP solver: cbc (default), highs or gurobi")
+
+
+def _gap(text: str) -> float:
+    try:
+        return parse_share("--gap", text)
+    except InputError:
+        raise argparse.ArgumentTypeError(f"write 0.001 or 0.1%, not {text!r}") from None
 
 
 def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, Any]:

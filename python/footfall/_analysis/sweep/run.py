@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
@@ -20,6 +19,7 @@ from .dispatch import check_executor, dispatch
 from .scenario import Answer, Scenario, scenario_grid
 from .study import INFEASIBLE, Study
 from .tables import Sweep
+from .tally import tally
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -76,17 +76,14 @@ def sweep(
             if store is not None:
                 store.store(scenario, answer)
             answers[scenario] = answer
-            _show(f"{len(answers):,} of {len(scenarios):,} scenarios")
 
     try:
-        _show(f"{reused:,} of {len(scenarios):,} scenarios")
         if rest := [scenario for scenario in scenarios if scenario not in answers]:
-            _solve_all(study, rest, executor, keep)
+            with tally(answers, len(scenarios), limited=options["time_limit"] is not None):
+                _solve_all(study, rest, executor, keep)
     except KeyboardInterrupt:
         if all(answer.positions is None for answer in answers.values()):
             raise
-    finally:
-        _show("")
     ordered = {s: answers.get(s, Answer(Status.INTERRUPTED.value)) for s in scenarios}
     if all(answer.positions is None for answer in ordered.values()):
         last = ordered[scenarios[-1]]
@@ -136,9 +133,3 @@ def _solve_all(
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _show(text: str) -> None:
-    if sys.stderr is not None and sys.stderr.isatty():
-        sys.stderr.write(f"\r{text}\x1b[K")
-        sys.stderr.flush()

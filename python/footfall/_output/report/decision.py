@@ -23,7 +23,7 @@ def decision(after: Figures, before: Figures, proof: Proof | None) -> Html:
     sentence = (
         "This plan was given, not searched for. A better one may exist."
         if proof is None
-        else certainty(proof)
+        else certainty(after, proof)
     )
     return join(
         _names(after),
