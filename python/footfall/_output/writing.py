@@ -3,8 +3,8 @@
 import json
 import os
 import secrets
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -52,29 +52,68 @@ def check_file(path: Path, market: MarketData | None = None) -> None:
         raise InputError(f"Cannot write {path}: {parent} is read-only. Choose another place.")
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write every file beside its target, and rename them only once all are on the disk."""
+def write_files(contents: Mapping[Path, bytes], remove: Iterable[Path] = ()) -> None:
+    """Write `contents` and delete `remove`: all of it, or on any error none."""
     staged: dict[Path, Path] = {}
-    path = Path()
     try:
         for path, content in contents.items():
-            target = path.resolve()
-            target.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = target.with_name(f".footfall-{secrets.token_hex(8)}.tmp")
-            with staged[path].open("xb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            if target.exists():
-                staged[path].chmod(target.stat().st_mode)
-        for path, temporary in staged.items():
-            temporary.replace(path.resolve())
+            with _writing(path):
+                target = path.resolve()
+                target.parent.mkdir(parents=True, exist_ok=True)
+                temporary = staged.setdefault(target, _hidden(target, "tmp"))
+                with temporary.open("wb") as file:
+                    file.write(content)
+                    file.flush()
+                    os.fsync(file.fileno())
+                if target.exists():
+                    temporary.chmod(target.stat().st_mode)
+        _swap(staged, list(remove))
+    finally:
+        _discard(staged.values())
+
+
+def _swap(staged: Mapping[Path, Path], remove: list[Path]) -> None:
+    """Move the old files aside, and then the new ones in. Any failure moves them all back.
+
+    Windows refuses to move a file that Excel has open, so that shows before anything is replaced.
+    """
+    moves = [(temporary, target) for target, temporary in staged.items()]
+    aside: dict[Path, Path] = {}
+    # One file is replaced in one step, so that a reader never finds it missing.
+    if several := len(staged) + len(remove) > 1:
+        aside = {old: _hidden(old, "old") for old in (*staged, *remove) if os.path.lexists(old)}
+    begun = []
+    try:
+        for source, destination in (*aside.items(), *moves):
+            begun.append((source, destination))
+            with _writing(source if source in aside else destination):
+                source.replace(destination)
+    except BaseException:
+        if several:
+            for source, destination in reversed(begun):
+                if not os.path.lexists(source):
+                    with suppress(OSError):
+                        destination.replace(source)
+        raise
+    _discard(aside.values())
+
+
+def _hidden(beside: Path, suffix: str) -> Path:
+    return beside.with_name(f".footfall-{secrets.token_hex(8)}.{suffix}")
+
+
+def _discard(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise _failure(path, error) from None
-    finally:
-        for temporary in staged.values():
-            with suppress(OSError):
-                temporary.unlink()
 
 
 def _failure(path: Path, error: OSError) -> InputError:
@@ -119,10 +158,7 @@ class OutputFolder:
         index = {**self._header, "footfall_version": footfall_version(), **document}
         contents = {self.path / name: content for name, content in tables.items()}
         contents[self.index] = json_bytes({**index, "files": list(tables)})
-        write_files(contents)
-        for path in earlier:
-            if path not in contents:
-                path.unlink(missing_ok=True)
+        write_files(contents, remove=[path for path in earlier if path not in contents])
 
     def _earlier(self) -> list[Path]:
         try:
