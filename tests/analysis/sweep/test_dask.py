@@ -1,14 +1,16 @@
-"""A real cluster of two worker processes on loopback."""
+"""Real clusters of two workers on loopback."""
 
 import json
 import logging
 import os
-import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import footfall as ff
+from footfall._analysis.sweep.scenario import Answer
 from footfall._analysis.sweep.study import Study
 from footfall.cli import main
 
@@ -19,20 +21,22 @@ TABLES = [f"--{name}={TOWN / name}.csv" for name in ("zones", "sites", "competit
 COMMAND = ["sweep", *TABLES, "--beta=0.8", "--max-sites=2"]
 
 
+def local_cluster(**options):
+    return distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # Without this the scheduler still serves its health page, on every interface.
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+        **options,
+    )
+
+
 @pytest.fixture(scope="module")
 def client():
-    with (
-        distributed.LocalCluster(
-            n_workers=2,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address=None,
-            # Without this the scheduler still serves its health page, on every interface.
-            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-            silence_logs=logging.CRITICAL,
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
+    with local_cluster() as cluster, distributed.Client(cluster) as client:
         yield client
 
 
@@ -46,7 +50,7 @@ def test_a_killed_worker_changes_nothing(client, town, assert_same, tmp_path, mo
             started.append(scenario)
             if len(started) == 3:
                 killed.write_text(str(os.getpid()))
-                os.kill(os.getpid(), signal.SIGKILL)
+                os._exit(1)
             return answer(study, scenario)
 
         Study.answer = fatal
@@ -85,3 +89,35 @@ def test_the_command_takes_a_scheduler(client, town, capsys):
 def test_an_address_that_dask_cannot_read_is_bad_input(capsys):
     assert main([*COMMAND, "--scheduler=nonsense://"]) == 2
     assert "No Dask scheduler answers" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("leaving", [1, 2])
+def test_thread_workers_that_leave_interrupt_nothing(town, assert_same, monkeypatch, leaving):
+    """Workers that are threads share one copy of the study."""
+    expected = ff.sweep(town, 4)
+    answer, begun, scaled = Study.answer, threading.Semaphore(0), threading.Event()
+
+    def held_up(study, scenario):
+        begun.release()
+        # A worker that leaves waits for its scenario, so this must end once the study is stopped.
+        while not scaled.wait(0.01):
+            if study.stop.is_set():
+                return Answer("interrupted")
+        return Answer("interrupted") if study.stop.is_set() else answer(study, scenario)
+
+    monkeypatch.setattr(Study, "answer", held_up)
+    with (
+        local_cluster(processes=False, protocol="tcp://") as cluster,
+        distributed.Client(cluster) as client,
+        ThreadPoolExecutor(1) as background,
+    ):
+        sweep = background.submit(ff.sweep, town, 4, executor=client)
+        try:
+            assert begun.acquire(timeout=60)
+            assert begun.acquire(timeout=60)
+            for worker in list(cluster.workers.values())[:leaving]:
+                cluster.sync(worker.close, executor_wait=False)
+        finally:
+            scaled.set()
+        cluster.scale(3)
+        assert_same(sweep.result(), expected)

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._base.errors import InputError
+from ..._model.proof import Status
 from .running import held
 from .scenario import Answer, Scenario
 from .study import Study
@@ -36,7 +37,7 @@ class Ticket:
 
 
 def answer_ticket(ticket: Ticket, scenario: Scenario) -> Answer | None:
-    """The task. None asks for the study to be sent."""
+    """The task. None asks for the scenario to be sent again, with the study."""
     study = held.get(ticket.key) or _borrowed.get(ticket.key)
     if study is None:
         pickled = ticket.pickled or _read(ticket)
@@ -44,7 +45,9 @@ def answer_ticket(ticket: Ticket, scenario: Scenario) -> Answer | None:
             return None
         _borrowed.clear()
         study = _borrowed[ticket.key] = pickle.loads(pickled)
-    return study.answer(scenario)
+    answer = study.answer(scenario)
+    # A worker that is leaving stops its scenario, which another must then solve.
+    return None if study.stop.is_set() and answer.status == Status.INTERRUPTED else answer
 
 
 def _read(ticket: Ticket) -> bytes | None:
