@@ -1,15 +1,17 @@
 """The command as a process: its imports, its streams and its exit statuses."""
 
+import errno
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from input.samples import TOWN
 
-from footfall.cli import solve
+from footfall.cli import console, solve
 
 COMMAND = [sys.executable, "-m", "footfall"]
 
@@ -33,6 +35,18 @@ def test_a_closed_pipe_is_silent_and_loses_no_file(town, tmp_path):
     assert run.returncode == 141
     assert all(" columns: " in line for line in run.stderr.splitlines())
     assert (tmp_path / "result.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("system", "file", "status"), [("win32", None, 141), ("win32", "a?.csv", 2), ("linux", None, 2)]
+)
+def test_a_closed_pipe_as_windows_reports_it(footfall, town, monkeypatch, system, file, status):
+    def fail(_):
+        raise OSError(errno.EINVAL, "Invalid argument", file)
+
+    monkeypatch.setattr(solve, "market_from_args", fail)
+    monkeypatch.setattr(console, "sys", SimpleNamespace(platform=system, stderr=None))
+    assert footfall("solve", *town, "--max-sites=1").status == status
 
 
 def test_any_name_prints_on_an_ascii_console(town, tmp_path):

@@ -16,7 +16,7 @@ from importlib import metadata
 from .._base.errors import InfeasibleError, InputError, InputWarning
 from .._base.progress import as_command
 from . import calibrate, evaluate, solve, study, sweep
-from .console import note
+from .console import is_closed_pipe, note
 
 _COMMANDS = (solve, evaluate, sweep, calibrate, study)
 
@@ -49,12 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail("Interrupted before there was an answer.", INTERRUPTED)
     except MemoryError:
         return _fail("Out of memory. Set or shorten --cutoff, or use fewer sites.", BAD_INPUT)
-    except BrokenPipeError:
-        _discard_output()
-        return CLOSED_PIPE
     except OSError as error:
         _discard_output()
-        return _fail(str(error), BAD_INPUT)
+        return CLOSED_PIPE if is_closed_pipe(error) else _fail(str(error), BAD_INPUT)
 
 
 def build_parser() -> argparse.ArgumentParser:

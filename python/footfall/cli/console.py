@@ -1,5 +1,6 @@
 """Text for a terminal."""
 
+import errno
 import re
 import sys
 import unicodedata
@@ -19,6 +20,12 @@ def note(line: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
             print(printable(line), file=sys.stderr)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether the output's reader has gone. Windows calls that an invalid argument."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return on_windows or isinstance(error, BrokenPipeError)
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
