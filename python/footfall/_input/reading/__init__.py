@@ -1,7 +1,7 @@
 """Files and data frames, as people really keep them, turned into tables of cells."""
 
 from .schema import Schema
-from .sources import Source, read_table
+from .sources import Source, Sources, read_table, read_tables
 from .table import Dialect, Table
 
-__all__ = ["Dialect", "Schema", "Source", "Table", "read_table"]
+__all__ = ["Dialect", "Schema", "Source", "Sources", "Table", "read_table", "read_tables"]

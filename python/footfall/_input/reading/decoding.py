@@ -2,9 +2,9 @@
 
 import codecs
 import re
-import warnings
 
-from ..._base.errors import InputError, InputWarning
+from ..._base.errors import InputError
+from ..findings import report
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
 _MARKS = (
@@ -28,7 +28,7 @@ def as_utf8(data: bytes, source: str, encoding: str | None) -> tuple[bytes, bool
         try:
             text = data.decode(marked or "utf-8")
         except UnicodeDecodeError as error:
-            if marked or (encoding is None and _mostly_utf8(data)):
+            if marked or (encoding is None and mostly_utf8(data)):
                 raise _undecodable(source, error) from None
             text, guessed = _decoded(data, source, encoding or "cp1252"), encoding is None
         data = text.lstrip("\ufeff").encode()
@@ -52,11 +52,11 @@ def check_western(texts: list[str], place: str) -> None:
             f"Save it as UTF-8, or {remedy}"
         )
     if odd:
-        warnings.warn(
+        report(
+            "encoding",
             f"{place}: the file is not UTF-8, so it was read in the Western Windows code page, "
-            f"which gives {odd[0]!r}. If that is wrong, {remedy}",
-            InputWarning,
-            stacklevel=2,
+            f"which gives {odd[0]!r}.",
+            f"If that is wrong, {remedy}",
         )
 
 
@@ -67,7 +67,7 @@ def _unmarked_utf16(start: bytes) -> str | None:
     return None
 
 
-def _mostly_utf8(data: bytes) -> bool:
+def mostly_utf8(data: bytes) -> bool:
     """Whether the file is UTF-8 with a few stray bytes, which no code page would read rightly."""
     text = data.decode("utf-8", "replace")
     return len(_UTF8_LETTER.findall(data)) >= text.count("\ufffd")

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +16,15 @@ from ..._base.errors import InputError
 from .cells import cell_text
 from .decoding import as_utf8
 from .header import SEARCHED_ROWS, find_header
-from .schema import Schema
+from .row_shapes import check_rows
+from .schema import ROLES, Schema
 from .table import Cells, Dialect, Table
 
 # Before 3.1, pandas rounds the last bit loosely unless it is told not to.
 _LOOSE = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT_FLOATS: dict[str, Any] = {"float_precision": "round_trip"} if _LOOSE else {}
+# R's write.table puts spaces between quoted names.
+_R_HEADER = re.compile(rb'"[^"]*"( "[^"]*")+\n')
 
 
 @dataclass(frozen=True)
@@ -37,13 +40,18 @@ class _Layout:
     merit: tuple[int, int, int]
 
 
-def read_delimited(path: Path, schema: Schema, dialect: Dialect) -> Table:
+def read_delimited(path: Path, source: str, schema: Schema, dialect: Dialect) -> Table:
     """The table in a text file. Its delimiter, encoding and header are found."""
-    source = str(path)
     data, guessed = as_utf8(path.read_bytes(), source, dialect.encoding)
+    if markup := re.match(rb"\s*<(\?xml|!doctype|html|kml)", data, re.IGNORECASE):
+        raise InputError(
+            f"{source} starts with {markup[0].decode().strip()!r}, so it is XML or a web page and "
+            "not a table. Save it as CSV. If it is KML, end its name in .kml."
+        )
     stream = io.BytesIO(data)
     lines = [stream.readline() for _ in range(SEARCHED_ROWS)]
-    layouts = filter(None, (_layout(lines, delimiter, schema) for delimiter in ",;\t|"))
+    delimiters = " " if _R_HEADER.fullmatch(lines[0]) else ",;\t|"
+    layouts = filter(None, (_layout(lines, delimiter, schema) for delimiter in delimiters))
     layout = max(layouts, key=lambda layout: layout.merit, default=None)
     if layout is None:
         raise InputError(f"{source} is empty, or not a table. Give it a header and rows.")
@@ -55,11 +63,20 @@ def read_delimited(path: Path, schema: Schema, dialect: Dialect) -> Table:
         numeric = [i for i, name in enumerate(layout.header) if schema.holds_numbers(name)]
         with suppress(ValueError):
             columns = _columns(body, layout, numeric, source)
+            if "zone" not in ROLES[schema.table] and any(
+                _may_be_grouped(columns[i]) for i in numeric
+            ):
+                columns = None
     if columns is None:
         columns = _columns(body, layout, [], source)
 
     named = len(layout.header)
     rows = np.arange(len(columns[0])) + layout.header_row + 2
+    last = columns[max(i for i, name in enumerate(layout.header) if name)]
+    if (last.dtype == object and (pd.isna(last) | (last == "")).any()) or (
+        b'"' in body and body.count(b"\n") >= len(rows)
+    ):
+        check_rows(body, layout.header, layout.delimiter, layout.header_row + 2, source)
     for extra in columns[named:]:
         for row, cell in zip(rows.tolist(), extra, strict=True):
             if cell_text(cell):
@@ -89,7 +106,27 @@ def _layout(lines: list[bytes], delimiter: str, schema: Schema) -> _Layout | Non
     header, widths = rows[found.row], [len(row) for row in rows[found.row :]]
     agreeing = widths.count(len(header)) if len(header) > 1 else 0
     merit = (found.known if found.known >= 2 else 0, agreeing, found.filled)
-    return _Layout(delimiter, header, found.row, ends[found.row], max(widths), merit)
+    layout = _Layout(delimiter, header, found.row, ends[found.row], max(widths), merit)
+    # R writes no name above its row labels, and counts them in quotation marks.
+    body = [row for row in rows[found.row + 1 :] if any(row)]
+    if body and all(len(row) == len(header) + 1 for row in body) and any(row[-1] for row in body):
+        counted = lines[ends[found.row]].startswith(b'"1"') and all(
+            row[0] == str(number) for number, row in enumerate(body, 1)
+        )
+        if counted or header[0] in schema.ids:
+            return replace(layout, header=["", *header])
+    return layout
+
+
+def _may_be_grouped(values: Cells) -> bool:
+    """Whether the numbers could have been written as 1.200 for 1200, which only the text shows."""
+    small = values[(values != values.round())]
+    thousandths = 1000 * small
+    return bool(
+        small.size
+        and ((small > 1) & (small < 1000)).all()
+        and np.allclose(thousandths, thousandths.round(), rtol=0, atol=1e-7)
+    )
 
 
 def _columns(body: bytes, layout: _Layout, numeric: list[int], source: str) -> list[Cells]:
@@ -112,6 +149,8 @@ def _columns(body: bytes, layout: _Layout, numeric: list[int], source: str) -> l
     except pd.errors.ParserError as error:
         first = layout.header_row + 1
         if found := re.search(r"fields in line (\d+)", str(error)):
+            if b'"' in body:
+                check_rows(body, layout.header, layout.delimiter, first + 1, source)
             raise _too_long(source, first + int(found[1]), layout) from None
         if found := re.search(r"inside string starting at row (\d+)", str(error)):
             raise InputError(
@@ -124,6 +163,7 @@ def _columns(body: bytes, layout: _Layout, numeric: list[int], source: str) -> l
 
 def _too_long(source: str, row: int, layout: _Layout) -> InputError:
     return InputError(
-        f"{source}, row {row} has more cells than the header's {len(layout.header)}. Put quotation "
-        f"marks around any text or number that contains {layout.delimiter!r}."
+        f"{source}, row {row} has more cells than the header's {len(layout.header)}. If the "
+        "header is short, give it a name for every column. Otherwise put quotation marks around "
+        f"any text or number that contains {layout.delimiter!r}."
     )

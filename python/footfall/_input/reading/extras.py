@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
-from ..._base.errors import InputError
+from ..._base.errors import InputError, InputWarning
 
 
-def optional(module: str, extra: str, path: Path) -> Any:
+def optional(module: str, extra: str, path: object) -> Any:
     """The library that reads `path`."""
     try:
         return import_module(module)
@@ -21,11 +20,11 @@ def optional(module: str, extra: str, path: Path) -> Any:
 
 
 @contextmanager
-def reading_as(kind: str, path: Path) -> Iterator[None]:
+def reading_as(kind: str, path: object) -> Iterator[None]:
     """Name the file in whatever a library raises over damage to it."""
     try:
         yield
-    except (InputError, MemoryError):
+    except (InputError, InputWarning, MemoryError):
         raise
     except Exception as error:
         raise InputError(

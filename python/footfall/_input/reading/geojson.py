@@ -1,4 +1,4 @@
-"""GeoJSON. GDAL would drop damaged features without a word, and turn some ids into dates."""
+"""JSON files. GeoJSON is read here: GDAL would drop damaged features, and turn ids into dates."""
 
 import json
 from dataclasses import replace
@@ -8,36 +8,72 @@ from typing import Any
 import pandas as pd
 
 from ..._base.errors import InputError
+from ..findings import report
 from .decoding import as_utf8
 from .extras import optional, reading_as
 from .frame import file_table
-from .schema import Schema
+from .layers import read_layer
+from .schema import ROLES, Schema
 from .table import Dialect, Table
 
 
-def read_geojson(path: Path, schema: Schema, dialect: Dialect) -> Table:
-    """The table in a feature collection."""
-    geopandas, shapes = (optional(name, "geo", path) for name in ("geopandas", "shapely.geometry"))
-    data, guessed = as_utf8(path.read_bytes(), str(path), dialect.encoding)
-    with reading_as("GeoJSON", path):
+def read_json(
+    path: Path, source: str, layer: str | None, schema: Schema, dialect: Dialect
+) -> Table:
+    """The table in GeoJSON, Esri JSON or TopoJSON."""
+    data, guessed = as_utf8(path.read_bytes(), source, dialect.encoding)
+    with reading_as("JSON", source):
         document = json.loads(data, parse_constant=_refuse)
-        features = document.get("features") if isinstance(document, dict) else None
-        if not isinstance(features, list):
-            raise InputError(f"{path} is not a GeoJSON FeatureCollection. Export it as one.")
+    document = document if isinstance(document, dict) else {}
+    features = document.get("features")
+    if _is_cut_short(document):
+        report(
+            "missing_rows",
+            f"{source} says that its server held back further features (exceededTransferLimit).",
+            "Download the rest too, and repeat the flag for each file.",
+        )
+    is_esri = isinstance(features, list) and any(
+        isinstance(feature, dict) and "attributes" in feature for feature in features[:1]
+    )
+    if is_esri or document.get("type") == "Topology":
+        return read_layer(path, source, layer, schema, dialect)
+    if isinstance(features, list):
+        return replace(_read_features(document, source, schema), guessed_encoding=guessed)
+    if "zone" in ROLES[schema.table]:
+        raise InputError(
+            f"{source} is JSON, such as a router's reply, which does not say which zone and site "
+            f"each number is for. The {schema.table} need a table with those ids: save them as "
+            "CSV, in three columns or as a matrix with the ids along its top and side."
+        )
+    raise InputError(
+        f"{source} is JSON, but not a GeoJSON FeatureCollection or Esri JSON. Export it as one, "
+        "or as CSV."
+    )
+
+
+def _is_cut_short(document: dict[str, Any]) -> bool:
+    parts = (document, document.get("properties"))
+    return any(isinstance(part, dict) and part.get("exceededTransferLimit") for part in parts)
+
+
+def _read_features(document: dict[str, Any], source: str, schema: Schema) -> Table:
+    geopandas, shapes = (optional(n, "geo", source) for n in ("geopandas", "shapely.geometry"))
+    with reading_as("GeoJSON", source):
         rows, geometry = [], []
-        for number, feature in enumerate(features, 1):
+        for number, feature in enumerate(document["features"], 1):
             try:
                 rows.append(_properties(feature))
                 geometry.append(feature["geometry"] and shapes.shape(feature["geometry"]))
             except Exception as error:
                 raise InputError(
-                    f"{path}, feature {number} cannot be read ({error!r}). Repair it, or export "
+                    f"{source}, feature {number} cannot be read ({error!r}). Repair it, or export "
                     "the layer again."
                 ) from error
-        # The first version of the format could name another system, and QGIS still does.
-        crs = document["crs"]["properties"]["name"] if document.get("crs") else 4326
+        # The first version of the format could name another system, as QGIS still does, or none.
+        crs = (document["crs"] or None) if "crs" in document else {"properties": {"name": 4326}}
+        crs = crs and crs["properties"]["name"]
         frame = geopandas.GeoDataFrame(pd.DataFrame(rows, dtype=object), geometry=geometry, crs=crs)
-    return replace(file_table(frame, schema, str(path), "feature"), guessed_encoding=guessed)
+    return file_table(frame, schema, source, "feature")
 
 
 def _refuse(constant: str) -> None:

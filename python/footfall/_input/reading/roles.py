@@ -2,12 +2,23 @@
 
 import difflib
 import re
-import warnings
 
-from ..._base.errors import InputError, InputWarning
+import numpy as np
+
+from ..._base.errors import InputError
+from ..findings import report
 from .cells import cell_text
-from .schema import ROLES, name_key
+from .names import is_cut_from, name_key, names_age_band, names_rate, role_key
+from .schema import ROLES
 from .table import Table
+
+_SIZE = "(net|gross|total)?(floorarea|floorspace|salesarea|sellingarea).*"
+
+
+def column_flag(table: Table, role: str, column: int) -> str:
+    """The flag that gives `role` to this column, as a shell needs it."""
+    choice = f"{table.schema.table}.{role}={table.header[column]}"
+    return f"--column {choice}" if re.fullmatch(r"[\w.=+-]+", choice) else f'--column "{choice}"'
 
 
 def listed(table: Table) -> str:
@@ -18,7 +29,7 @@ def listed(table: Table) -> str:
 
 def matching(table: Table, pattern: str) -> list[int]:
     """The columns whose names fit `pattern`."""
-    return [i for i, name in enumerate(table.header) if re.fullmatch(pattern, name_key(name))]
+    return [i for i, name in enumerate(table.header) if re.fullmatch(pattern, role_key(name))]
 
 
 def named(table: Table, name: str) -> int:
@@ -31,6 +42,9 @@ def named(table: Table, name: str) -> int:
             )
         if found:
             return found[0]
+    cut = [i for i, other in enumerate(table.header) if is_cut_from(other, name)]
+    if len(cut) == 1:
+        return cut[0]
     raise InputError(f"{table.source} has no column {name!r}. Its columns are {listed(table)}.")
 
 
@@ -53,25 +67,53 @@ def optional_column(table: Table, role: str) -> int | None:
         names = " and ".join(repr(table.header[column]) for column in found)
         raise InputError(
             f"{table.source} has the columns {names}, and each could be the {role}. Rename one, "
-            f"or choose with --column {schema.table}.{role}={table.header[found[0]]}."
+            f"or choose with {column_flag(table, role, found[0])}."
         )
     if found:
         table.taken[role] = table.header[found[0]]
     elif role not in schema.chosen and role in ("attractiveness", "status"):
-        for key in difflib.get_close_matches(role, map(name_key, table.header), 1, 0.85):
-            warnings.warn(
-                f"{table.source} has a column like {role!r} that is not used. To use it, pass "
-                f"--column {schema.table}.{role}={table.header[matching(table, key)[0]]}.",
-                InputWarning,
-                stacklevel=2,
-            )
+        _report_near_name(table, role)
     return found[0] if found else None
+
+
+def _report_near_name(table: Table, role: str) -> None:
+    keys = difflib.get_close_matches(role, map(role_key, table.header), 1, 0.85)
+    near = matching(table, keys[0]) if keys else []
+    if role == "attractiveness":
+        near += matching(table, _SIZE)
+    if near:
+        report(
+            "unused_column",
+            f"{table.source} has a column like {role!r} that is not used.",
+            f"To use it, pass {column_flag(table, role, near[0])}. To leave it out, pass "
+            f"--column {table.schema.table}.{role}= with no name.",
+        )
 
 
 def usual_columns(table: Table, role: str) -> list[int]:
     """The columns with the best of the role's usual names."""
-    options = (matching(table, pattern) for pattern in ROLES[table.schema.table][role])
-    return next(filter(None, options), [])
+    for pattern in ROLES[table.schema.table][role]:
+        found = matching(table, pattern)
+        if role == "demand":
+            found = [column for column in found if _may_be_demand(table, column)]
+        if found:
+            return found
+    return []
+
+
+def _may_be_demand(table: Table, column: int) -> bool:
+    """Whether neither the name nor the values are those of a share, a density or an age band."""
+    name = table.header[column]
+    if name_key(name) in ("demand", "weight"):
+        return not names_rate(name)
+    if names_rate(name) or names_age_band(name):
+        return False
+    try:
+        values = table.numbers(column)
+    except InputError:
+        return not any("%" in text for text in table.texts(column))
+    whole = np.isclose(np.nansum(values), (1, 100), rtol=0.004).any()
+    return not (whole and values.size > 1 and (values != values.round()).any())
 
 
 def required_column(table: Table, role: str) -> int:
@@ -84,7 +126,14 @@ def required_column(table: Table, role: str) -> int:
 
 def missing(table: Table, role: str) -> InputError:
     """The error for a role that no column plays."""
+    rejected = [c for c in matching(table, "pop.*|demand") if role == "demand"]
+    reason = ""
+    if rejected:
+        reason = (
+            f" {table.header[rejected[0]]!r} may be a share, a density or only a part of the "
+            "people, so it is not taken unasked."
+        )
     return InputError(
-        f"{table.source} has no {role} column. Its columns are {listed(table)}. Name the right one "
-        f"with --column {table.schema.table}.{role}=NAME (columns= in Python)."
+        f"{table.source} has no {role} column. Its columns are {listed(table)}.{reason} "
+        f"Name the right one with --column {table.schema.table}.{role}=NAME (columns= in Python)."
     )

@@ -1,12 +1,12 @@
 """The roles that columns play, and the names that they usually go by."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
 from ..._base.errors import InputError
+from .names import is_cut_from, name_key, role_key
 
 ROW_NUMBER = "#"
 
@@ -15,35 +15,48 @@ _ZONE = f"zone(id|name|code)?|demand(id|point)|{_TRACT}"
 _SITE = "(site|store|facility|shop|branch|outlet|candidate)(id|name|code|num|number|no)?"
 _RIVAL = "(competitor|rival)(id|name)?"
 _ANY_ID = ("name", "code|label|key", "zip(code)?|postcode|postalcode", "city|town|place|location")
+SERIAL_NAMES = ("objectid", "fid", "gid", "index", "oid", "ogcfid")
 _SERIAL = "objectid|fid|gid|index"
+_LAST_IDS = (_SERIAL, "osmid|fullid|oid|ogcfid")
+_DEGREES = "dd|deg|degrees|wgs|wgs84|4326"
 _COORDINATES = {
-    "lat": ("lat|latitude", "lat(itude)?(dd|deg|degrees|wgs84)|intptlat(10|20)?"),
+    "lat": (
+        "lat|latitude",
+        "lat(itude)?(dd|deg|degrees|wgs84)|intptlat(10|20)?",
+        f"(wgs(84)?|gps|geo|cent(er|re|roid))lat(itude)?|lat(itude)?({_DEGREES})",
+    ),
     "lon": (
         "lon|long|lng|longitude",
-        "(lon|long|longitude)(dd|deg|degrees|wgs84)|intptlon(10|20)?",
+        "(lon|long|longitude)(dd|deg|degrees|wgs84)|intptlong?(10|20)?",
+        f"(wgs(84)?|gps|geo|cent(er|re|roid))(lon|long|lng|longitude)"
+        f"|(lon|long|lng|longitude)({_DEGREES})",
     ),
-    "x": ("x", "easting|xcoord(inate)?|pointx"),
-    "y": ("y", "northing|ycoord(inate)?|pointy"),
+    "x": ("x", "easting|xcoord(inate)?|pointx", "eastings|bnge|(cent(er|re|roid)|coord)x"),
+    "y": ("y", "northing|ycoord(inate)?|pointy", "northings|bngn|(cent(er|re|roid)|coord)y"),
 }
-# A shapefile cuts names to ten letters.
 _ATTRACTIVENESS = ("attractive(ness)?", "attraction|attractivity", "floorarea|floorspace|salesarea")
+_TRIP_UNITS = "km|kilomet(er|re)s|miles|meters|metres|hours|minutes|mins|seconds"
 _PAIR = {"zone": (_ZONE,), "site": (_SITE,)}
 
 # Each role has patterns, best first, for a name in the form that `name_key` gives.
 ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
     "zones": {
-        "id": ("id", _ZONE, *_ANY_ID, _SERIAL),
+        "id": ("id", _ZONE, *_ANY_ID, *_LAST_IDS),
         "demand": (
             "demand",
             "population|pop",
-            r"(total|tot)?pop(ulation)?(total|\d{2,4})?|inhabitants|residents|people",
+            # A year may follow, but no age. POP100 is the US Census's full count.
+            r"(total|tot)?pop(ulation)?(total|(19|20)\d\d|[012]\d|[89]0|100)?"
+            "|inhabitants|residents|people",
             "weight|customers",
             "households",
+            # The total population in the US Census's tables.
+            "b0100[13]001e|p1001n|p0010001|p001001|dp050001e",
         ),
         **_COORDINATES,
     },
     "sites": {
-        "id": ("id", _SITE, *_ANY_ID, _TRACT, _SERIAL),
+        "id": ("id", _SITE, *_ANY_ID, _TRACT, *_LAST_IDS),
         **_COORDINATES,
         "attractiveness": _ATTRACTIVENESS,
         "cost": ("cost", "(site|fixed|opening)cost"),
@@ -51,16 +64,19 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         "status": ("status",),
     },
     "competitors": {
-        "id": ("id", _RIVAL, _SITE, *_ANY_ID, _SERIAL),
+        "id": ("id", _RIVAL, _SITE, *_ANY_ID, *_LAST_IDS),
         **_COORDINATES,
         "attractiveness": _ATTRACTIVENESS,
+        "status": ("status",),
     },
     "costs": {
         **_PAIR,
         "cost": (
             "(travel)?cost",
-            "(total|road|network|travel|drive)?(distance|dist|length|time|duration)"
-            "(km|m|mi|miles|min|minutes|s|seconds)?|(total)?(km|miles|meters|metres|minutes)",
+            "(total)?(road|network|travel|drive|driving|walk|walking|transit|trucktravel)?"
+            rf"(distance|dist|length|time|duration)(p\d+)?({_TRIP_UNITS}|m|mi|h|hr|s|sec|min)?"
+            f"|(total|travel|drive|walk)?({_TRIP_UNITS})|totalcost",
+            "networkcost|aggcost|impedance",
         ),
     },
     "visits": {**_PAIR, "visits": ("visits", "count|trips|customers|visitors|flow")},
@@ -70,23 +86,17 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         "most": ("most|ub|max|upper",),
     },
 }
-_TEXT_ROLES = ("id", "group", "status", "zone", "site", "name")
+TEXT_ROLES = ("id", "group", "status", "zone", "site", "name")
 
 # Routing tools name the two ends of a trip, and either end may be the zone.
-TRIP_START = "(origin|orig|from|source|start|input)(id|name)?"
-TRIP_END = "(destination|dest|to|target|end)(id|name)?"
+TRIP_START = "(origin|orig|from|source|src|start|input)(o?id|name|vid)?"
+TRIP_END = "(destination|dest|to|target|dst|end)(o?id|name|vid)?"
 EITHER_END = f"{TRIP_START}|{TRIP_END}|name|id"
 
 
 @cache
 def _pattern(patterns: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile("|".join(patterns))
-
-
-def name_key(name: str) -> str:
-    """A column's name without case, spaces, punctuation or a unit in brackets."""
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    return re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]|[\W_]", "", folded)
 
 
 @dataclass(frozen=True)
@@ -98,6 +108,8 @@ class Schema:
     """The user's columns, by role. None at all means that the role is left empty."""
     number_columns: Collection[str] = ()
     """Further columns that hold numbers."""
+    ids: Collection[str] = ()
+    """The ids that may head the columns of a matrix."""
 
     @classmethod
     def all(cls, columns: object) -> "dict[str, Schema]":
@@ -125,24 +137,28 @@ class Schema:
         patterns = [pattern for role in ROLES[self.table].values() for pattern in role]
         if "zone" in ROLES[self.table]:
             patterns.append(EITHER_END)
-        key = name_key(name)
-        return bool(key) and (
-            bool(_pattern(tuple(patterns)).fullmatch(key)) or self._chose(key, self.chosen)
-        )
+        key = role_key(name)
+        return bool(key) and (bool(_pattern(tuple(patterns)).fullmatch(key)) or self.chose(name))
 
     def holds_numbers(self, name: str) -> bool:
         """Whether the column of this name is read as numbers, if it is read at all."""
-        key = name_key(name)
-        if not key or self._chose(key, _TEXT_ROLES):
+        key = role_key(name)
+        if not key or self.chose(name, TEXT_ROLES):
             return False
         roles = ROLES[self.table]
-        patterns = tuple(p for role in roles if role not in _TEXT_ROLES for p in roles[role])
+        patterns = tuple(p for role in roles if role not in TEXT_ROLES for p in roles[role])
         return (
             name in self.number_columns
-            or self._chose(key, self.chosen)
+            or self.chose(name)
             or bool(_pattern(patterns).fullmatch(key))
         )
 
-    def _chose(self, key: str, roles: Collection[str]) -> bool:
-        names = [name for role in roles for name in self.chosen.get(role, ())]
-        return any(key == name_key(part) for name in names for part in (name, *name.split("+")))
+    def chose(self, name: str, roles: Collection[str] | None = None) -> bool:
+        """Whether the user named this column for one of `roles`, or for any."""
+        given = [text for role in roles or self.chosen for text in self.chosen.get(role, ())]
+        key = name_key(name)
+        return any(
+            key == name_key(part) or is_cut_from(name, part)
+            for text in given
+            for part in (text, *text.split("+"))
+        )

@@ -23,6 +23,9 @@ from .schema import Schema
 Cells: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[np.bool_]
 
+# What R, pandas, databases, ArcGIS and Excel write for a missing number.
+_BLANK_WORDS = frozenset(("na", "n/a", "<na>", "#n/a", "null", "<null>", "none", "\\n"))
+
 
 @dataclass(frozen=True)
 class Dialect:
@@ -30,6 +33,8 @@ class Dialect:
 
     encoding: str | None = None
     decimal: str | None = None
+    no_data: tuple[str, ...] = ()
+    """The values that stand for an empty cell."""
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -44,6 +49,8 @@ class Geometry:
     geographic: bool
     shapes: Any = None
     """The features' own geometries, as a GeoSeries."""
+    likely_degrees: bool = False
+    """Whether points that have no system, and could be degrees, are taken for them."""
 
     def take(self, rows: Positions) -> "Geometry":
         """Only these features."""
@@ -71,6 +78,11 @@ class Table:
     guessed_encoding: bool = False
     taken: dict[str, str] = field(default_factory=dict)
     """The columns that were used, by role."""
+    no_data: tuple[str, ...] = ()
+    crs: Any = None
+    """The system that the user gives for its x and y."""
+    notes: list[str] = field(default_factory=list)
+    """What was done to the table that the user should know, and that is no cause for doubt."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -137,13 +149,45 @@ class Table:
         values = (_cell_number(cell, mark) for cell in self.columns[column] for mark in ".,")
         return any(value is not None and not math.isnan(value) for value in values)
 
-    def numbers(self, column: int, *, degrees: bool = False) -> Floats:
-        """The column as numbers, NaN where a cell is empty."""
+    def holds_no_data(self, column: int) -> Mask:
+        """Whether each cell has one of the user's values for "no data"."""
         cells = self.columns[column]
+        if not self.no_data:
+            return np.zeros(len(cells), bool)
+        codes = [code for text in self.no_data if (code := text_number(text, ".")) is not None]
         if cells.dtype.kind in "fiu":
-            return cells.astype(np.float64)
+            with np.errstate(over="ignore"):
+                typed = np.array(codes, cells.dtype if cells.dtype.kind == "f" else np.float64)
+            return np.isin(cells, typed) | (pd.isna(cells) & ("" in self.no_data))
+        words = {text.casefold() for text in self.no_data}
+        positions, texts = self.coded(column)
+        found = [
+            text.casefold() in words or text_number(text, self.decimal or ".") in codes
+            for text in texts
+        ]
+        return np.array(found, bool)[positions]
+
+    def numbers(
+        self,
+        column: int,
+        *,
+        coordinates: bool = False,
+        degrees: bool = False,
+        blank_words: bool = False,
+    ) -> Floats:
+        """The column as numbers, NaN where a cell is empty or, with `blank_words`, says so."""
+        cells, absent = self.columns[column], self.holds_no_data(column)
+        if cells.dtype.kind in "fiu":
+            return np.where(absent, np.nan, cells.astype(np.float64))
         items = cells.tolist() if cells.dtype == object else list(map(str, cells))
-        mark = self.decimal or proven_mark(items) or self._likely_mark(items, column, degrees)
+        if blank_words:
+            positions, texts = self.coded(column)
+            absent |= np.array([text.casefold() in _BLANK_WORDS for text in texts], bool)[positions]
+        for row in np.flatnonzero(absent).tolist():
+            items[row] = "nan"
+        # Coordinates come from a geocoder, whatever the habits of whoever typed the rest.
+        given = None if coordinates and proven_mark(items) else self.decimal
+        mark = given or proven_mark(items) or self._likely_mark(items, column, degrees)
         with suppress(TypeError, ValueError):
             joined = "".join(items)
             if "_" not in joined and ("," if mark == "." else ".") not in joined:
@@ -153,7 +197,8 @@ class Table:
             np.array([value is not None for value in values], bool),
             column,
             f"is not a number with a decimal {'point' if mark == '.' else 'comma'}. Write the "
-            "bare number, or delete the row if it holds units, totals or notes.",
+            "bare number, or delete the row if it holds units, totals or notes. If it stands for "
+            '"no data", name it with --no-data.',
         )
         return np.array(values, np.float64)
 

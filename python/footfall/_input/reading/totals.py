@@ -10,23 +10,30 @@ from ..._base.errors import InputError
 from .cells import cell_text
 from .table import Table
 
-_TOTAL = re.compile(r"(grand )?(totals?|totaal|totale|sum|summe|gesamt)\b.*", re.IGNORECASE)
+TOTAL = re.compile(
+    r"\b((grand|sub)[ -]?)?(totals?|totaal|totale|sum|summe|gesamt|insgesamt)\b|^all\b",
+    re.IGNORECASE,
+)
 
 
 def refuse_totals(table: Table) -> None:
-    """Refuse a last row that is called a total and adds up. The name alone may be a brand's."""
-    if len(table) < 2 or not any(_TOTAL.match(cell_text(cells[-1])) for cells in table.columns):
-        return
-    for column, name in enumerate(table.header):
-        with suppress(InputError):
-            values = table.numbers(column) if table.schema.holds_numbers(name) else np.zeros(1)
-            finite = values[:-1][np.isfinite(values[:-1])]
-            if (
-                finite.size > 1
-                and values[-1]
-                and math.isclose(finite.sum(), values[-1], rel_tol=1e-4)
-            ):
-                break
-    else:
-        return
-    raise InputError(f"{table.place(len(table) - 1, column)} holds a total. Delete that row.")
+    """Refuse a first or last row that is called a total and adds up. A brand may have the name."""
+    for row in (0, len(table) - 1) if len(table) > 2 else ():
+        if not any(TOTAL.search(cell_text(cells[row])) for cells in table.columns):
+            continue
+        for column, name in enumerate(table.header):
+            if table.schema.holds_numbers(name) and _adds_up(table, row, column):
+                raise InputError(f"{table.place(row, column)} holds a total. Delete that row.")
+
+
+def _adds_up(table: Table, row: int, column: int) -> bool:
+    with suppress(InputError):
+        values = table.numbers(column)
+        others = np.delete(values, row)
+        others = others[np.isfinite(others)]
+        return (
+            others.size > 1
+            and values[row] != 0
+            and math.isclose(others.sum(), values[row], rel_tol=1e-4)
+        )
+    return False

@@ -66,7 +66,9 @@ def read_points(table: Table, geographic: bool) -> Floats:
             )
     else:
         columns = [required_column(table, axis) for axis in axes]
-        points = np.column_stack([table.numbers(column, degrees=geographic) for column in columns])
+        points = np.column_stack(
+            [table.numbers(column, coordinates=True, degrees=geographic) for column in columns]
+        )
         for axis, column in enumerate(columns):
             usable = np.abs(points[:, axis]) <= _LARGEST_COORDINATE
             table.require(usable, column, "is not a coordinate. Fill it in, or delete the row.")

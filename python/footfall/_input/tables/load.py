@@ -15,6 +15,7 @@ from ..._travel.destinations import Destinations
 from ..._travel.listed import ListedTravel
 from ..._travel.measured import MeasuredTravel
 from ..reading import Dialect, Schema, Source, Table, read_table
+from ..reading.amounts import amounts
 from ..reading.polygons import zone_polygons
 from ..reading.roles import named, required_column
 from . import coordinates
@@ -75,7 +76,7 @@ def load_tables(
     if (source := sources["costs"]) is not None:
         zone_pool = _pool(choices["zones"])
         site_pool = _pool(choices["sites"] + choices.get("competitors", []))
-        schema = replace(schemas["costs"], number_columns=site_pool)
+        schema = replace(schemas["costs"], number_columns=site_pool, ids=site_pool | zone_pool)
         read["costs"] = read_table(source, schema, dialect)
         pairs = read_pairs(read["costs"], "cost", zone_pool, site_pool)
         # Of several id columns, the one that the costs table uses is meant.
@@ -157,7 +158,7 @@ def _pool(choices: Sequence[IdChoice]) -> set[str]:
 
 def _read_demand(zones: Table, name: str | None) -> Floats:
     column = required_column(zones, "demand") if name is None else named(zones, name)
-    demand = zones.numbers(column)
+    demand = amounts(zones, column)
     fault = "is not a demand. Give a number of at least 0, or delete the row."
     zones.require(np.isfinite(demand) & (demand >= 0), column, fault)
     return demand

@@ -9,6 +9,7 @@ import numpy as np
 from ..._base.checks import Floats, Positions, count
 from ..._base.errors import InputError
 from ..reading import Table
+from ..reading.amounts import amounts
 from ..reading.cells import cell_text
 from ..reading.roles import named, optional_column
 from ..reading.table import Cells, Mask
@@ -71,7 +72,7 @@ def read_attractiveness(table: Table) -> Floats:
     column = optional_column(table, "attractiveness")
     if column is None:
         return np.ones(len(table))
-    values = table.numbers(column)
+    values = amounts(table, column)
     fault = "is not an attractiveness. Give a number above 0, such as the floor area."
     table.require(np.isfinite(values) & (values > 0), column, fault)
     return values
@@ -82,7 +83,7 @@ def read_costs(table: Table, may_open: Mask) -> Floats | None:
     column = optional_column(table, "cost")
     if column is None:
         return None
-    costs = table.numbers(column)
+    costs = amounts(table, column, blank_words=True)
     table.require(
         (np.isfinite(costs) & (costs >= 0)) | (np.isnan(costs) & ~may_open),
         column,

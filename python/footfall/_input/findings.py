@@ -1,0 +1,49 @@
+"""Warn of what is suspect, and keep a record of it for the answer's files."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from .._base.errors import InputWarning
+from .._base.wording import percent
+from .._model.finding import Finding
+
+_MOST_IDS = 100
+_record: ContextVar[list[Finding] | None] = ContextVar("findings", default=None)
+
+
+@contextmanager
+def recording() -> Iterator[list[Finding]]:
+    """A list that gets every finding reported inside the block."""
+    found: list[Finding] = []
+    token = _record.set(found)
+    try:
+        yield found
+    finally:
+        _record.reset(token)
+
+
+def report(
+    kind: str,
+    fault: str,
+    remedy: str,
+    *,
+    ids: Sequence[str] = (),
+    share: float | None = None,
+    category: type[InputWarning] = InputWarning,
+) -> None:
+    """Warn, and record. `share` is that of the demand affected."""
+    extent = "" if share is None else f" This affects up to {percent(share)} of demand."
+    finding = Finding(kind, f"{fault}{extent} {remedy}", tuple(ids[:_MOST_IDS]), share)
+    if (found := _record.get()) is not None:
+        if finding in found:
+            return
+        found.append(finding)
+    warnings.warn(finding.message, category, stacklevel=3)
+
+
+def some(names: Sequence[object], most: int = 5) -> str:
+    """Such as `'a', 'b' and 12 more`."""
+    shown = ", ".join(repr(name) if isinstance(name, str) else str(name) for name in names[:most])
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
