@@ -9,6 +9,18 @@ use super::{
 };
 use crate::simd::{Buffer, Isa, Job, LOG_ZERO, Lanes, WIDEST};
 
+/// Stands for λ = 0: at 2⁻⁷⁰, W^λ is the best site's attraction to the last digit, and the kernels
+/// for nests serve as they are. Dividing by a power of two keeps ties and makes none.
+const VANISHING_NEST: f64 = 1.0 / (1u128 << 70) as f64;
+
+impl Tile {
+    /// Whether only a zone's best site of ours counts.
+    #[inline(always)]
+    pub fn is_best_site(&self) -> bool {
+        self.nest == VANISHING_NEST
+    }
+}
+
 /// One kind of customer. Each slice has an entry for every row of `utility`.
 #[derive(Clone, Copy)]
 pub struct Segment<'a> {
@@ -24,7 +36,7 @@ pub struct Segment<'a> {
     pub offset: &'a [f64],
     /// g, which must not be negative from `offset` on.
     pub curve: Curve,
-    /// λ in (0, 1].
+    /// λ in [0, 1]. At 0 only a zone's best site of ours counts.
     pub nest: f64,
 }
 
@@ -34,6 +46,9 @@ impl Segment<'_> {
     /// # Errors
     /// The first utility that is NaN or too large.
     pub fn build(&self, isa: Isa) -> Result<Market, BadUtility> {
+        if self.nest == 0.0 {
+            return Self { nest: VANISHING_NEST, ..*self }.build(isa);
+        }
         let (zones, sites) = self.utility.shape();
         let groups: Vec<Vec<u32>> = match self.utility {
             Utility::Dense { .. } => (0..zones as u32)
@@ -53,6 +68,9 @@ impl Segment<'_> {
     }
 
     fn shared_stretch(&self) -> Option<Stretch<f64>> {
+        if self.nest == VANISHING_NEST {
+            return Some(Stretch { low: LOG_ZERO, high: LOG_ZERO });
+        }
         let (curve, nest, &offset) = (self.curve, self.nest, self.offset.first()?);
         let zone = Zone { demand: 1.0, weight: 0.0, start: curve.start(offset), curve, nest };
         self.offset.iter().all(|&other| other == offset).then(|| zone.convex_stretch())
@@ -87,7 +105,11 @@ impl Segment<'_> {
             (_, false, peak, _) if peak > Linear::LIMIT => stored(true),
             found => found,
         };
-        let (curve, stretches) = (self.curve, OnceLock::new());
+        let (curve, mut stretches) = (self.curve, OnceLock::new());
+        if nest == VANISHING_NEST {
+            // Under any rising curve, a best site adds the less the more sites are open.
+            stretches = OnceLock::from(Buffer::filled(2 * width, LOG_ZERO));
+        }
         let (weight, weights) = (zones[width], &zones[width..][..rows.len()]);
         let lowest_start = zones[2 * width..].iter().copied().fold(0.0, f64::min);
         let is_plain = !logs && weights.iter().all(|&other| other == weight);

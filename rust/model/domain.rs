@@ -85,7 +85,10 @@ impl Domain for Logs {
     }
     #[inline(always)]
     fn scale<L: Lanes>(a: L, factor: L) -> L {
-        a + factor.log()
+        // Under a tiny nest the sum would round to a itself, and a search for less would stall.
+        let scaled = a + factor.log();
+        let less = a.max(-a).times_plus(a.splat(-f64::EPSILON), a);
+        scaled.min(less).pick(factor.below(a.splat(1.0 - 1e-9)), scaled)
     }
     #[inline(always)]
     fn inverse<L: Lanes>(a: L) -> L {

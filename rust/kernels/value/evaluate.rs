@@ -84,6 +84,40 @@ struct Sums {
     sites: Vec<[f64; 4]>,
 }
 
+/// A total to divide among its sites. A logarithm is kept as its largest term and a plain multiple
+/// of that, since under a small nest it rounds away how many sites tie.
+#[derive(Clone, Copy)]
+struct Whole<L> {
+    top: L,
+    sum: L,
+    /// 1 / `sum`.
+    inverse: L,
+}
+
+impl<L: Lanes> Whole<L> {
+    /// Of `slots`, which add up to `total`.
+    #[inline(always)]
+    fn of<D: Domain>(tile: &Tile, slots: &[usize], total: L, lane: usize) -> Self {
+        let (mut top, mut sum) = (total.splat(D::TINY), total);
+        if D::LOGS {
+            sum = total.splat(0.0);
+            for &slot in slots {
+                top = top.max(top.load(tile.column(slot), lane));
+            }
+            for &slot in slots {
+                sum = sum + (top.load(tile.column(slot), lane) - top).exp();
+            }
+        }
+        Self { top, sum, inverse: sum.splat(1.0) / sum.max(sum.splat(f64::MIN_POSITIVE)) }
+    }
+
+    /// The part that one stored attraction makes up.
+    #[inline(always)]
+    fn part<D: Domain>(self, attraction: L) -> L {
+        self.inverse * if D::LOGS { (attraction - self.top).exp() } else { attraction }
+    }
+}
+
 struct Outcome<'a> {
     slots: &'a [usize],
     positions: &'a [usize],
@@ -99,8 +133,8 @@ impl TileJob for Outcome<'_> {
 
     #[inline(always)]
     fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
-        let [Scratch(figures), Scratch(sources), Scratch([per_total, per_added, ..])] =
-            self.scratch;
+        let [Scratch(figures), Scratch(sources), Scratch(divisors)] = self.scratch;
+        let [per_total, per_added, total_tops, added_tops] = divisors;
         let (mut value, mut totals) = (zero, [zero; 4]);
         for lane in (0..tile.width()).step_by(L::COUNT) {
             let zone = tile.zone(zero, lane);
@@ -125,11 +159,18 @@ impl TileJob for Outcome<'_> {
 
             // The new sites' customers who were in the market before come from competitors, as
             // far as our share rose, and otherwise from our own sites.
-            let floor = zero.splat(if D::LOGS { D::TINY } else { f64::MIN_POSITIVE });
-            let inverse = D::inverse(total.max(floor));
-            inverse.store(per_total, lane);
-            D::inverse(added.max(floor)).store(per_added, lane);
-            let new_share = after.ours * D::product(added, inverse);
+            let of_all = Whole::of::<D>(tile, self.slots, total, lane);
+            let of_new = Whole::of::<D>(tile, &self.slots[self.old..], added, lane);
+            of_all.inverse.store(per_total, lane);
+            of_all.top.store(total_tops, lane);
+            of_new.inverse.store(per_added, lane);
+            of_new.top.store(added_tops, lane);
+            let new_part = if D::LOGS {
+                of_all.part::<D>(of_new.top) * of_new.sum
+            } else {
+                of_all.part::<D>(added)
+            };
+            let new_share = after.ours * new_part;
             let won = (after.ours - before.ours).max(zero).min(new_share);
             (size_before * won).store(&mut sources[0], lane);
             ((size - size_before) * new_share).store(&mut sources[1], lane);
@@ -144,10 +185,12 @@ impl TileJob for Outcome<'_> {
             let (column, mut sums) = (tile.column(slot), [zero; 4]);
             for lane in (0..tile.width()).step_by(L::COUNT) {
                 let attraction = zero.load(column, lane);
-                let part = D::product(attraction, zero.load(per_total, lane));
+                let (top, inverse) = (zero.load(total_tops, lane), zero.load(per_total, lane));
+                let part = Whole { top, sum: zero, inverse }.part::<D>(attraction);
                 sums[0] = part.times_plus(zero.load(&figures[0], lane), sums[0]);
                 if at >= self.old {
-                    let part = D::product(attraction, zero.load(per_added, lane));
+                    let (top, inverse) = (zero.load(added_tops, lane), zero.load(per_added, lane));
+                    let part = Whole { top, sum: zero, inverse }.part::<D>(attraction);
                     for (sum, source) in sums[1..].iter_mut().zip(&*sources) {
                         *sum = part.times_plus(zero.load(source, lane), *sum);
                     }

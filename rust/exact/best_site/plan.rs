@@ -1,0 +1,219 @@
+//! Good plans: rounding, local search, and the best of two plans place by place.
+
+use super::problem::Problem;
+use super::rankings::{Entry, Rankings};
+use super::tuning::ZONES_PER_LOOK;
+use crate::control::Control;
+use crate::rules::{Fix, Rules};
+
+/// A move must add this part of the zones' value, so that rounding cannot make the search cycle.
+const IMPROVEMENT: f64 = 1e-13;
+
+/// Whether each site is open. The null site comes last, and is.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Plan(Vec<bool>);
+
+/// The site that opens, the one that closes, and what that adds.
+type Move = (Option<usize>, Option<usize>, f64);
+
+/// What single moves would do to a plan.
+struct Margins {
+    /// The zones' values together.
+    served: f64,
+    /// What each closed site would add, or each open one take away, before its cost.
+    changes: Vec<f64>,
+    /// For each open site, the zones that it serves and the rank of their second open site.
+    zones: Vec<Vec<(usize, usize)>>,
+}
+
+impl Plan {
+    /// The open sites of `fixes`, then those that `x` mostly opens as far as they fit, then any
+    /// that mend a broken row.
+    pub fn rounded(x: &[f64], fixes: &[Fix], rules: &Rules) -> Self {
+        let mut plan = Self(fixes.iter().map(|&fix| fix == Fix::Open).chain([true]).collect());
+        let sites = plan.sites();
+        let (mut room, mut count) = (rules.room(&sites), sites.len());
+        let mut free: Vec<_> = (0..x.len()).filter(|&site| fixes[site] == Fix::Free).collect();
+        free.sort_by(|&a, &b| x[b].total_cmp(&x[a]));
+        let wanted = count + free.iter().map(|&site| x[site]).sum::<f64>().round() as usize;
+        for site in free {
+            let rows = rules.rows_of(site);
+            let mends = rows.iter().any(|&(row, weight)| weight < 0.0 && room[row] < 0.0);
+            let needed = mends || (count < wanted && x[site] > 0.0);
+            if needed && count < rules.limit && rules.fits(&room, site) {
+                (plan.0[site], count) = (true, count + 1);
+                for &(row, weight) in rows {
+                    room[row] -= weight;
+                }
+            }
+        }
+        plan
+    }
+
+    /// The open sites, rising.
+    pub fn sites(&self) -> Vec<usize> {
+        (0..self.0.len() - 1).filter(|&site| self.0[site]).collect()
+    }
+
+    /// The zones' values less the costs. None if time ran out.
+    pub fn value(&self, rankings: &mut Rankings, rules: &Rules, control: &Control) -> Option<f64> {
+        let mut served = 0.0;
+        for zone in 0..rankings.zones() {
+            if zone % ZONES_PER_LOOK == ZONES_PER_LOOK - 1 && control.must_stop() {
+                return None;
+            }
+            served += self.best(rankings, zone).value;
+        }
+        Some(served - rules.cost(&self.sites()))
+    }
+
+    fn best(&self, rankings: &mut Rankings, zone: usize) -> Entry {
+        let rank = rankings.find(zone, 0, |entry| self.0[entry.site]);
+        rankings.list(zone)[rank]
+    }
+
+    /// Makes the best opening, closing or exchange that the rules allow, until none helps.
+    pub fn improve(&mut self, rankings: &mut Rankings, problem: &Problem, control: &Control) {
+        while let Some(margins) = self.margins(rankings, control) {
+            let (into, out, _) = self.best_move(&margins, rankings, problem);
+            if into.is_none() && out.is_none() {
+                return;
+            }
+            for site in into.into_iter().chain(out) {
+                self.0[site] ^= true;
+            }
+        }
+    }
+
+    fn margins(&self, rankings: &mut Rankings, control: &Control) -> Option<Margins> {
+        let (mut changes, mut zones) = (vec![0.0; self.0.len()], vec![Vec::new(); self.0.len()]);
+        let (mut served, is_open) = (0.0, |entry: &Entry| self.0[entry.site]);
+        for zone in 0..rankings.zones() {
+            if zone % ZONES_PER_LOOK == 0 && control.must_stop() {
+                return None;
+            }
+            let first = rankings.find(zone, 0, is_open);
+            let best = rankings.list(zone)[first];
+            for entry in &rankings.list(zone)[..first] {
+                changes[entry.site] += entry.value - best.value;
+            }
+            if best.site != rankings.null_site() {
+                let second = rankings.find(zone, first + 1, is_open);
+                changes[best.site] += best.value - rankings.list(zone)[second].value;
+                zones[best.site].push((zone, second));
+            }
+            served += best.value;
+        }
+        Some(Margins { served, changes, zones })
+    }
+
+    /// An exchange adds the one site's gain less the other's loss, plus what the first saves of
+    /// that loss. Only sites near the one that closes save anything.
+    fn best_move(&self, margins: &Margins, rankings: &Rankings, problem: &Problem) -> Move {
+        let (rules, open) = (problem.rules, self.sites());
+        let net = |site: usize| margins.changes[site] - problem.costs[site];
+        let is_free = |site: &usize| problem.fixes[*site] == Fix::Free;
+        let mut closed: Vec<_> =
+            (0..rules.fixes.len()).filter(|&site| !self.0[site]).filter(is_free).collect();
+        closed.sort_unstable_by(|&a, &b| net(b).total_cmp(&net(a)).then(a.cmp(&b)));
+        let mut room = rules.room(&open);
+        let mut best = (None, None, IMPROVEMENT * (margins.served + rules.cost(&open).abs()));
+        let mut saved = vec![0.0; self.0.len()];
+        let mut near = Vec::new();
+        for out in [None].into_iter().chain(open.iter().copied().filter(is_free).map(Some)) {
+            let rows = out.map_or(&[][..], |out| rules.rows_of(out));
+            let before: Vec<_> = rows.iter().map(|&(row, _)| room[row]).collect();
+            for &(row, weight) in rows {
+                room[row] += weight;
+            }
+            let broken: Vec<_> =
+                rows.iter().map(|term| term.0).filter(|&row| room[row] < 0.0).collect();
+            let loss = out.map_or(0.0, net);
+            if broken.is_empty() && -loss > best.2 {
+                best = (None, out, -loss);
+            }
+            for &(zone, second) in out.map_or(&[][..], |out| &margins.zones[out]) {
+                let list = rankings.list(zone);
+                let (fallback, mut most) = (list[second].value, f64::INFINITY);
+                // Upwards, so that the site that closes is met before those that beat it.
+                for entry in list[..second].iter().rev() {
+                    if Some(entry.site) == out {
+                        most = entry.value;
+                    }
+                    if Some(entry.site) == out || entry.value.min(most) == fallback {
+                        continue;
+                    }
+                    if saved[entry.site] == 0.0 {
+                        near.push(entry.site);
+                    }
+                    saved[entry.site] += entry.value.min(most) - fallback;
+                }
+            }
+            let fits = |into: usize| {
+                let rows = rules.rows_of(into);
+                let mended = |row: &usize| rows.iter().any(|term| term.0 == *row);
+                (out.is_some() || open.len() < rules.limit)
+                    && rows.iter().all(|&(row, weight)| weight <= room[row])
+                    && broken.iter().all(mended)
+            };
+            let mut promising =
+                closed.iter().copied().take_while(|&into| net(into) - loss > best.2);
+            let far = promising.find(|&into| fits(into));
+            for into in near.drain(..).chain(far) {
+                let added = net(into) - loss + std::mem::take(&mut saved[into]);
+                if added > best.2 && fits(into) {
+                    best = (Some(into), out, added);
+                }
+            }
+            for (&(row, _), before) in rows.iter().zip(before) {
+                room[row] = before;
+            }
+        }
+        best
+    }
+
+    /// This plan, changed to `other` in each place where that is better and allowed.
+    ///
+    /// Sites in which the plans differ form a *place* when they compete for a zone. Places add up
+    /// independently, so a search need not get all of them right in one plan.
+    pub fn crossed(&self, other: &Self, rankings: &mut Rankings, problem: &Problem) -> Self {
+        fn root(parents: &mut [usize], mut site: usize) -> usize {
+            while parents[site] != site {
+                parents[site] = parents[parents[site]];
+                site = parents[site];
+            }
+            site
+        }
+        let differs = |site: &usize| self.0[*site] != other.0[*site];
+        let mut parents: Vec<_> = (0..self.0.len()).collect();
+        let mut added = vec![0.0; self.0.len()];
+        for zone in 0..rankings.zones() {
+            let (ours, theirs) = (self.best(rankings, zone), other.best(rankings, zone));
+            let mut sites = [ours.site, theirs.site].into_iter().filter(differs);
+            if let Some(first) = sites.next() {
+                added[first] += theirs.value - ours.value;
+                if let Some(second) = sites.next() {
+                    let place = root(&mut parents, second);
+                    parents[place] = root(&mut parents, first);
+                }
+            }
+        }
+        let mut places: Vec<(f64, Vec<usize>)> = vec![(0.0, Vec::new()); self.0.len()];
+        for site in (0..self.0.len()).filter(differs) {
+            let (place, cost) = (&mut places[root(&mut parents, site)], problem.costs[site]);
+            place.0 += added[site] + if self.0[site] { cost } else { -cost };
+            place.1.push(site);
+        }
+        let mut plan = self.clone();
+        for (_, sites) in places.iter().filter(|place| place.0 > 0.0) {
+            let mut changed = plan.clone();
+            for &site in sites {
+                changed.0[site] ^= true;
+            }
+            if problem.rules.allows(&changed.sites()) {
+                plan = changed;
+            }
+        }
+        plan
+    }
+}
