@@ -3,6 +3,7 @@
 //! Everything here is in *values*: the objective less the market's baseline.
 
 mod aggregate;
+mod best_site;
 mod bound;
 mod lagrangian;
 mod regions;
@@ -39,6 +40,9 @@ pub struct Solution {
 /// The best plan that `rules` allow.
 pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Solution {
     let goal = Goal { gap: goal.gap.max(SMALLEST_GAP), ..goal };
+    if let Some(found) = best_site::solve(market, rules, goal, control) {
+        return found;
+    }
     if !market.is_dense()
         && rules.rows().is_empty()
         && rules.costs.is_empty()

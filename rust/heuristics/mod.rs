@@ -17,8 +17,10 @@ const NOTHING: f64 = 1e-15;
 pub fn without_idle(market: &Market, rules: &Rules, plan: &[usize]) -> Vec<usize> {
     let mut state = PlanState::new(market, plan);
     let least = state.value() * (1.0 - NOTHING);
-    // A site whose second copy would add something plainly adds something itself.
-    let copies = state.gains(plan);
+    // A site whose second copy would add something plainly adds something itself. So does a
+    // site that leads where only the best one counts.
+    let leads = state.leads();
+    let copies = plan.iter().zip(state.gains(plan)).map(|(&site, gain)| gain + leads[site]);
     let mut doubtful: Vec<_> =
         plan.iter().zip(copies).filter(|pair| pair.1 <= 1e-7 * least).collect();
     doubtful.sort_by_key(|pair| std::cmp::Reverse(pair.0));

@@ -61,7 +61,9 @@ pub fn coarse_markets(market: &Market, rules: &Rules, control: &Control) -> Vec<
     let sizes: Vec<_> =
         sizes.take_while(|size| size * REFINEMENT <= zones).take(MOST_LEVELS).collect();
     let free = rules.fixes.iter().filter(|&&fix| fix == Fix::Free).count();
-    if market.is_dense() && rules.limit > 1 && free > 2 {
+    // A merged zone would have each site at its nearest member's attraction, which bounds nothing.
+    let blends = !market.tiles().iter().any(|tile| tile.is_best_site());
+    if blends && market.is_dense() && rules.limit > 1 && free > 2 {
         merged_to(market, &sizes, control)
     } else {
         Vec::new()

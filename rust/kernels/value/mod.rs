@@ -2,6 +2,7 @@
 
 mod evaluate;
 mod integer_curve;
+mod leads;
 mod plan_state;
 mod power_sums;
 mod zone_value;
