@@ -21,9 +21,10 @@ if TYPE_CHECKING:
     from ._api.solve import solve
     from ._base.errors import InfeasibleError, InputError, InputWarning
     from ._methods.run import Progress
-    from ._model.constraints import Budget, GroupLimits, LinearConstraint, MinSpacing
+    from ._model.constraints import Budget, GroupLimits, LinearConstraint, MinSpacing, OnePer
     from ._model.expansion import Exponential, Fixed, Logistic, Ratio
     from ._model.figures import SiteDemand
+    from ._model.profit import Profit
     from ._model.proof import Status
 
 __all__ = [
@@ -42,6 +43,8 @@ __all__ = [
     "Market",
     "MilpModel",
     "MinSpacing",
+    "OnePer",
+    "Profit",
     "Progress",
     "Ratio",
     "Result",
@@ -69,9 +72,10 @@ _MODULES = {
     "._api.solve": ("solve",),
     "._base.errors": ("InfeasibleError", "InputError", "InputWarning"),
     "._methods.run": ("Progress",),
-    "._model.constraints": ("Budget", "GroupLimits", "LinearConstraint", "MinSpacing"),
+    "._model.constraints": ("Budget", "GroupLimits", "LinearConstraint", "MinSpacing", "OnePer"),
     "._model.expansion": ("Exponential", "Fixed", "Logistic", "Ratio"),
     "._model.figures": ("SiteDemand",),
+    "._model.profit": ("Profit",),
     "._model.proof": ("Status",),
 }
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from .._api.base_market import data_of
+from .._api.conclusion import conclude
 from .._api.market import Market
 from .._api.result import Result
-from .._api.solve import conclude
 from .._base.checks import number
 from .._base.errors import InfeasibleError, InputError
 from .._methods.native import solve_native

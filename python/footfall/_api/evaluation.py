@@ -1,10 +1,17 @@
 """What a given plan achieves, and the ways to show it."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from .._model.figures import Figures
+import numpy as np
+
+from .._base.errors import InputError
+from .._model.closures import existing_positions
+from .._model.figures import Figures, evaluate
+from .._model.market import MarketData
+from .._model.profit import Profit, checked_profit
 from .base_market import BaseMarket, data_of
 
 if TYPE_CHECKING:
@@ -48,3 +55,17 @@ class Evaluation(Figures):
         from .._output.display import as_html
 
         return as_html(self)
+
+
+def evaluate_plan(
+    market: MarketData, sites: Iterable[Hashable], closed: Iterable[Hashable], profit: Profit | None
+) -> Evaluation:
+    """Check the arguments of `Market.evaluate`, and evaluate."""
+    opened = market.sites.positions("sites", sites)
+    shut = existing_positions("closed", closed, market)
+    if shut.size and (both := np.intersect1d(opened, shut)).size:
+        raise InputError(f"The plan both opens and closes {market.sites.name(both[0])}. Drop one.")
+    if profit is None:
+        return evaluate(market, opened, Evaluation, shut)
+    terms = checked_profit(profit, market, np.union1d(opened, market.existing))
+    return evaluate(market, opened, Evaluation, shut, terms)

@@ -10,8 +10,8 @@ from .._base.checks import floats
 from .._base.errors import InputError
 from .._base.ids import Ids, as_list
 from .._model.expansion import Expansion, Fixed, curve_spec
-from .._model.figures import evaluate
 from .._model.market import MarketData
+from .._model.profit import Profit
 from .._model.segment import (
     Segment,
     checked_nest_scale,
@@ -21,7 +21,7 @@ from .._model.segment import (
 )
 from .._model.utility import as_utility
 from .base_market import BaseMarket, data_of, wrap
-from .evaluation import Evaluation
+from .evaluation import Evaluation, evaluate_plan
 
 if TYPE_CHECKING:
     from .._input.reading import Source
@@ -47,7 +47,7 @@ class Market(BaseMarket):
         outside_utility: The utility of buying nowhere: a number, or one per zone.
         zone_ids: A label for each zone; positions by default.
         site_ids: A label for each site; positions by default.
-        existing: Our sites that are open already. Every plan has them, and none counts them.
+        existing: Our sites that are open already. They stay open unless they are `closable`.
         nest_scale: λ in (0, 1]. Our sites together attract (Σ exp(v/λ))^λ.
     """
 
@@ -213,9 +213,18 @@ class Market(BaseMarket):
         """Our sites that are open already."""
         return self._data.existing_ids
 
-    def evaluate(self, sites: Iterable[Hashable]) -> Evaluation:
-        """The market with `sites` open, beside the existing ones."""
-        return evaluate(self._data, self._data.sites.positions("sites", sites), Evaluation)
+    def evaluate(
+        self,
+        sites: Iterable[Hashable],
+        closed: Iterable[Hashable] = (),
+        *,
+        profit: Profit | None = None,
+    ) -> Evaluation:
+        """The market with `sites` open, beside the existing ones but for the `closed`.
+
+        With `profit`, the objective is that profit.
+        """
+        return evaluate_plan(self._data, sites, closed, profit)
 
     def nonconcave_zones(self, max_sites: int | None = None) -> tuple[Hashable, ...]:
         """The zones whose value is not concave on the range that `max_sites` new sites can reach.

@@ -32,6 +32,11 @@ class Result:
     nodes: int
     evaluation: Evaluation = field(repr=False, compare=False)
 
+    @property
+    def closed(self) -> tuple[Hashable, ...]:
+        """The existing sites that close, in the market's order."""
+        return self.evaluation.closed
+
     def site_table(self, *, by_segment: bool = False) -> "pd.DataFrame":
         """One row for each open site, or for each segment and open site."""
         return self.evaluation.site_table(by_segment=by_segment)

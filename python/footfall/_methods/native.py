@@ -1,6 +1,7 @@
 """The methods that run wholly in the core."""
 
 import math
+from dataclasses import replace
 
 from .._base.errors import InputError
 from .._core import solve as core_solve
@@ -8,6 +9,8 @@ from .._model.precision import check_provable, magnified
 from .._model.proof import Status
 from .problem import Problem
 from .run import Outcome, Run
+
+_LARGEST_COST = 1e100
 
 
 def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.inf) -> Outcome:
@@ -22,6 +25,13 @@ def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.i
                     'Use method="auto".'
                 )
     core, factor = magnified(problem.market)
+    rules = problem.rules
+    if factor != 1 and problem.costs is not None:
+        if float(problem.costs.max()) * factor < _LARGEST_COST:
+            rules = replace(problem, costs=problem.costs * factor).rules
+        else:
+            core, factor = problem.market.core, 1.0
+    factor /= problem.unit
 
     def unscaled(value: float | None) -> float | None:
         return None if value is None else value / factor
@@ -31,7 +41,7 @@ def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.i
 
     sites, bound, stopped, nodes = core_solve(
         core,
-        problem.rules,
+        rules,
         method,
         (run.gap, floor * factor),
         run.remaining,

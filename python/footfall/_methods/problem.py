@@ -6,26 +6,38 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import Positions
+from .._base.checks import Floats, Positions
 from .._base.errors import InfeasibleError, InputError
-from .._base.ids import rising
+from .._base.ids import NO_POSITIONS, rising
 from .._core import Rules
+from .._model.closures import COUNTS_OF_CLOSURES, Closures
 from .._model.constraints import Rows, constraint_rows
 from .._model.market import MarketData
+from .._model.profit import ProfitTerms, checked_profit
 from .run import Run
+
+# Within these margins, costs can be divided by the margin with no risk of overflow.
+_MODERATE_MARGINS = 1e-9, 1e9
 
 
 @dataclass
 class Problem:
-    """Maximise the market's objective over the plans that meet these rules."""
+    """Maximise the market's objective less the open sites' `costs`, within these rules."""
 
     market: MarketData
     limit: int
     """The most open sites, existing ones included."""
     required: Positions
-    """Existing sites included."""
+    """Existing sites included, but for those that may close."""
     excluded: Positions
     rows: tuple[Rows, ...]
+    closable: Positions = field(default_factory=lambda: NO_POSITIONS)
+    """Existing sites that a method treats as any other. Rows hold their counts."""
+    costs: Floats | None = None
+    unit: float = 1.0
+    """What the user's objective is, as a multiple of this one. It is 1 but for native methods."""
+    profit: tuple[MarketData, ProfitTerms] | None = None
+    """The user's own market and terms, from which the three above come."""
     rules: Rules = field(init=False)
     """All of that in the core's form."""
 
@@ -33,7 +45,7 @@ class Problem:
         blocks = [(r.starts, r.columns, r.values, r.lower, r.upper) for r in self.rows]
         sites = len(self.market.site_ids)
         try:
-            self.rules = Rules(sites, self.limit, self.required, self.excluded, blocks)
+            self.rules = Rules(sites, self.limit, self.required, self.excluded, blocks, self.costs)
         except FloatingPointError as error:
             raise InputError(
                 f"{self.rows[error.args[0]].name} has a row whose numbers span about 15 digits "
@@ -49,34 +61,65 @@ class Problem:
         required: Iterable[Hashable] = (),
         excluded: Iterable[Hashable] = (),
         constraints: Any = (),
+        closures: Closures | None = None,
     ) -> "Problem":
         """The problem that `solve`'s arguments and the sites table's statuses state."""
         sites, origin = market.sites, market.origin
-        opened = sites.find("required", required).union(market.existing.tolist())
+        staying = market.existing
+        if closures is not None:
+            staying = np.setdiff1d(staying, closures.sites)
+        opened = sites.find("required", required).union(staying.tolist())
         closed = sites.find("excluded", excluded)
         if origin is not None:
             opened |= sites.find("required", origin.required)
             closed |= sites.find("excluded", origin.excluded)
         for site in sorted(opened & closed):
-            role = "existing" if site in market.existing else "required"
+            role = "existing" if site in staying else "required"
             raise InfeasibleError(
                 f"No plan is possible: {sites.name(site)} is both {role} and excluded. "
-                "Drop one of the two."
+                f"Drop one of the two{', or make it closable' if site in staying else ''}."
             )
-        rows = tuple(constraint_rows(constraints, market))
-        return cls(market, market.site_limit(max_sites), rising(opened), rising(closed), rows)
+        rows, limit = constraint_rows(constraints, market), market.site_limit(max_sites)
+        if closures is None:
+            return cls(market, limit, rising(opened), rising(closed), tuple(rows))
+        rows += closures.rows(market, max_sites)
+        limit -= closures.least
+        return cls(market, limit, rising(opened), rising(closed), tuple(rows), closures.sites)
+
+    @property
+    def limits_new_sites(self) -> bool:
+        """Whether there is any row but for the counts of closures."""
+        return any(not rows.name.startswith(COUNTS_OF_CLOSURES) for rows in self.rows)
+
+    def with_profit(self, profit: object, *, native: bool = False) -> "Problem":
+        """The same rules, to maximise a `Profit`.
+
+        A `native` method can search in another unit, which saves building the market again.
+        """
+        market = self.market
+        may_open = np.setdiff1d(np.arange(len(market.sites)), self.excluded)
+        terms = checked_profit(profit, market, np.union1d(may_open, market.existing))
+        stated, margin = (market, terms), terms.margin
+        moderate = _MODERATE_MARGINS[0] <= margin <= _MODERATE_MARGINS[1]
+        if native and moderate and not market.weighs_surplus:
+            market, unit = self.market, margin
+        else:
+            market, unit = terms.applied_to(market), 1.0
+        # Without costs, the quicker searches for a rising objective apply.
+        costs = terms.costs / unit if terms.costs.any() else None
+        return replace(self, market=market, costs=costs, unit=unit, profit=stated)
 
     def infeasible(self, run: Run) -> InfeasibleError:
         """The error for a problem with no plan. It names rules that cannot hold together."""
         market = self.market
-        sites, existing = market.sites, market.existing
+        sites, existing = market.sites, np.setdiff1d(market.existing, self.closable)
 
         def listed(role: str, positions: Positions) -> str:
             more = f" and {positions.size - 5} more" if positions.size > 5 else ""
             return f"the {role} sites {', '.join(map(repr, sites.take(positions[:5])))}{more}"
 
         # Drop each rule in turn, and keep only those without which a plan might exist.
-        conflict, names = self, []
+        conflict, names = replace(self, costs=None), []
 
         def drop(name: str, **changes: Any) -> None:
             nonlocal conflict
@@ -86,7 +129,10 @@ class Problem:
             else:
                 names.append(name)
 
-        if self.limit < len(sites):
+        if self.closable.size:
+            # The rows of the counts imply the limit.
+            conflict = replace(conflict, limit=len(sites))
+        elif self.limit < len(sites):
             drop(f"max_sites={self.limit - existing.size}", limit=len(sites))
         if self.required.size > existing.size:
             drop(listed("required", np.setdiff1d(self.required, existing)), required=existing)

@@ -13,6 +13,7 @@ from .._base.errors import InputError
 from .._base.ids import as_list
 from .._core import crowded_groups
 from .market import MarketData
+from .per_site import members_by_label, per_site
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,14 @@ class Rows:
         starts = np.array([0, columns.size])
         return cls(name, starts, columns, weights[columns], *np.array([[lower], [upper]], float))
 
+    @classmethod
+    def at_most_one(cls, name: str, groups: Sequence[Sequence[int]]) -> "Rows":
+        """One row for each group of sites."""
+        starts = np.cumsum([0, *map(len, groups)], dtype=np.int64)
+        columns = np.array([site for group in groups for site in group], np.int64)
+        limits = np.full(len(groups), -math.inf), np.ones(len(groups))
+        return cls(name, starts, columns, np.ones(columns.size), *limits)
+
     @property
     def only_limits(self) -> bool:
         """Whether closing a site can never break these rows."""
@@ -46,7 +55,7 @@ class Rows:
 
 @dataclass(frozen=True, eq=False)
 class LinearConstraint:
-    """lb ≤ A x ≤ ub, as in SciPy. x has an entry for every site, and is 1 for existing ones."""
+    """lb ≤ A x ≤ ub, as in SciPy. x has an entry for every site, and is 1 for every open one."""
 
     A: Any
     lb: ArrayLike = -math.inf
@@ -74,7 +83,7 @@ class Budget:
             given = market.origin.site_costs
         if given is None:
             raise InputError("Budget needs costs. Pass costs=, or give the sites a cost column.")
-        costs = floats("Budget's costs", _per_site("Budget's costs", given, market, math.nan))
+        costs = floats("Budget's costs", per_site("Budget's costs", given, market, math.nan))
         if costs.ndim != 1:
             raise InputError("Budget's costs must be one number for each site.")
         costs[market.existing] = 0
@@ -94,32 +103,44 @@ class MinSpacing:
     """No two new sites are closer than `distance`.
 
     `coordinates` has an (x, y) row for each site; with `geographic` a row is (longitude,
-    latitude) and the distance is in km. By default both come from the sites table.
+    latitude) and the distance is in km. By default both come from the sites table. With
+    `from_existing`, new sites also keep that distance from the existing ones that stay open.
     """
 
     distance: float
     coordinates: ArrayLike | None = None
     _: KW_ONLY
     geographic: bool = False
+    from_existing: bool = False
 
     def _rows(self, market: MarketData) -> list[Rows]:
         distance = number("MinSpacing's distance", self.distance, least=0)
         points, geographic = self._points(market)
-        new = np.setdiff1d(np.arange(len(points)), market.existing)
+        is_new = np.ones(len(points), bool)
+        is_new[market.existing] = False
+        spaced = np.flatnonzero(is_new | bool(self.from_existing))
         usable = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
         if geographic:
             usable &= (np.abs(points) <= (360, 90)).all(axis=1)
-        if not usable[new].all():
-            site = new[usable[new].argmin()]
+        if not usable[spaced].all():
+            site = spaced[usable[spaced].argmin()]
             raise InputError(
                 f"MinSpacing's coordinates for {market.sites.name(site)} are {points[site]}. "
                 f"Give {'(longitude, latitude) in degrees' if geographic else 'finite numbers'}."
             )
-        starts, members = crowded_groups(points[new], distance, geographic)
+        starts, members = crowded_groups(points[spaced], distance, geographic)
         groups = starts.size - 1
         name = f"the minimum spacing of {distance:,.10g}"
+        if self.from_existing:
+            # Existing sites may be close to each other, so each gets a row of its own.
+            parted = []
+            for group in np.split(members, starts[1:-1]):
+                new, old = group[is_new[group]].tolist(), group[~is_new[group]].tolist()
+                if new:
+                    parted += [sorted([*new, site]) for site in old] or [new]
+            return [Rows.at_most_one(name, parted)]
         limits = np.full(groups, -math.inf), np.ones(groups)
-        return [Rows(name, starts, new[members], np.ones(members.size), *limits)]
+        return [Rows(name, starts, spaced[members], np.ones(members.size), *limits)]
 
     def _points(self, market: MarketData) -> tuple[Floats, bool]:
         if self.coordinates is None:
@@ -161,10 +182,7 @@ class GroupLimits:
             raise InputError(
                 "GroupLimits needs groups. Pass groups=, or give the sites a group column."
             )
-        members: dict[Hashable, list[int]] = {}
-        for site, label in enumerate(_per_site("GroupLimits' groups", given, market, None)):
-            if label is not None and not (isinstance(label, float) and math.isnan(label)):
-                members.setdefault(label, []).append(site)
+        members = members_by_label("GroupLimits' groups", given, market)
         rows = []
         for side, limits in (("least", self.least), ("most", self.most)):
             if limits is None:
@@ -185,9 +203,25 @@ class GroupLimits:
         return rows
 
 
+@dataclass(frozen=True, eq=False)
+class OnePer:
+    """At most one site on each plot is open, so its sizes or formats exclude each other.
+
+    `plots` has a label for each site (None for a plot of its own), or maps ids to labels. An
+    existing site takes up its plot unless it closes.
+    """
+
+    plots: Sequence[Hashable] | Mapping[Any, Hashable]
+
+    def _rows(self, market: MarketData) -> list[Rows]:
+        members = members_by_label("OnePer's plots", self.plots, market)
+        shared = [sites for label, sites in members.items() if len(sites) > 1 and label != ""]
+        return [Rows.at_most_one("one site per plot", shared)]
+
+
 def constraint_rows(constraints: Any, market: MarketData) -> list[Rows]:
     """The rows of one constraint or of several."""
-    helpers = (Budget, MinSpacing, GroupLimits)
+    helpers = (Budget, MinSpacing, GroupLimits, OnePer)
     if isinstance(constraints, helpers) or hasattr(constraints, "A"):
         constraints = [constraints]
     rows = []
@@ -200,7 +234,7 @@ def constraint_rows(constraints: Any, market: MarketData) -> list[Rows]:
         else:
             raise InputError(
                 f"constraints[{position}] is {constraint!r}. "
-                "Use a LinearConstraint, Budget, MinSpacing or GroupLimits."
+                "Use a LinearConstraint, Budget, MinSpacing, GroupLimits or OnePer."
             )
     return rows
 
@@ -234,20 +268,3 @@ def _linear_rows(name: str, constraint: Any, sites: int) -> Rows:
             )
         limits.append(np.broadcast_to(limit, matrix.shape[:1]).copy())
     return Rows(name, starts.astype(np.int64), columns.astype(np.int64), values, *limits)
-
-
-def _per_site(name: str, given: Any, market: MarketData, missing: object) -> list[Any]:
-    # A pandas Series that is indexed by site id is a mapping, whatever its order.
-    if hasattr(given, "to_dict") and set(given.keys()) <= set(market.site_ids):
-        market.sites.positions(name, given.keys())
-        given = given.to_dict()
-    if isinstance(given, Mapping):
-        market.sites.positions(name, given)
-        return [given.get(site, missing) for site in market.site_ids]
-    values = as_list(name, given)
-    if len(values) != len(market.sites):
-        raise InputError(
-            f"{name} has {len(values)} entries but the market has {len(market.sites)} sites. "
-            "Give one for each site, or a dict by site id."
-        )
-    return values

@@ -1,7 +1,8 @@
 """What a given plan achieves: in total, per zone, per site and per segment."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import starmap
 from typing import Self, TypeVar
 
@@ -11,6 +12,7 @@ from .._base.checks import Floats, Positions
 from .._base.ids import NO_POSITIONS
 from .market import MarketData
 from .precision import evaluate_segment
+from .profit import ProfitTerms
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,27 @@ class SiteDemand:
 
 
 @dataclass(frozen=True, eq=False)
+class Accounts:
+    """How a profit comes about: `contribution` + `weighted_surplus` − `running_costs`."""
+
+    margin: float
+    contribution: float
+    """The margin times the captured demand."""
+    weighted_surplus: float
+    running_costs: float
+    """Of all open sites. They belong to no segment, so a segment has none."""
+    site_costs: Mapping[Hashable, float] = field(repr=False)
+    """By id, for the open sites and the closed ones."""
+
+
+@dataclass(frozen=True, eq=False)
 class Figures:
     """What a market gives with some sites open."""
 
     sites: tuple[Hashable, ...]
     """The new sites, in the market's order."""
     objective: float
-    """Captured demand plus weighted surplus."""
+    """Captured demand plus weighted surplus, or the profit where one was asked for."""
     captured_demand: float
     """The demand at our sites, new and existing."""
     market_size: float
@@ -53,7 +69,7 @@ class Figures:
     surplus: float
     """The zones' expected surplus, summed without weights."""
     site_demand: Mapping[Hashable, SiteDemand] = field(repr=False)
-    """By id, for new and existing sites."""
+    """By id, for the new sites and the existing ones that stay open."""
     zone_ids: Sequence[Hashable] = field(repr=False)
     zone_demand: Floats = field(repr=False)
     zone_captured: Floats = field(repr=False)
@@ -63,6 +79,10 @@ class Figures:
     """The chance that a customer of the zone chooses us."""
     segments: Mapping[Hashable, Self] = field(repr=False)
     """The same for each segment; empty where the market has none."""
+    closed: tuple[Hashable, ...] = ()
+    """The existing sites that close, in the market's order."""
+    accounts: Accounts | None = field(default=None, repr=False)
+    """The parts of the objective under a profit, and otherwise None."""
 
     @property
     def market_share(self) -> float:
@@ -78,17 +98,63 @@ def ranked_sites(plan: Figures) -> list[Hashable]:
     return sorted(plan.sites, key=lambda site: -plan.site_demand[site].captured)
 
 
-def today(market: MarketData) -> Figures:
-    """The figures with no new site."""
-    return evaluate(market, NO_POSITIONS, Figures)
+def today(market: MarketData, plan: Figures | None = None) -> Figures:
+    """The figures with no site opened or closed, scored in the same way as `plan`."""
+    if plan is None or plan.accounts is None:
+        return evaluate(market, NO_POSITIONS, Figures)
+    costs = np.array([plan.accounts.site_costs.get(site, 0.0) for site in market.site_ids])
+    return evaluate(market, NO_POSITIONS, Figures, profit=ProfitTerms(plan.accounts.margin, costs))
 
 
-def evaluate(market: MarketData, positions: Positions, kind: type[_Kind]) -> _Kind:
-    """Evaluate the sites at `positions`, together with the existing ones.
+def evaluate(
+    market: MarketData,
+    positions: Positions,
+    kind: type[_Kind],
+    closed: Positions = NO_POSITIONS,
+    profit: ProfitTerms | None = None,
+) -> _Kind:
+    """Evaluate the sites at `positions`, together with the existing ones but for the `closed`.
 
     The figures are made as a `kind`, so that the public `Evaluation` costs no copy.
     """
-    parts = [evaluate_segment(market, at, positions) for at in range(len(market.cores))]
+    kept = np.setdiff1d(market.existing, closed) if closed.size else market.existing
+    plan = _demand_figures(market, kept, positions, kind)
+    if closed.size:
+        plan = _with_closures(plan, market, closed)
+    return plan if profit is None else _with_profit(plan, market, profit)
+
+
+def _with_closures(plan: _Kind, market: MarketData, closed: Positions) -> _Kind:
+    ids = market.sites.take(closed)
+    segments = {name: replace(part, closed=ids) for name, part in plan.segments.items()}
+    return replace(plan, closed=ids, segments=segments)
+
+
+def _with_profit(plan: _Kind, market: MarketData, profit: ProfitTerms) -> _Kind:
+    def priced(part: _Kind, surplus: float, costs: Mapping[Hashable, float]) -> _Kind:
+        contribution = profit.margin * part.captured_demand
+        paid = math.fsum(costs.get(site, 0.0) for site in part.site_demand)
+        accounts = Accounts(profit.margin, contribution, surplus, paid, costs)
+        return replace(part, objective=contribution + surplus - paid, accounts=accounts)
+
+    parts = list(plan.segments.values()) or [plan]
+    surpluses = [
+        float(segment.surplus_weight @ part.zone_surplus)
+        for segment, part in zip(market.segments, parts, strict=True)
+    ]
+    segments = {
+        name: priced(part, surplus, {})
+        for (name, part), surplus in zip(plan.segments.items(), surpluses, strict=False)
+    }
+    listed = market.sites.positions("sites", [*plan.site_demand, *plan.closed])
+    costs = dict(zip(market.sites.take(listed), profit.costs[listed].tolist(), strict=True))
+    return priced(replace(plan, segments=segments), sum(surpluses), costs)
+
+
+def _demand_figures(
+    market: MarketData, kept: Positions, positions: Positions, kind: type[_Kind]
+) -> _Kind:
+    parts = [evaluate_segment(market, at, kept, positions) for at in range(len(market.cores))]
     if market.segment_names is None:
         return _summary(kind, market, market.segments[0].demand, *parts[0], {})
     demands = [segment.demand for segment in market.segments]

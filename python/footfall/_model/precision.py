@@ -73,15 +73,15 @@ def magnified(market: MarketData) -> tuple[CoreMarket, float]:
 
 
 def evaluate_segment(
-    market: MarketData, number: int, positions: Positions
+    market: MarketData, number: int, kept: Positions, positions: Positions
 ) -> tuple[float, list[float], Floats, list[int], list[list[float]]]:
-    """The core's evaluation of one segment, with all its digits.
+    """The core's evaluation of one segment with the `kept` existing sites, with all its digits.
 
     The core adds a plan's rise in surplus to today's. Under very weak competitors both are huge
     and cancel, so the plan is evaluated again with those competitors brought closer.
     """
     core = market.cores[number]
-    found = core.evaluate(market.existing, positions)
+    found = core.evaluate(kept, positions)
     if core.resolution(found[0]) <= _NEGLIGIBLE * abs(found[0]):
         return found
     segment = market.segments[number]
@@ -89,7 +89,7 @@ def evaluate_segment(
     if not (ours - segment.log_rivals > _COSTLY_LEAD).any():
         return found
     closer = replace(segment, log_rivals=np.maximum(segment.log_rivals, ours - _HOPELESS_LEAD))
-    again = closer.build(market.zones, market.sites).evaluate(market.existing, positions)
+    again = closer.build(market.zones, market.sites).evaluate(kept, positions)
     # Where the sites' customers come from depends on the real competitors.
     return (*again[:4], found[4])
 

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 # Each scenario in progress may hold a market of its own.
 _MOST_AT_ONCE = 4
+_NOT_PASSED_ON = ("callback", "profit", "closable", "min_closures", "max_closures")
 
 
 def sweep(
@@ -97,7 +98,7 @@ def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
     options = {
         name: parameter.default
         for name, parameter in inspect.signature(solve).parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY and name != "callback"
+        if parameter.kind is parameter.KEYWORD_ONLY and name not in _NOT_PASSED_ON
     }
     for name, value in given.items():
         if name not in options:

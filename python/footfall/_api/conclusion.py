@@ -1,0 +1,99 @@
+"""From what a method returns to a result: the true figures, and the status they have earned."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.checks import Positions
+from .._base.ids import NO_POSITIONS
+from .._methods.problem import Problem
+from .._methods.run import Outcome, Run
+from .._model.figures import evaluate
+from .._model.precision import least_bound
+from .._model.proof import Status, relative_gap
+from .evaluation import Evaluation
+from .result import Result
+
+# A bound carries an allowance for rounding, so a smaller gap than this cannot be proved.
+SMALLEST_GAP = 1e-10
+# A profit is a difference, and is known only to this part of the amounts that cancel in it.
+_PROFIT_ROUNDING = 1e-12
+
+
+def conclude(problem: Problem, run: Run, method: str, outcome: Outcome) -> Result:
+    """The result for a method's outcome, with the true objective and the status it has earned."""
+    evaluation = evaluated(problem, found_plan(problem, run, outcome))
+    result = judged(problem, run, method, outcome, evaluation)
+    run.report(result.objective, result.bound, outcome.nodes)
+    return result
+
+
+def found_plan(problem: Problem, run: Run, outcome: Outcome) -> Positions:
+    """The outcome's open sites, less the changes that bring nothing."""
+    plan = outcome.sites
+    if plan is None:
+        if outcome.stopped is Status.INTERRUPTED:
+            raise KeyboardInterrupt
+        if outcome.stopped is Status.TIME_LIMIT:
+            raise TimeoutError(
+                "Time ran out before any plan that meets the constraints was found. "
+                "Raise time_limit, or relax the constraints."
+            )
+        raise problem.infeasible(run)
+    if problem.closable.size:
+        # An open site never lowers the objective but by its cost.
+        for site in np.setdiff1d(problem.closable, plan):
+            reopened = np.union1d(plan, site)
+            free = problem.costs is None or problem.costs[site] == 0
+            if free and problem.rules.allows(reopened):
+                plan = reopened
+    return without_idle(problem, plan)
+
+
+def without_idle(problem: Problem, plan: Positions) -> Positions:
+    """`plan` without the new sites that add nothing and that no rule needs."""
+    if problem.closable.size:
+        kept = np.intersect1d(plan, problem.closable)
+        problem = replace(problem, required=np.union1d(problem.required, kept))
+    return problem.market.core.without_idle(problem.rules, plan)
+
+
+def evaluated(problem: Problem, plan: Positions) -> Evaluation:
+    """The figures with exactly the sites of `plan` open."""
+    market, terms = problem.profit or (problem.market, None)
+    closed = np.setdiff1d(problem.closable, plan) if problem.closable.size else NO_POSITIONS
+    return evaluate(market, plan, Evaluation, closed, terms)
+
+
+def judged(
+    problem: Problem, run: Run, method: str, outcome: Outcome, evaluation: Evaluation
+) -> Result:
+    """The result for a plan and for the outcome's bound."""
+    objective, bound, accounts = evaluation.objective, outcome.bound, evaluation.accounts
+    wanted = max(run.gap, SMALLEST_GAP)
+    if bound is None:
+        gap = None
+    elif accounts is None:
+        bound = max(bound, least_bound(problem.market, objective))
+        gap = relative_gap(objective, bound)
+    else:
+        gross = (accounts.contribution + accounts.weighted_surplus) / problem.unit
+        hidden = problem.unit * (least_bound(problem.market, gross) - gross)
+        bound = max(bound, objective + hidden)
+        gap = relative_gap(objective, bound)
+        if gap is not None and gap > wanted:
+            size = accounts.contribution + abs(accounts.weighted_surplus) + accounts.running_costs
+            narrower = relative_gap(objective, bound - _PROFIT_ROUNDING * size)
+            gap = narrower if narrower is not None and narrower <= wanted else gap
+    proved = gap is not None and gap <= wanted
+    return Result(
+        sites=evaluation.sites,
+        objective=objective,
+        bound=bound,
+        gap=gap,
+        status=Status.OPTIMAL if proved else outcome.stopped or Status.FEASIBLE,
+        seconds=run.seconds,
+        method=method,
+        nodes=outcome.nodes,
+        evaluation=evaluation,
+    )

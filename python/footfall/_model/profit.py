@@ -1,0 +1,80 @@
+"""Score a plan by its profit."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.checks import Floats, Positions, floats, number
+from .._base.errors import InputError
+from .market import MarketData
+from .per_site import per_site
+
+_LARGEST = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Profit:
+    """The objective margin × captured demand + weighted surplus − the open sites' running costs.
+
+    Existing sites pay their costs too. `running_costs` has one number for each site, maps ids to
+    numbers, or is one number for all. By default it is the `running_cost` column of the sites.
+    """
+
+    margin: float
+    running_costs: ArrayLike | Mapping[Any, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ProfitTerms:
+    """A checked `Profit`, in positions."""
+
+    margin: float
+    costs: Floats
+
+    def applied_to(self, market: MarketData) -> MarketData:
+        """The market whose objective is the profit before running costs."""
+        if self.margin == 1:
+            return market
+        segments = tuple(replace(s, demand=s.demand * self.margin) for s in market.segments)
+        names, existing = market.segment_names, market.existing_ids
+        return MarketData(segments, names, market.zones, market.sites, existing, market.origin)
+
+
+def checked_profit(profit: object, market: MarketData, may_open: Positions) -> ProfitTerms:
+    """The terms of `profit`. Only the sites that `may_open` need a cost."""
+    if not isinstance(profit, Profit):
+        raise InputError(f"profit must be a Profit(margin, running_costs), not {profit!r}.")
+    margin = number("The margin", profit.margin, least=0)
+    if margin * max(float(segment.demand.max()) for segment in market.segments) > _LARGEST:
+        raise InputError(f"The margin {margin:g} makes a zone worth over {_LARGEST:g}. Lower it.")
+    given = _running_costs(profit.running_costs, market)
+    usable = (given[may_open] >= 0) & (given[may_open] <= _LARGEST)
+    if not usable.all():
+        site, others = may_open[usable.argmin()], int((~usable).sum()) - 1
+        fault = "is missing" if math.isnan(given[site]) else f"is {given[site]:g}"
+        more = f" ({others:,} more like it)" if others else ""
+        raise InputError(
+            f"The running cost of {market.sites.name(site)} {fault}{more}. Give every site that "
+            f"can be open, existing ones too, a number from 0 to {_LARGEST:g}."
+        )
+    costs = np.zeros(len(market.sites))
+    costs[may_open] = given[may_open]
+    return ProfitTerms(margin, costs)
+
+
+def _running_costs(given: Any, market: MarketData) -> Floats:
+    if given is None:
+        raise InputError(
+            "A profit needs running costs. Give the sites a running_cost column, or pass "
+            "running_costs= (--running-cost for one number)."
+        )
+    if isinstance(given, int | float | np.number):
+        return np.full(len(market.sites), number("The running cost", given, least=0))
+    costs = floats("running_costs", per_site("running_costs", given, market, math.nan))
+    if costs.ndim != 1:
+        raise InputError("running_costs must be one number for each site.")
+    return costs
