@@ -6,7 +6,7 @@ mod gains;
 mod tests;
 mod value;
 
-pub use cuts::{Bridge, Cut, Relaxation, log_reach, nonconcave_rows};
+pub use cuts::{Bridge, Cut, DenseRelaxation, Relaxation, log_reach, nonconcave_rows};
 pub use gains::Gain;
 pub use value::{Evaluation, PlanState, PowerSums, Sample, ZoneValue, evaluate, sample_totals};
 

@@ -70,6 +70,11 @@ impl Market {
         Self::segment(tiles, self.sites, Vec::new(), 0.0)
     }
 
+    /// The same market with every pass on the caller's thread.
+    pub(super) fn in_one_chunk(self) -> Self {
+        Self { chunk: self.tiles.len().max(1), ..self }
+    }
+
     /// The tiles.
     pub fn tiles(&self) -> &[Arc<Tile>] {
         &self.tiles
@@ -114,6 +119,11 @@ impl Market {
     /// Whether every tile lists every site.
     pub fn is_dense(&self) -> bool {
         self.dense
+    }
+
+    /// Whether the curves alone show that every zone is concave.
+    pub fn is_concave(&self) -> bool {
+        self.tiles.iter().all(|tile| tile.surely_concave())
     }
 
     /// The tiles that any of `sites` reaches, rising.

@@ -42,6 +42,18 @@ pub struct Plain {
     pub peak: f64,
 }
 
+impl Plain {
+    /// The facts of a tile with these `zones`, if its first `rows` have one weight.
+    pub(super) fn of(zones: &[f64], rows: usize, peak: f64) -> Option<Self> {
+        let (weights, starts) = zones[zones.len() / 3..].split_at(zones.len() / 3);
+        let lowest_start = starts.iter().copied().fold(0.0, f64::min);
+        weights[..rows]
+            .iter()
+            .all(|&weight| weight == weights[0])
+            .then_some(Self { lowest_start, peak })
+    }
+}
+
 /// Work on one tile.
 pub trait TileJob {
     /// What the work returns.
@@ -84,6 +96,18 @@ impl Tile {
         &self.attraction[slot * self.width..][..self.width]
     }
 
+    /// The same for the zones from `lane` on.
+    #[inline(always)]
+    pub fn attractions<L: Lanes>(&self, zero: L, slot: usize, lane: usize) -> L {
+        zero.load(&self.attraction, slot * self.width + lane)
+    }
+
+    /// Each lane's demand.
+    #[inline(always)]
+    pub fn demands(&self) -> &[f64] {
+        &self.zones[..self.width]
+    }
+
     /// Starts fetching part of a column, which the processor would not foresee in time.
     #[inline(always)]
     pub fn prefetch<L: Lanes>(&self, slot: usize, lane: usize) {
@@ -94,6 +118,11 @@ impl Tile {
     pub fn log_attraction(&self, slot: usize, lane: usize) -> f64 {
         let stored = self.column(slot)[lane];
         if self.logs { stored } else { Lanes::log(stored) }
+    }
+
+    /// Whether one slot attracts one lane at all.
+    pub fn reaches(&self, slot: usize, lane: usize) -> bool {
+        self.column(slot)[lane] > if self.logs { Logs::ZERO } else { Linear::ZERO }
     }
 
     /// The zones from `lane` on. Pass `0.0` for one zone.
@@ -137,7 +166,7 @@ impl Tile {
         self.shared_stretch
     }
 
-    fn stretches(&self) -> &[f64] {
+    pub(super) fn stretches(&self) -> &[f64] {
         self.stretches.get_or_init(|| self.isa.run(FindStretches(self)))
     }
 

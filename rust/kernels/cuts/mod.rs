@@ -1,10 +1,14 @@
 //! Linear upper bounds on plans, from the zones' concave envelopes.
 
+mod dense;
 mod envelope;
 mod lifted;
 mod reach;
 mod separate;
+mod threshold;
+mod tile_envelopes;
 
+pub use dense::DenseRelaxation;
 pub use envelope::Bridge;
 pub use lifted::{Cut, Relaxation};
 pub use reach::{log_reach, nonconcave_rows};

@@ -1,10 +1,51 @@
 //! The main pass: one tile's part of the deepest cut at a point x.
 
-use super::lifted::TileTable;
+use super::threshold::{deepest, lifted_weight, tangents};
+use super::tile_envelopes::TileEnvelopes;
 use crate::kernels::Scratch;
 use crate::kernels::value::TileState;
 use crate::model::{Domain, Tile, TileJob};
-use crate::simd::Lanes;
+use crate::simd::{Buffer, Lanes};
+
+/// What the cuts of one node need of a tile.
+#[derive(Clone, Default)]
+pub struct TileTable {
+    /// (slot, position among the free sites) pairs.
+    pub slots: Vec<(usize, usize)>,
+    /// ĥ(V), in the order of `slots`.
+    alone: Buffer,
+    /// Its sum for each slot.
+    pub sums: Vec<f64>,
+    /// The state's revision, and the count, that the envelopes hold for.
+    pub made_for: (u64, usize),
+    envelopes: TileEnvelopes,
+}
+
+/// Fills a table for its slots, of which `count` may open.
+pub struct Prepare<'a> {
+    pub state: &'a TileState,
+    pub table: &'a mut TileTable,
+    pub count: usize,
+}
+
+impl TileJob for Prepare<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
+        let Self { state, table, count } = self;
+        let width = tile.width();
+        if table.alone.len() < table.slots.len() * width {
+            table.alone = Buffer::filled(table.slots.len() * width, 0.0);
+        }
+        let slots: Vec<_> = table.slots.iter().map(|pair| pair.0).collect();
+        table.envelopes.renew::<L, D>(tile, state, (&slots, count), zero);
+        table.sums.clear();
+        for (slot, rises) in slots.into_iter().zip(table.alone.chunks_exact_mut(width)) {
+            table.sums.push(table.envelopes.rises::<L, D>(tile, state, slot, rises, zero).sum());
+        }
+    }
+}
 
 /// Adds a tile's weights to `sums` and returns its constant.
 pub struct Separate<'a> {
@@ -21,26 +62,12 @@ impl TileJob for Separate<'_> {
 
     #[inline(always)]
     fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) -> f64 {
-        let Self { state, table, support, scratch, sums } = self;
+        let Self { state, table, support, scratch: Scratch(terms), sums } = self;
         let width = tile.width();
-        let [thresholds, intercepts, slopes, inverses] = &mut scratch.0;
         for lane in (0..width).step_by(L::COUNT) {
-            deepest::<L, D>(tile, support, zero, lane).store(thresholds, lane);
+            deepest::<L, D>(tile, support, None, zero, lane).store(&mut terms[0], lane);
         }
-        let mut constant = zero;
-        for lane in (0..width).step_by(L::COUNT) {
-            let threshold = zero.load(thresholds, lane);
-            let total = D::add(zero.load(&state.totals, lane), threshold);
-            let bridge = table.bridge::<L, D>(zero, width, lane);
-            let (envelope, slope) = bridge.at::<D>(&table.zone_value(tile, zero, lane), total);
-            let inverse = D::inverse(total);
-            let rise = envelope - zero.load(&state.values, lane);
-            let intercept = rise - slope * D::product(threshold, inverse);
-            constant = constant + intercept;
-            intercept.store(intercepts, lane);
-            inverse.store(inverses, lane);
-            if D::LOGS { slope } else { slope * inverse }.store(slopes, lane);
-        }
+        let constant = tangents::<L, D>(tile, state, &table.envelopes, terms, zero);
         for (at, &(slot, position)) in table.slots.iter().enumerate() {
             let alone = &table.alone[at * width..][..width];
             let column = tile.column(slot);
@@ -48,54 +75,11 @@ impl TileJob for Separate<'_> {
             for lane in (0..width).step_by(L::COUNT) {
                 table.alone.prefetch::<L>((at + 3) * width + lane);
                 tile.prefetch::<L>(slot + 3, lane);
-                let attraction = zero.load(column, lane);
-                let step = if D::LOGS {
-                    D::product(attraction, zero.load(inverses, lane))
-                } else {
-                    attraction
-                };
-                let lifted = zero.load(alone, lane) - zero.load(intercepts, lane);
-                let large = zero.load(thresholds, lane).below(attraction);
-                sum = sum + lifted.pick(large, step * zero.load(slopes, lane));
+                let (attraction, rise) = (zero.load(column, lane), zero.load(alone, lane));
+                sum = sum + lifted_weight::<L, D>(terms, attraction, rise, lane);
             }
             sums[position] += sum.sum();
         }
-        constant.sum()
+        constant
     }
-}
-
-/// The largest τ with τ = Σ x min(V, τ), by Newton's method from above.
-#[inline(always)]
-fn deepest<L: Lanes, D: Domain>(tile: &Tile, support: &[(usize, f64)], zero: L, lane: usize) -> L {
-    let tiny = zero.splat(D::TINY);
-    let mut threshold = zero.splat(f64::MAX);
-    for _ in 0..=support.len() {
-        // Logarithms are summed relative to the largest, or a lone small one would underflow.
-        let mut top = tiny;
-        if D::LOGS {
-            for &(slot, _) in support {
-                let attraction = zero.load(tile.column(slot), lane);
-                top = top.pick(threshold.below(attraction), top.max(attraction));
-            }
-        }
-        let (mut large, mut small) = (zero, zero);
-        for &(slot, x) in support {
-            let (attraction, x) = (zero.load(tile.column(slot), lane), zero.splat(x));
-            let above = threshold.below(attraction);
-            let step = if D::LOGS { (attraction - top).exp() } else { attraction };
-            large = (large + x).pick(above, large);
-            small = small.pick(above, step.times_plus(x, small));
-        }
-        let room = -large + 1.0;
-        let plain = small / room.max(zero.splat(1e-9));
-        let next = if D::LOGS { D::scale(top, plain) } else { plain }.max(tiny).min(threshold);
-        // A step under a hundredth leaves a far smaller one, and the cut's depth is flat in τ.
-        let moving =
-            zero.any(next.below(if D::LOGS { threshold - 0.01 } else { threshold * 0.99 }));
-        threshold = next;
-        if !moving {
-            break;
-        }
-    }
-    threshold
 }

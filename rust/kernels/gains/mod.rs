@@ -1,11 +1,12 @@
 //! What opening each site would add.
 
 mod classic;
+mod exchange;
 mod quick;
 
 use super::value::{PlanState, TileState};
 use super::{Scratch, total};
-use crate::model::{Choice, Domain, Stretch, Tile, TileJob, Zone};
+use crate::model::{Choice, Domain, Market, Stretch, Tile, TileJob, Zone};
 use crate::simd::Lanes;
 use classic::ClassicGains;
 use quick::QuickGains;
@@ -80,14 +81,14 @@ impl PlanState<'_> {
         outputs: usize,
         add: impl Fn(&Tile, &TileState, &[(usize, usize)], &mut Scratch, &mut [f64]) + Sync,
     ) -> Vec<f64> {
-        let positions = Positions::new(self.market.sites(), sites);
+        let finder = SlotFinder::new(self.market, sites);
         let parts = self.market.map_chunks(tiles, |tiles| {
             let mut sums = vec![0.0; outputs * sites.len()];
             let (mut slots, scratch) = (Vec::with_capacity(sites.len()), &mut Scratch::default());
             for &number in tiles {
                 let tile = &self.market.tiles()[number as usize];
                 if slots.is_empty() || !self.market.is_dense() {
-                    positions.slots(tile, &mut slots);
+                    finder.slots(tile, &mut slots);
                 }
                 add(tile, &self.tiles[number as usize], &slots, scratch, &mut sums);
             }
@@ -97,7 +98,35 @@ impl PlanState<'_> {
     }
 }
 
-/// Finds the slots of a list of sites.
+/// Finds the slots of a list of sites by searching for each, where that is quicker than a table.
+enum SlotFinder<'a> {
+    Search(&'a [usize]),
+    Table(Positions),
+}
+
+impl<'a> SlotFinder<'a> {
+    fn new(market: &Market, sites: &'a [usize]) -> Self {
+        if market.is_dense() || sites.len() <= 16 {
+            Self::Search(sites)
+        } else {
+            Self::Table(Positions::new(market.sites(), sites))
+        }
+    }
+
+    fn slots(&self, tile: &Tile, slots: &mut Vec<(usize, usize)>) {
+        match self {
+            Self::Table(positions) => positions.slots(tile, slots),
+            Self::Search(sites) => {
+                slots.clear();
+                slots.extend(
+                    sites.iter().zip(0..).filter_map(|(&site, at)| Some((tile.slot(site)?, at))),
+                );
+            }
+        }
+    }
+}
+
+/// A table of each site's position in a list.
 pub(super) struct Positions(Vec<u32>);
 
 impl Positions {

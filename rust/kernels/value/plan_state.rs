@@ -1,7 +1,10 @@
 //! Where every zone stands with some sites open.
 
-use crate::model::{Domain, Market, Tile, TileJob};
+use crate::model::{Domain, MAX_WIDTH, Market, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
+
+/// Taking a larger log attraction from a total would leave too few digits of the rest.
+const LARGEST_SUBTRACTED: f64 = 18.0;
 
 /// One tile's totals and values.
 #[derive(Clone, Default)]
@@ -19,13 +22,15 @@ pub struct PlanState<'a> {
     pub(in crate::kernels) market: &'a Market,
     pub(in crate::kernels) tiles: Vec<TileState>,
     plan: Vec<usize>,
+    /// Room for one tile of a plan that is only being considered.
+    pub(in crate::kernels) spare: TileState,
 }
 
 impl<'a> PlanState<'a> {
     /// The market with `plan` open.
     pub fn new(market: &'a Market, plan: &[usize]) -> Self {
         let tiles = vec![TileState::default(); market.tiles().len()];
-        let mut state = Self { market, tiles, plan: plan.to_vec() };
+        let mut state = Self { market, tiles, plan: plan.to_vec(), spare: TileState::default() };
         state.plan.sort_unstable();
         state.update(None, None);
         state
@@ -92,12 +97,16 @@ impl<'a> PlanState<'a> {
                         state.totals = Buffer::filled(tile.width(), 0.0);
                         state.values = Buffer::filled(tile.width(), 0.0);
                     }
-                    let added = added.and_then(|site| tile.slot(site));
-                    slots.clear();
-                    if added.is_none() {
+                    let totals = if let Some(slot) = added.and_then(|site| tile.slot(site)) {
+                        Totals::Plus(slot)
+                    } else if market.is_dense() {
+                        Totals::Of(plan)
+                    } else {
+                        slots.clear();
                         slots.extend(plan.iter().filter_map(|&site| tile.slot(site)));
-                    }
-                    tile.run(Update { state, slots: &slots, added });
+                        Totals::Of(&slots)
+                    };
+                    tile.run(Update { state, totals });
                 }
             }
         });
@@ -115,17 +124,43 @@ pub fn total_of<L: Lanes, D: Domain>(tile: &Tile, slots: &[usize], zero: L, lane
     }
     let mut sum = zero;
     for &slot in slots {
-        let attraction = zero.load(tile.column(slot), lane);
+        let attraction = tile.attractions(zero, slot, lane);
         sum = sum + if D::LOGS { (attraction - top).exp() } else { attraction };
     }
     if D::LOGS { D::scale(top, sum).max(zero.splat(D::ZERO)) } else { sum }
 }
 
+impl TileState {
+    /// Becomes `other`, the tile's state under `plan`, with the site `out` closed.
+    pub fn take_without(&mut self, tile: &Tile, other: &Self, plan: &[usize], out: usize) {
+        if self.totals.is_empty() {
+            (self.totals, self.values) =
+                (Buffer::filled(MAX_WIDTH, 0.0), Buffer::filled(MAX_WIDTH, 0.0));
+        }
+        let mild = tile.plain().is_some_and(|plain| plain.peak < LARGEST_SUBTRACTED);
+        if let Some(slot) = tile.slot(out).filter(|_| mild) {
+            return tile.run(Update { state: self, totals: Totals::Minus(&other.totals, slot) });
+        }
+        let others = plan.iter().filter(|&&site| site != out);
+        let slots: Vec<_> = others.filter_map(|&site| tile.slot(site)).collect();
+        tile.run(Update { state: self, totals: Totals::Of(&slots) });
+    }
+}
+
+/// Where a tile's new totals come from.
+#[derive(Clone, Copy)]
+enum Totals<'a> {
+    /// The sum of these slots.
+    Of(&'a [usize]),
+    /// Its present ones and a slot.
+    Plus(usize),
+    /// These plain ones less a slot.
+    Minus(&'a [f64], usize),
+}
+
 struct Update<'a> {
     state: &'a mut TileState,
-    slots: &'a [usize],
-    /// A slot to add to the totals, in place of summing `slots`.
-    added: Option<usize>,
+    totals: Totals<'a>,
 }
 
 impl TileJob for Update<'_> {
@@ -137,9 +172,14 @@ impl TileJob for Update<'_> {
         // Two loops, so that the loads of the first are all under way at once.
         for lane in (0..tile.width()).step_by(L::COUNT) {
             let totals = &mut self.state.totals;
-            let total = match self.added {
-                Some(slot) => D::add(zero.load(totals, lane), zero.load(tile.column(slot), lane)),
-                None => total_of::<L, D>(tile, self.slots, zero, lane),
+            let total = match self.totals {
+                Totals::Of(slots) => total_of::<L, D>(tile, slots, zero, lane),
+                Totals::Plus(slot) => {
+                    D::add(zero.load(totals, lane), tile.attractions(zero, slot, lane))
+                }
+                Totals::Minus(all, slot) => {
+                    (zero.load(all, lane) - tile.attractions(zero, slot, lane)).max(zero)
+                }
             };
             total.store(totals, lane);
         }
