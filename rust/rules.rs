@@ -67,6 +67,11 @@ impl Rules {
         plan.iter().filter_map(|&site| self.costs.get(site)).sum()
     }
 
+    /// The cost of one site.
+    pub fn cost_of(&self, site: usize) -> f64 {
+        self.costs.get(site).copied().unwrap_or_default()
+    }
+
     /// Adds lower ≤ Σ weight · x ≤ upper. A site appears at most once in `terms`.
     pub fn add(&mut self, terms: &[(usize, f64)], lower: f64, upper: f64) {
         for (sign, limit) in [(1.0, upper), (-1.0, -lower)] {
@@ -117,6 +122,27 @@ impl Rules {
     /// Whether `site` can join a plan that leaves `room`, without pushing a row over its limit.
     pub fn fits(&self, room: &[f64], site: usize) -> bool {
         self.rows_of(site).iter().all(|&(row, weight)| weight <= room[row].max(0.0))
+    }
+
+    /// The required sites and the first `wanted` of the distinct free `sites` that fit, with any
+    /// later ones that a row needs. None if that breaks a rule.
+    pub fn fill(&self, sites: impl Iterator<Item = usize>, wanted: usize) -> Option<Vec<usize>> {
+        let mut plan = sites_with(&self.fixes, Fix::Open);
+        let (enough, mut room) = (plan.len() + wanted, self.room(&plan));
+        for site in sites {
+            let welcome = plan.len() < enough || self.mends(&room, site);
+            if welcome && plan.len() < self.limit && self.fits(&room, site) {
+                plan.push(site);
+                self.rows_of(site).iter().for_each(|&(row, weight)| room[row] -= weight);
+            }
+        }
+        plan.sort_unstable();
+        self.allows(&plan).then_some(plan)
+    }
+
+    /// Whether `site` helps a row that a plan leaves with less than no `room`.
+    pub fn mends(&self, room: &[f64], site: usize) -> bool {
+        self.rows_of(site).iter().any(|&(row, weight)| weight < 0.0 && room[row] < 0.0)
     }
 
     /// Whether the distinct sites of `plan` meet every rule.

@@ -1,12 +1,10 @@
 //! The paper's local search: greedy, a gradient phase, then exchanges.
 
-use super::greedy;
+use super::{IMPROVEMENT, greedy};
 use crate::control::Control;
 use crate::kernels::PlanState;
 use crate::rules::{Fix, Rules, sites_with};
 
-/// A move must add this part of the value, so that rounding cannot make the search cycle.
-const IMPROVEMENT: f64 = 1e-12;
 /// The most sites that one gradient step replaces.
 const WIDEST_STEP: usize = 4;
 

@@ -1,10 +1,14 @@
 //! Good plans without a proof. They keep every row that closing a site cannot break.
 
 mod greedy;
+mod iterated;
 mod local_search;
+mod swaps;
 
 pub use greedy::greedy;
+pub use iterated::{Guide, Plan, iterated_search};
 pub use local_search::{exchange, local_search};
+pub use swaps::Swaps;
 
 use crate::kernels::PlanState;
 use crate::model::Market;
@@ -12,6 +16,8 @@ use crate::rules::Rules;
 
 /// A change in value below this part of it is rounding.
 const NOTHING: f64 = 1e-15;
+/// A move must add this part of the value, so that rounding cannot make a search cycle.
+const IMPROVEMENT: f64 = 1e-12;
 
 /// `plan` without the sites that add nothing and that no rule needs. Later sites go first.
 pub fn without_idle(market: &Market, rules: &Rules, plan: &[usize]) -> Vec<usize> {

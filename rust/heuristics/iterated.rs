@@ -1,0 +1,110 @@
+//! Iterated local search: change a few sites at random, search locally, and keep what is better.
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+use super::swaps::Swaps;
+use crate::control::Control;
+use crate::kernels::PlanState;
+use crate::model::Market;
+use crate::rules::{Fix, Rules};
+
+/// Searches that run side by side. It is fixed, so that the thread count changes no plan.
+const CHAINS: u64 = 4;
+const MOST_CHANGES: usize = 5;
+const SWEEPS: usize = 8;
+
+/// A plan and its value less its costs.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// The open sites, rising.
+    pub sites: Vec<usize>,
+    /// What they are worth.
+    pub value: f64,
+}
+
+impl Plan {
+    /// The plan of `state`.
+    pub fn of(state: &PlanState, rules: &Rules) -> Self {
+        Self { sites: state.plan().to_vec(), value: state.value() - rules.cost(state.plan()) }
+    }
+}
+
+/// Where to look for plans: free sites, rising, each with its chance of being in a good plan.
+pub struct Guide {
+    /// The sites.
+    pub sites: Vec<usize>,
+    /// The chances.
+    pub chances: Vec<f64>,
+}
+
+/// The best plan met in `rounds` for each chain. Half of the chains start from `start`, if there is
+/// one, and the others from the guide. None if no plan that `rules` allow was met.
+pub fn iterated_search(
+    market: &Market,
+    rules: &Rules,
+    start: Option<&[usize]>,
+    guide: &Guide,
+    (rounds, seed): (usize, u64),
+    control: &Control,
+) -> Option<Plan> {
+    let chain = |number: u64| {
+        let mut random = Rng::with_seed(seed * CHAINS + number);
+        let noise = if number == 1 { 0.0 } else { 1.0 };
+        let mut order: Vec<_> = (guide.chances.iter().zip(&guide.sites))
+            .map(|(chance, &site)| (chance * (1.0 - noise * random.f64()), site))
+            .collect();
+        order.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let wanted = guide.chances.iter().sum::<f64>().round() as usize;
+        let rounded = || rules.fill(order.iter().map(|entry| entry.1), wanted);
+        let first = start.filter(|_| number.is_multiple_of(2)).map(<[usize]>::to_vec);
+        let first = first.or_else(rounded).or(start.map(<[usize]>::to_vec))?;
+
+        let (mut state, mut swaps) =
+            (PlanState::new(market, &first), Swaps::among(guide.sites.clone()));
+        swaps.improve(&mut state, rules, (SWEEPS, 0), control);
+        let mut best = Plan::of(&state, rules);
+        for _ in 0..rounds {
+            if control.should_stop() {
+                break;
+            }
+            if let Some(plan) = changed(&best.sites, rules, guide, &mut random) {
+                state.set(&plan);
+                swaps.improve(&mut state, rules, (SWEEPS, random.usize(..)), control);
+                let found = Plan::of(&state, rules);
+                if found.value > best.value {
+                    best = found;
+                }
+            }
+        }
+        Some(best)
+    };
+    let found: Vec<_> = (0..CHAINS).into_par_iter().map(chain).collect();
+    found
+        .into_iter()
+        .flatten()
+        .reduce(|best, plan| if plan.value > best.value { plan } else { best })
+}
+
+/// `plan` with a few sites of the guide forced in, and those that it trusts least making room.
+fn changed(plan: &[usize], rules: &Rules, guide: &Guide, random: &mut Rng) -> Option<Vec<usize>> {
+    // The largest few of uᵃ⁻¹ are a sample without replacement, with weights a.
+    let mut key = |weight: f64| random.f64().ln() / (weight + 0.02);
+    let (mut entering, mut staying) = (Vec::new(), Vec::new());
+    for (&site, &chance) in guide.sites.iter().zip(&guide.chances) {
+        if plan.binary_search(&site).is_ok() {
+            staying.push((-key(1.0 - chance), site));
+        } else {
+            entering.push((key(chance), site));
+        }
+    }
+    for keyed in [&mut entering, &mut staying] {
+        keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    }
+    entering.truncate(random.usize(2..=MOST_CHANGES));
+    let unlisted = plan.iter().copied().filter(|&site| {
+        rules.fixes[site] == Fix::Free && guide.sites.binary_search(&site).is_err()
+    });
+    let kept = unlisted.clone().count() + staying.len();
+    rules.fill(unlisted.chain(entering.iter().chain(&staying).map(|entry| entry.1)), kept.max(1))
+}
