@@ -32,6 +32,12 @@ impl Certificate {
         let constant = if sound { constant } else { f64::INFINITY };
         Self { constant, weights, bound: constant + taken, margin: (last, left) }
     }
+
+    /// The bounds with a site of this `weight` closed, and with it open.
+    pub fn either_way(&self, weight: f64) -> [f64; 2] {
+        let (last_taken, first_left) = self.margin;
+        [weight - first_left, last_taken - weight].map(|loss| self.bound - loss.max(0.0))
+    }
 }
 
 /// 0, the largest value, the sum of the two largest, and so on up to `count` of them.

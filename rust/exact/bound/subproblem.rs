@@ -1,7 +1,7 @@
 //! The choice that is left at a node.
 
 use crate::kernels::Cut;
-use crate::rules::Row;
+use crate::rules::{Fix, Row, Rules, sites_with};
 
 /// What the rules leave of a node.
 #[derive(Default)]
@@ -23,4 +23,70 @@ impl Subproblem {
         cut.weights.iter_mut().zip(&self.costs).for_each(|(weight, cost)| *weight -= cost);
         cut
     }
+
+    /// Draws the rules' consequences in `fixes`. None if no plan is left.
+    pub fn settled(fixes: &mut [Fix], rules: &Rules) -> Option<Self> {
+        while propagate(fixes, rules)? {}
+        let (open, sites) = (sites_with(fixes, Fix::Open), sites_with(fixes, Fix::Free));
+        let mut rows = Vec::new();
+        for (number, (row, limit)) in rules.rows().iter().zip(rules.room(&open)).enumerate() {
+            let placed = |&(site, weight)| Some((sites.binary_search(&site).ok()?, weight));
+            let terms: Vec<(usize, f64)> = row.terms.iter().filter_map(placed).collect();
+            if terms.iter().map(|term| term.1.max(0.0)).sum::<f64>() > limit {
+                rows.push((number, Row { terms, limit }));
+            }
+        }
+        let free = sites.len();
+        let by_one = (0..rows.len()).map(|at| free - left_out(&rows[at..=at], free));
+        let by_all = free - left_out(&rows, free);
+        let count = by_one.fold(by_all.min(rules.limit - open.len()), usize::min);
+        let costs = sites.iter().filter_map(|&site| rules.costs.get(site).copied()).collect();
+        Some(Self { paid: rules.cost(&open), open, count, rows, costs })
+    }
+}
+
+/// Fixes the sites that a single rule decides. Returns whether any was, or None on a conflict.
+fn propagate(fixes: &mut [Fix], rules: &Rules) -> Option<bool> {
+    let open = fixes.iter().filter(|&&fix| fix == Fix::Open).count();
+    if rules.limit.checked_sub(open)? == 0 {
+        fixes.iter_mut().filter(|fix| **fix == Fix::Free).for_each(|fix| *fix = Fix::Closed);
+    }
+    let mut changed = false;
+    for row in rules.rows() {
+        let least = |&(site, weight): &(usize, f64)| match fixes[site] {
+            Fix::Open => weight,
+            Fix::Free => weight.min(0.0),
+            Fix::Closed => 0.0,
+        };
+        let slack = row.limit - row.terms.iter().map(least).sum::<f64>();
+        if slack < 0.0 {
+            return None;
+        }
+        for &(site, weight) in &row.terms {
+            if fixes[site] == Fix::Free && weight.abs() > slack {
+                fixes[site] = if weight > 0.0 { Fix::Closed } else { Fix::Open };
+                changed = true;
+            }
+        }
+    }
+    Some(changed)
+}
+
+/// How many free sites must stay closed, counting each site under the first row that has it.
+fn left_out(rows: &[(usize, Row)], free: usize) -> usize {
+    let mut counted = vec![false; if rows.len() > 1 { free } else { 0 }];
+    let mut closed = 0;
+    for (_, row) in rows.iter().filter(|(_, row)| row.terms.iter().all(|term| term.1 >= 0.0)) {
+        let fresh = |term: &&(usize, f64)| {
+            counted.get_mut(term.0).is_none_or(|seen| !std::mem::replace(seen, true))
+        };
+        let mut weights: Vec<_> = row.terms.iter().filter(fresh).map(|term| term.1).collect();
+        weights.sort_unstable_by(f64::total_cmp);
+        let mut used = 0.0;
+        for weight in weights {
+            used += weight;
+            closed += usize::from(used > row.limit);
+        }
+    }
+    closed
 }

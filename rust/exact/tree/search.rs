@@ -223,12 +223,12 @@ impl<'a> Search<'a> {
         certificate: &Certificate,
         cutoff: f64,
     ) -> (usize, usize) {
-        let (last_taken, first_left) = certificate.margin;
         let (mut opened, mut closed) = (0, 0);
         for (&site, &weight) in node.free.iter().zip(&certificate.weights) {
-            if self.prunes(certificate.bound - (last_taken - weight).max(0.0), cutoff) {
+            let [if_closed, if_open] = certificate.either_way(weight);
+            if self.prunes(if_open, cutoff) {
                 (node.fixes[site], closed) = (Fix::Closed, closed + 1);
-            } else if self.prunes(certificate.bound - (weight - first_left).max(0.0), cutoff) {
+            } else if self.prunes(if_closed, cutoff) {
                 (node.fixes[site], opened) = (Fix::Open, opened + 1);
             }
         }
