@@ -110,10 +110,7 @@ impl Segment<'_> {
             // Under any rising curve, a best site adds the less the more sites are open.
             stretches = OnceLock::from(Buffer::filled(2 * width, LOG_ZERO));
         }
-        let (weight, weights) = (zones[width], &zones[width..][..rows.len()]);
-        let lowest_start = zones[2 * width..].iter().copied().fold(0.0, f64::min);
-        let is_plain = !logs && weights.iter().all(|&other| other == weight);
-        let plain = is_plain.then_some(Plain { lowest_start, peak });
+        let plain = Plain::of(&zones, rows.len(), peak).filter(|_| !logs);
         let tile = Tile {
             rows,
             width,
