@@ -1,5 +1,7 @@
 //! Puts the zones of a sparse market into tiles of zones that reach much the same sites.
 
+use std::mem::replace;
+
 use super::{MAX_WIDTH, Utility, sharing};
 use crate::simd::WIDEST;
 
@@ -40,6 +42,22 @@ pub fn group_rows(utility: &Utility) -> Vec<Vec<u32>> {
         }
     }
     tiles
+}
+
+impl Utility<'_> {
+    /// The cells that the tiles of a sparse market would store, padding included.
+    pub fn sparse_cells(&self) -> usize {
+        let mut last_tile_of_site = vec![usize::MAX; self.shape().1];
+        let mut cells = 0;
+        for (tile, rows) in group_rows(self).iter().enumerate() {
+            let sites = rows.iter().flat_map(|&row| self.row(row as usize).0);
+            let slots = sites
+                .filter(|&&site| replace(&mut last_tile_of_site[site as usize], tile) != tile)
+                .count();
+            cells += slots * rows.len().next_multiple_of(WIDEST);
+        }
+        cells
+    }
 }
 
 /// Min-hashes of the sites. Two rows agree in each with a chance equal to their overlap, so

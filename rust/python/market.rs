@@ -60,6 +60,13 @@ impl PyMarket {
         Ok(Self(passes(py, utility.entries(), || segment.build(Isa::best()))??))
     }
 
+    /// The cells that a market would store for a sparse `utility`, found without storing them.
+    #[staticmethod]
+    fn sparse_cells(py: Python<'_>, utility: UtilityArrays<'_>) -> PyResult<usize> {
+        let utility = utility.borrowed()?;
+        passes(py, utility.entries(), || utility.sparse_cells())
+    }
+
     #[staticmethod]
     fn joined(parts: Vec<PyRef<'_, Self>>) -> PyResult<Self> {
         let parts: Vec<_> = parts.iter().map(|part| &part.0).collect();

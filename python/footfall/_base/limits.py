@@ -1,6 +1,8 @@
 """Limits on size, checked before the memory is taken."""
 
+import math
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,27 +18,41 @@ DENSE_PAIR_BYTES = 24
 SPARSE_PAIR_BYTES = 40
 READING_FACTOR = 6
 
+# Asking the system about less than this would cost a small solve more than its work.
+NEGLIGIBLE_BYTES = 2**23
+
+# The address space that a thread reserves for its stack and its own heap.
+_THREAD_BYTES = 70 * 2**20
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
 
 def available_memory() -> float:
     """The bytes that this process can still take; infinite where the system does not say."""
-    amounts = [float("inf")]
-    with suppress(AttributeError, ValueError, OSError):
-        amounts.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(OSError, ValueError, IndexError):
-        free = Path("/proc/meminfo").read_text().split("MemAvailable:")[1]
-        amounts.append(1024 * int(free.split()[0]))
-    for container_limit in ("memory.max", "memory/memory.limit_in_bytes"):
-        with suppress(OSError, ValueError):
-            amounts.append(int(Path("/sys/fs/cgroup", container_limit).read_text()))
-    return min(amount for amount in amounts if amount > 0)
+    import psutil
+
+    amounts = [math.inf]
+    with suppress(OSError, psutil.Error):
+        machine, used = psutil.virtual_memory(), psutil.Process().memory_info()
+        # macOS keeps little free, and makes room by compressing what other programs hold.
+        amounts.append(machine.total - used.rss if psutil.MACOS else machine.available)
+        for container_limit in _CONTAINER_LIMITS:
+            with suppress(OSError, ValueError):
+                amounts.append(int(Path(container_limit).read_text()) - used.rss)
+        if sys.platform == "linux":
+            # ulimit -v and ulimit -d.
+            for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+                if (limit := psutil.Process().rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                    room, threads = limit - taken, len(os.sched_getaffinity(0))
+                    amounts.append(max(room - threads * _THREAD_BYTES, room / 2))
+    return max(min(amounts), 0)
 
 
 def check_memory(what: str, needed: float, remedy: str) -> None:
     """Refuse `what` if its bytes are not there."""
     if needed > (available := available_memory()):
         raise InputError(
-            f"{what} would take about {needed / 1e9:,.1f} GB of memory, and this machine has "
-            f"{available / 1e9:,.1f} GB free. {remedy}"
+            f"{what} would take about {needed / 1e9:,.2f} GB of memory, and only "
+            f"{available / 1e9:,.2f} GB is free for this process. {remedy}"
         )
 
 

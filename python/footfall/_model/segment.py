@@ -11,7 +11,7 @@ from .._base.ids import Ids
 from .._core import BadUtility, first_outside, log_totals
 from .._core import Market as CoreMarket
 from .expansion import Expansion, Exponential, Ratio, curve_spec
-from .utility import Utility, as_utility, for_core
+from .utility import Utility, as_utility, check_room_in_core, for_core
 
 # Past these sizes rounding swamps the differences that decide a choice, or sums overflow.
 _LARGEST_UTILITY = 1e15
@@ -37,6 +37,7 @@ class Segment:
         """The core's market. The core checks the site utilities as it reads them."""
         offset = self.log_rivals - self.reference
         _check_curve(self.expansion, offset, zones)
+        check_room_in_core(self.site_utility)
         try:
             return CoreMarket(
                 for_core(self.site_utility),

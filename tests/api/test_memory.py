@@ -1,0 +1,70 @@
+"""A market that does not fit is refused before the core, which would abort, runs out of memory."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+import footfall as ff
+from footfall._base import limits
+
+# Each market is built with less and less room under the limit, in a process that may then die.
+UNDER_ULIMIT = """
+import resource, sys
+import numpy as np, pandas as pd, psutil
+from scipy import sparse
+import footfall as ff
+
+rng = np.random.default_rng(0)
+places = pd.DataFrame({"id": range(2500), "x": rng.random(2500), "y": rng.random(2500)})
+zones = places.assign(demand=1)
+dense = np.zeros((2500, 2500))
+scattered = sparse.random_array((10_000, 10_000), density=0.005, random_state=rng, format="csr")
+markets = {
+    "dense tables": lambda: ff.Market.from_tables(zones, places, beta=1, outside_utility=0),
+    "sparse tables": lambda: ff.Market.from_tables(
+        zones, places, beta=1, outside_utility=0, cutoff=0.7
+    ),
+    "dense arrays": lambda: ff.Market(np.ones(2500), dense, np.zeros(2500)),
+    "sparse arrays": lambda: ff.Market(np.ones(10_000), scattered, np.zeros(10_000)),
+}
+kind, field = {"v": (resource.RLIMIT_AS, "vms"), "d": (resource.RLIMIT_DATA, "data")}[sys.argv[1]]
+hard = resource.getrlimit(kind)[1]
+for megabytes in (20, 70, 500):
+    for name, build in markets.items():
+        used = getattr(psutil.Process().memory_info(), field)
+        resource.setrlimit(kind, (used + megabytes * 2**20, hard))
+        try:
+            build()
+            print(megabytes, name, "built")
+        except ff.InputError as error:
+            print(megabytes, name, "refused" if "GB of memory" in str(error) else error)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces these limits")
+@pytest.mark.parametrize("flag", ["v", "d"])
+def test_a_market_is_refused_under_ulimit(flag):
+    run = subprocess.run([sys.executable, "-c", UNDER_ULIMIT, flag], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    outcomes = [line.split(maxsplit=3)[3] for line in run.stdout.splitlines()]
+    assert outcomes == ["refused"] * 8 + ["built"] * 4
+
+
+def test_a_sparse_market_is_judged_by_what_the_core_would_store(monkeypatch):
+    """Neighbours that reach the same sites share their cells; scattered entries do not."""
+    zones, reach = 4000, 100
+    starts, values = np.arange(zones + 1) * reach, np.zeros(zones * reach)
+    shared = np.arange(zones)[:, None] // 128 * reach + np.arange(reach)
+    scattered = 50 * np.arange(reach) + np.random.default_rng(0).integers(50, size=(zones, reach))
+
+    def market(columns):
+        utility = sparse.csr_array((values, columns.ravel(), starts), shape=(zones, 5000))
+        return ff.Market(np.ones(zones), utility, np.zeros(zones))
+
+    monkeypatch.setattr(limits, "available_memory", lambda: 10e6)
+    assert market(shared).evaluate([0]).captured_demand == 64
+    with pytest.raises(ff.InputError, match=r"4,000 zones and 5,000 sites would take about 0\.0"):
+        market(scattered)
