@@ -19,7 +19,9 @@ __all__ = [
     "Trips",
     "crowded_groups",
     "first_outside",
+    "flows",
     "log_totals",
+    "replacements",
     "solve",
 ]
 
@@ -113,6 +115,12 @@ class Approximation:
 
 def first_outside(values: _Floats, low: float, high: float) -> int | None: ...
 def log_totals(utility: _Utility) -> _Floats: ...
+def flows(
+    market: Market, closed: _Positions, kept: _Positions, new: _Positions
+) -> tuple[_Floats, _Floats]: ...
+def replacements(
+    market: Market, rules: Rules, plan: _Positions, leaving: _Positions, entering: _Positions
+) -> list[list[tuple[int | None, float] | None]]: ...
 def crowded_groups(
     points: _Floats, distance: float, geographic: bool
 ) -> tuple[_Positions, _Positions]: ...

@@ -4,6 +4,7 @@
 #![allow(clippy::needless_pass_by_value)]
 
 mod arrays;
+mod changes;
 mod geo;
 mod market;
 mod piecewise;
@@ -22,6 +23,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(market::log_totals, module)?)?;
     module.add_function(wrap_pyfunction!(rules::crowded_groups, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    changes::register(module)?;
     geo::register(module)?;
     piecewise::register(module)
 }

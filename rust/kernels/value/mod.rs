@@ -1,10 +1,12 @@
 //! What zones are worth under a plan.
 
 mod evaluate;
+mod flows;
 mod integer_curve;
 mod leads;
 mod plan_state;
 mod power_sums;
+mod replacements;
 mod zone_value;
 
 pub use evaluate::{Evaluation, evaluate};

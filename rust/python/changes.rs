@@ -1,0 +1,53 @@
+//! What follows when a plan closes sites or exchanges them.
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+
+use super::arrays::{Positions, positions};
+use super::market::PyMarket;
+use super::rules::PyRules;
+use super::threads::passes;
+use crate::kernels::PlanState;
+
+type Replacement = (Option<usize>, f64);
+type NewFloats<'py> = Bound<'py, PyArray1<f64>>;
+
+/// The new sites' sources and the closed sites' destinations, each row after row.
+#[pyfunction]
+fn flows<'py>(
+    market: &Bound<'py, PyMarket>,
+    closed: Positions<'_>,
+    kept: Positions<'_>,
+    new: Positions<'_>,
+) -> PyResult<(NewFloats<'py>, NewFloats<'py>)> {
+    let (py, market) = (market.py(), &market.get().0);
+    let [closed, kept, new] = [closed, kept, new].map(|sites| positions(&sites, market.sites()));
+    let (closed, kept, new) = (closed?, kept?, new?);
+    let [sources, destinations] =
+        passes(py, market.cells(), || market.flows(&closed, &kept, &new))?;
+    Ok((PyArray1::from_vec(py, sources), PyArray1::from_vec(py, destinations)))
+}
+
+/// The best partner and the change in the objective, for each of `leaving` and of `entering`.
+#[pyfunction]
+fn replacements(
+    market: &Bound<'_, PyMarket>,
+    rules: &PyRules,
+    plan: Positions<'_>,
+    leaving: Positions<'_>,
+    entering: Positions<'_>,
+) -> PyResult<[Vec<Option<Replacement>>; 2]> {
+    let (py, market) = (market.py(), &market.get().0);
+    let rules = rules.of(market)?;
+    let [plan, leaving, entering] =
+        [plan, leaving, entering].map(|sites| positions(&sites, market.sites()));
+    let (plan, leaving, entering) = (plan?, leaving?, entering?);
+    passes(py, market.cells() * leaving.len().max(1), || {
+        PlanState::new(market, &plan).replacements(rules, &leaving, &entering)
+    })
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(flows, module)?)?;
+    module.add_function(wrap_pyfunction!(replacements, module)?)
+}
