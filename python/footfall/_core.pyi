@@ -22,7 +22,9 @@ __all__ = [
     "flows",
     "log_totals",
     "replacements",
+    "site_gains",
     "solve",
+    "trade_areas",
 ]
 
 class BadUtility(ValueError): ...
@@ -121,6 +123,10 @@ def flows(
 def replacements(
     market: Market, rules: Rules, plan: _Positions, leaving: _Positions, entering: _Positions
 ) -> list[list[tuple[int | None, float] | None]]: ...
+def site_gains(market: Market, open: _Positions, sites: _Positions) -> _Floats: ...
+def trade_areas(
+    market: Market, open: _Positions, ours: _Floats, zones: int, least: float, most: int
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32], _Floats] | None: ...
 def crowded_groups(
     points: _Floats, distance: float, geographic: bool
 ) -> tuple[_Positions, _Positions]: ...

@@ -11,6 +11,7 @@ mod piecewise;
 mod rules;
 mod solve;
 mod threads;
+mod trade_areas;
 
 use pyo3::prelude::*;
 
@@ -25,5 +26,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     changes::register(module)?;
     geo::register(module)?;
+    trade_areas::register(module)?;
     piecewise::register(module)
 }

@@ -7,6 +7,7 @@ mod leads;
 mod plan_state;
 mod power_sums;
 mod replacements;
+mod trade_areas;
 mod zone_value;
 
 pub use evaluate::{Evaluation, evaluate};
