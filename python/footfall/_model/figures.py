@@ -50,6 +50,8 @@ class Accounts:
     """Of all open sites. They belong to no segment, so a segment has none."""
     site_costs: Mapping[Hashable, float] = field(repr=False)
     """By id, for the open sites and the closed ones."""
+    given_costs: Floats | None = field(default=None, repr=False)
+    """Of every site, in the market's order; NaN for one that has none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +136,7 @@ def _with_profit(plan: _Kind, market: MarketData, profit: ProfitTerms) -> _Kind:
     def priced(part: _Kind, surplus: float, costs: Mapping[Hashable, float]) -> _Kind:
         contribution = profit.margin * part.captured_demand
         paid = math.fsum(costs.get(site, 0.0) for site in part.site_demand)
-        accounts = Accounts(profit.margin, contribution, surplus, paid, costs)
+        accounts = Accounts(profit.margin, contribution, surplus, paid, costs, profit.given_costs)
         return replace(part, objective=contribution + surplus - paid, accounts=accounts)
 
     parts = list(plan.segments.values()) or [plan]

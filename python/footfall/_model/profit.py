@@ -34,6 +34,8 @@ class ProfitTerms:
 
     margin: float
     costs: Floats
+    given_costs: Floats | None = None
+    """Also of the sites that cannot open, and unchecked for those."""
 
     def applied_to(self, market: MarketData) -> MarketData:
         """The market whose objective is the profit before running costs."""
@@ -63,7 +65,7 @@ def checked_profit(profit: object, market: MarketData, may_open: Positions) -> P
         )
     costs = np.zeros(len(market.sites))
     costs[may_open] = given[may_open]
-    return ProfitTerms(margin, costs)
+    return ProfitTerms(margin, costs, given)
 
 
 def _running_costs(given: Any, market: MarketData) -> Floats:
