@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from extremes import extreme_customers, true_best, true_objective
+from reference import Customers
 from scipy import sparse
 
 import footfall as ff
@@ -36,14 +37,26 @@ def test_a_convex_stretch_far_below_the_midpoint_is_bridged(method):
 
 @pytest.mark.parametrize("method", BOUNDED)
 @pytest.mark.parametrize(("rival", "lead"), [(-1e15, 0.06), (-1e12, 6e-5), (-1e9, 5e-8)])
-def test_very_weak_competitors_give_the_true_objective_and_no_false_proof(method, rival, lead):
+def test_very_weak_competitors_cost_no_digits(method, rival, lead):
     market = ff.Market([1.0], [[0.0, lead]], [rival], surplus_weight=1.0)
     assert market.evaluate([1]).objective == pytest.approx(1 + lead, abs=1e-13)
     assert market.evaluate([]).objective == rival
     result = ff.solve(market, 1, method=method, gap=1e-10)
-    assert result.status == "feasible"
-    assert result.objective == pytest.approx(1 + lead * result.sites[0], abs=1e-13)
-    assert result.bound >= 1 + lead
+    assert result.sites == (1,)
+    assert result.objective == pytest.approx(1 + lead, abs=1e-13)
+    assert 1 + lead - 1e-13 <= result.bound < 1.001 + lead
+    assert result.status == "optimal" or method != "exact"
+
+
+@pytest.mark.parametrize("dense", [True, False])
+def test_a_zone_is_not_left_to_very_weak_competitors(dense):
+    # Site 0 is far better for the large zone, but only sites 1 and 2 reach the other.
+    utility = np.array([[5.0, 0, 0], [-np.inf, 0, 1e-9]])
+    customers = Customers(np.array([1e4, 1]), utility, np.array([0, -1e12]), ff.Fixed(), 1.0, 0.0)
+    result = ff.solve(customers.market(dense=dense), 1, gap=1e-10)
+    assert (result.status, result.sites[0] > 0) == ("feasible", True)
+    assert result.objective == pytest.approx(5001 + np.log(2), abs=2e-9)
+    assert result.bound > 5001 + np.log(2) + 1e-9
 
 
 def test_weak_competitors_are_no_obstacle_without_a_surplus_weight():

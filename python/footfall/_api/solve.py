@@ -15,6 +15,7 @@ from .base_market import data_of
 from .conclusion import conclude as conclude
 from .market import Market
 from .result import Result
+from .weak_rivals import solve_with_closer_rivals
 
 NATIVE_METHODS = ("exact", "greedy", "local_search")
 MILP_METHODS = ("pia", "tla", "oa")
@@ -79,9 +80,13 @@ def solve(
     method = chosen_method(method, formulation, backend)
     if profit is not None:
         problem = problem.with_profit(profit, native=method in NATIVE_METHODS)
+
+    def attempt(stated: Problem) -> Outcome:
+        return search(stated, run, method, tolerance, formulation, backend)
+
     try:
-        outcome = search(problem, run, method, tolerance, formulation, backend)
-        return conclude(problem, run, method, outcome)
+        result = solve_with_closer_rivals(problem, run, method, attempt)
+        return result or conclude(problem, run, method, attempt(problem))
     finally:
         run.clear()
 

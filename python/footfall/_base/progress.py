@@ -30,7 +30,7 @@ class ProgressLine:
 
     def __init__(self) -> None:
         self._command = _in_command.get()
-        self._notebook = None if self._command else _notebook_display()
+        self._notebook: Any = None if self._command else _notebook_display()
         self._terminal = sys.stderr is not None and sys.stderr.isatty()
         self._due = 0.0 if self._notebook or self._terminal else _FIRST_LOG_SECONDS
         self._handle: Any = None

@@ -1,6 +1,7 @@
 """Markets at the edge of double precision. `docs/bounds.md` gives the rules."""
 
 import math
+import operator
 from dataclasses import fields, replace
 
 import numpy as np
@@ -8,9 +9,10 @@ import numpy as np
 from .._base.checks import Floats, Positions
 from .._base.errors import InputError
 from .._core import Market as CoreMarket
-from .._core import log_totals
-from .expansion import Fixed
+from .._core import first_outside, log_totals
+from .expansion import Fixed, Logistic
 from .market import MarketData
+from .segment import Segment
 from .utility import SparseUtility, Utility, for_core
 
 # An error under this part of the objective is not worth a word.
@@ -70,6 +72,40 @@ def magnified(market: MarketData) -> tuple[CoreMarket, float]:
         for s in market.segments
     )
     return CoreMarket.joined([s.build(market.zones, market.sites) for s in scaled]), factor
+
+
+def with_closer_rivals(market: MarketData) -> MarketData | None:
+    """The market with very weak competitors raised to far behind each zone's worst site.
+
+    No large numbers cancel in it. A plan that reaches those zones keeps its objective, and any
+    other gains, so its bounds hold for `market` too. None where there are no such competitors.
+    """
+    segments = tuple(map(_with_closer_rivals, market.segments))
+    if all(map(operator.is_, segments, market.segments)):
+        return None
+    names, existing = market.segment_names, market.existing_ids
+    return MarketData(segments, names, market.zones, market.sites, existing, market.origin)
+
+
+def _with_closer_rivals(segment: Segment) -> Segment:
+    rivals, utility = segment.log_rivals, segment.site_utility
+    if first_outside(rivals - segment.reference, -_COSTLY_LEAD, math.inf) is None:
+        return segment
+    if isinstance(utility, SparseUtility):
+        worst = np.full(rivals.size, np.inf)
+        rows, reached = (
+            np.arange(rivals.size).repeat(np.diff(utility.starts)),
+            utility.values > -np.inf,
+        )
+        np.minimum.at(worst, rows[reached], utility.values[reached])
+    else:
+        worst = utility.min(axis=1, where=utility > -np.inf, initial=np.inf)
+    weak = np.isfinite(worst) & (worst - rivals > _COSTLY_LEAD)
+    if not isinstance(segment.expansion, Logistic):
+        weak &= segment.surplus_weight > 0
+    if not weak.any():
+        return segment
+    return replace(segment, log_rivals=np.where(weak, worst - _HOPELESS_LEAD, rivals))
 
 
 def evaluate_segment(
