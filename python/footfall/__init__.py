@@ -23,14 +23,17 @@ if TYPE_CHECKING:
     from ._methods.run import Progress
     from ._model.constraints import Budget, GroupLimits, LinearConstraint, MinSpacing, OnePer
     from ._model.expansion import Exponential, Fixed, Logistic, Ratio
-    from ._model.figures import SiteDemand
+    from ._model.figures import Accounts, Closure, SiteDemand
     from ._model.profit import Profit
     from ._model.proof import Status
+    from ._model.runners_up import Replacement
 
 __all__ = [
+    "Accounts",
     "Breakpoints",
     "Budget",
     "Calibration",
+    "Closure",
     "Evaluation",
     "Exponential",
     "Fixed",
@@ -47,6 +50,7 @@ __all__ = [
     "Profit",
     "Progress",
     "Ratio",
+    "Replacement",
     "Result",
     "SiteDemand",
     "Status",
@@ -74,9 +78,10 @@ _MODULES = {
     "._methods.run": ("Progress",),
     "._model.constraints": ("Budget", "GroupLimits", "LinearConstraint", "MinSpacing", "OnePer"),
     "._model.expansion": ("Exponential", "Fixed", "Logistic", "Ratio"),
-    "._model.figures": ("SiteDemand",),
+    "._model.figures": ("Accounts", "Closure", "SiteDemand"),
     "._model.profit": ("Profit",),
     "._model.proof": ("Status",),
+    "._model.runners_up": ("Replacement",),
 }
 
 _compat.install()

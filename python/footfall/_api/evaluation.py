@@ -34,6 +34,12 @@ class Evaluation(Figures):
 
         return per_segment(zone_table, self) if by_segment else zone_table(self)
 
+    def closure_table(self) -> "pd.DataFrame":
+        """One row for each closed site and each place that its demand goes to."""
+        from .._output.frames import closure_table
+
+        return closure_table(self)
+
     def save(self, folder: str | PathLike[str], market: BaseMarket) -> None:
         """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one evaluated."""
         from .._output.folder import write_folder

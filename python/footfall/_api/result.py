@@ -6,6 +6,7 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from .._model.proof import Proof, Status
+from .._model.runners_up import Alternative, Replacement, RunnersUp
 from .base_market import data_of
 from .evaluation import Evaluation
 from .market import Market
@@ -31,6 +32,13 @@ class Result:
     method: str
     nodes: int
     evaluation: Evaluation = field(repr=False, compare=False)
+    alternatives: tuple["Result", ...] = field(default=(), repr=False)
+    """The next-best plans that were asked for, best first. Each one's bound is on the plans that
+    differ enough from those before it."""
+    replacements: tuple[Replacement, ...] = field(default=(), repr=False)
+    """With alternatives, the best way to do without each new site and each closure."""
+    alternatives_complete: bool | None = field(default=None, repr=False)
+    """False where the search for alternatives stopped early; None where there was none."""
 
     @property
     def closed(self) -> tuple[Hashable, ...]:
@@ -44,6 +52,22 @@ class Result:
     def zone_table(self, *, by_segment: bool = False) -> "pd.DataFrame":
         """One row for each zone, or for each segment and zone."""
         return self.evaluation.zone_table(by_segment=by_segment)
+
+    def closure_table(self) -> "pd.DataFrame":
+        """One row for each closed site and each place that its demand goes to."""
+        return self.evaluation.closure_table()
+
+    def alternative_table(self) -> "pd.DataFrame":
+        """One row for this plan, and one for each alternative."""
+        from .._output.frames import alternative_table
+
+        return alternative_table(self.evaluation, proof_of(self))
+
+    def replacement_table(self) -> "pd.DataFrame":
+        """One row for each of `replacements`."""
+        from .._output.frames import replacement_table
+
+        return replacement_table(self.evaluation, self.replacements)
 
     def save(self, folder: str | PathLike[str], market: Market) -> None:
         """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one solved."""
@@ -70,6 +94,14 @@ class Result:
 
 def proof_of(result: Result) -> Proof:
     """The part of a result that the output takes beside its evaluation."""
-    return Proof(
-        result.bound, result.gap, result.status, result.seconds, result.method, result.nodes
-    )
+    runners_up = None
+    if result.alternatives_complete is not None:
+        plans = tuple(map(_alternative, result.alternatives))
+        runners_up = RunnersUp(plans, result.replacements, result.alternatives_complete)
+    search = result.seconds, result.method, result.nodes
+    return Proof(result.bound, result.gap, result.status, *search, runners_up)
+
+
+def _alternative(plan: Result) -> Alternative:
+    figures = plan.objective, plan.evaluation.captured_demand
+    return Alternative(plan.sites, plan.closed, *figures, plan.bound, plan.gap, plan.status)

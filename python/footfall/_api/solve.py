@@ -11,6 +11,7 @@ from .._methods.run import Outcome, Progress, Run
 from .._model.closures import Closures
 from .._model.precision import check_provable
 from .._model.profit import Profit
+from .alternatives import checked_request, with_alternatives
 from .base_market import data_of
 from .conclusion import conclude as conclude
 from .market import Market
@@ -37,6 +38,8 @@ def solve(
     closable: Iterable[Hashable] = (),
     min_closures: int = 0,
     max_closures: int | None = None,
+    alternatives: int = 0,
+    min_difference: int = 1,
     formulation: str | None = None,
     backend: str | None = None,
     callback: Callable[[Progress], object] | None = None,
@@ -59,6 +62,10 @@ def solve(
         closable: Existing sites that may close. One that is also `excluded` must close.
         min_closures: The fewest of them that close.
         max_closures: The most that close; by default all may.
+        alternatives: How many next-best plans to find. With a time limit, the best plan gets up to
+            half of it and these share the rest.
+        min_difference: Any two of those plans differ in at least so many sites. A site counts
+            if it is open in only one of the two, so an exchange counts twice.
         formulation: The MILP to build, for "pia" and "tla"; by default rows are generated.
         backend: python-mip's solver, for the MILP methods: "cbc" (default), "highs", "gurobi".
         callback: Gets a `Progress` several times a second and at the end, in place of the
@@ -78,15 +85,21 @@ def solve(
             "Nothing limits the choice. Give max_sites, a profit, or a constraint such as Budget."
         )
     method = chosen_method(method, formulation, backend)
+    wanted, difference = checked_request(method, alternatives, min_difference)
     if profit is not None:
         problem = problem.with_profit(profit, native=method in NATIVE_METHODS)
 
     def attempt(stated: Problem) -> Outcome:
         return search(stated, run, method, tolerance, formulation, backend)
 
+    def best_of(stated: Problem) -> Result:
+        result = solve_with_closer_rivals(stated, run, method, attempt)
+        return result or conclude(stated, run, method, attempt(stated))
+
     try:
-        result = solve_with_closer_rivals(problem, run, method, attempt)
-        return result or conclude(problem, run, method, attempt(problem))
+        if wanted:
+            return with_alternatives(problem, run, best_of, wanted, difference)
+        return best_of(problem)
     finally:
         run.clear()
 

@@ -38,6 +38,8 @@ class Problem:
     """What the user's objective is, as a multiple of this one. It is 1 but for native methods."""
     profit: tuple[MarketData, ProfitTerms] | None = None
     """The user's own market and terms, from which the three above come."""
+    explains: bool = True
+    """Whether it is worth finding out why there is no plan."""
     rules: Rules = field(init=False)
     """All of that in the core's form."""
 
@@ -111,6 +113,8 @@ class Problem:
 
     def infeasible(self, run: Run) -> InfeasibleError:
         """The error for a problem with no plan. It names rules that cannot hold together."""
+        if not self.explains:
+            return InfeasibleError("No further plan meets the rules.")
         market = self.market
         sites, existing = market.sites, np.setdiff1d(market.existing, self.closable)
 

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from .._base.checks import Positions, count, number
@@ -69,6 +70,16 @@ class Run:
     def remaining(self) -> float:
         """The time left; infinite without a limit."""
         return max(self._limit - self.seconds, 0.0)
+
+    @contextmanager
+    def rationed(self, part: float) -> Iterator[None]:
+        """Inside the block, only this `part` of the remaining time is left."""
+        whole = self._limit
+        self._limit = min(self.seconds + part * self.remaining, whole)
+        try:
+            yield
+        finally:
+            self._limit = whole
 
     def report(self, objective: float | None, bound: float | None, nodes: int) -> bool:
         """Pass progress to the callback or the user. True asks the method to stop."""

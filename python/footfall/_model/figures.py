@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import starmap
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -36,6 +36,18 @@ class SiteDemand:
         fields["from_competitors"] = from_competitors
         fields["new_to_market"] = new_to_market
         fields["from_own_sites"] = from_own_sites
+
+
+@dataclass(frozen=True)
+class Closure:
+    """Where the demand that a closed site captures today goes. The parts add up to `captured`."""
+
+    site: Hashable
+    captured: float
+    to_competitors: float
+    out_of_market: float
+    to_own_sites: Mapping[Hashable, float]
+    """By id, for the existing and new sites that get any, from the one that gets most."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +95,8 @@ class Figures:
     """The same for each segment; empty where the market has none."""
     closed: tuple[Hashable, ...] = ()
     """The existing sites that close, in the market's order."""
+    closures: tuple[Closure, ...] = field(default=(), repr=False)
+    """Where the demand of each of them goes."""
     accounts: Accounts | None = field(default=None, repr=False)
     """The parts of the objective under a profit, and otherwise None."""
 
@@ -122,11 +136,13 @@ def evaluate(
     kept = np.setdiff1d(market.existing, closed) if closed.size else market.existing
     plan = _demand_figures(market, kept, positions, kind)
     if closed.size:
-        plan = _with_closures(plan, market, closed)
+        plan = _with_closures(plan, market, closed, kept, np.setdiff1d(positions, kept))
     return plan if profit is None else _with_profit(plan, market, profit)
 
 
-def _with_closures(plan: _Kind, market: MarketData, closed: Positions) -> _Kind:
+def _with_closures(
+    plan: _Kind, market: MarketData, closed: Positions, kept: Positions, new: Positions
+) -> _Kind:
     ids = market.sites.take(closed)
     segments = {name: replace(part, closed=ids) for name, part in plan.segments.items()}
     return replace(plan, closed=ids, segments=segments)
@@ -139,14 +155,15 @@ def _with_profit(plan: _Kind, market: MarketData, profit: ProfitTerms) -> _Kind:
         accounts = Accounts(profit.margin, contribution, surplus, paid, costs, profit.given_costs)
         return replace(part, objective=contribution + surplus - paid, accounts=accounts)
 
-    parts = list(plan.segments.values()) or [plan]
+    named: Mapping[Hashable, Any] = plan.segments
+    parts = list(named.values()) or [plan]
     surpluses = [
         float(segment.surplus_weight @ part.zone_surplus)
         for segment, part in zip(market.segments, parts, strict=True)
     ]
     segments = {
         name: priced(part, surplus, {})
-        for (name, part), surplus in zip(plan.segments.items(), surpluses, strict=False)
+        for (name, part), surplus in zip(named.items(), surpluses, strict=False)
     }
     listed = market.sites.positions("sites", [*plan.site_demand, *plan.closed])
     costs = dict(zip(market.sites.take(listed), profit.costs[listed].tolist(), strict=True))

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
+from .runners_up import RunnersUp
+
 
 class Status(StrEnum):
     """How a solve ended."""
@@ -27,6 +29,8 @@ class Proof:
     seconds: float
     method: str
     nodes: int
+    runners_up: RunnersUp | None = None
+    """None unless alternatives were asked for."""
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:

@@ -6,6 +6,7 @@ from .._base.wording import amount, counted, label, percent
 from .._model.figures import Figures, ranked_sites
 from .._model.proof import Proof
 from .certainty import certainty
+from .choices import alternative_cells, alternatives_note, names
 
 _MOST_ROWS = 25
 
@@ -18,6 +19,8 @@ def as_text(plan: Figures, proof: Proof | None = None) -> str:
         rows.insert(0, ("site", "captured"))
         left, right = (max(len(row[column]) for row in rows) for column in (0, 1))
         lines += ["", *(f"{name:<{left}}  {value:>{right}}" for name, value in rows), *more]
+    if notes := _notes(plan, proof):
+        lines += ["", *notes]
     return "\n".join(lines)
 
 
@@ -30,24 +33,38 @@ def as_html(plan: Figures, proof: Proof | None = None) -> str:
         body = "".join(f"<tr><td>{escape(name)}</td><td>{value}</td></tr>" for name, value in rows)
         parts.append(f"<table><tr><th>site</th><th>captured</th></tr>{body}</table>")
     parts += [f"<p>{line}</p>" for line in more]
+    if notes := _notes(plan, proof):
+        parts.append(f"<p>{'<br>'.join(map(escape, notes))}</p>")
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
 
 def _headlines(plan: Figures, proof: Proof | None) -> list[str]:
     existing = len(plan.site_demand) - len(plan.sites)
     beside = f" and {existing:,} existing" if existing else ""
+    if plan.closed:
+        beside += f", {len(plan.closed):,} closed"
     lines = [
         f"{counted(len(plan.sites), 'new site')}{beside}: "
         f"captured demand {amount(plan.captured_demand)}, "
         f"market share {percent(plan.market_share)}"
     ]
-    figures = f"objective {plan.objective:,.8g}"
+    figures = f"{'objective' if plan.accounts is None else 'profit'} {plan.objective:,.8g}"
     if proof is None:
         return [*lines, figures]
     if proof.bound is not None:
         figures += f", bound {proof.bound:,.8g}"
     run = f"status {proof.status}, method {proof.method}, {proof.seconds:.2f} s"
     return [*lines, certainty(plan, proof), f"{figures}, {run}"]
+
+
+def _notes(plan: Figures, proof: Proof | None) -> list[str]:
+    """The closures and the alternatives."""
+    lines = [f"closed: {names(plan.closed)}; see closure_table()"] if plan.closed else []
+    if proof is not None and proof.runners_up is not None:
+        cells = alternative_cells(plan, proof.runners_up)[:_MOST_ROWS]
+        lines += [f"rank {rank} loses {loss}: {words}" for rank, _, loss, words in cells]
+        lines.append(alternatives_note(proof.runners_up))
+    return lines
 
 
 def _rows(plan: Figures) -> tuple[list[tuple[str, str]], list[str]]:

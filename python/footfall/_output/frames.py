@@ -1,6 +1,6 @@
 """A plan's figures as DataFrames."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import fields
 
 import numpy as np
@@ -8,6 +8,9 @@ import pandas as pd
 
 from .._base.errors import InputError
 from .._model.figures import Figures, SiteDemand
+from .._model.proof import Proof
+from .._model.runners_up import Replacement
+from .choices import alternative_rows, replacement_rows
 
 
 def site_table(plan: Figures) -> pd.DataFrame:
@@ -18,7 +21,37 @@ def site_table(plan: Figures) -> pd.DataFrame:
         for part in fields(SiteDemand)
     }
     status = ["new" if site in new else "existing" for site in demands]
+    if (accounts := plan.accounts) is not None:
+        figures["contribution"] = accounts.margin * figures["captured"]
+        if accounts.site_costs or not demands:
+            figures["running_cost"] = np.array([accounts.site_costs[s] for s in demands], float)
     return pd.DataFrame({"id": id_column(demands), "status": status, **figures})
+
+
+def closure_table(plan: Figures) -> pd.DataFrame:
+    """Where each closed site's demand goes. `site` is empty but for the rows of our own sites."""
+    new, rows = set(plan.sites), []
+    for closure in plan.closures:
+        rows += [
+            (closure.site, "new site" if site in new else "existing site", site, demand)
+            for site, demand in closure.to_own_sites.items()
+        ]
+        rows.append((closure.site, "competitors", None, closure.to_competitors))
+        rows.append((closure.site, "out of the market", None, closure.out_of_market))
+    table = pd.DataFrame(rows, columns=["closed", "goes_to", "site", "demand"], dtype=object)
+    return table.astype({"demand": float})
+
+
+def alternative_table(plan: Figures, proof: Proof) -> pd.DataFrame:
+    """The plan at rank 1, then its alternatives."""
+    return pd.DataFrame(alternative_rows(plan, proof))
+
+
+def replacement_table(plan: Figures, replacements: Sequence[Replacement]) -> pd.DataFrame:
+    """The best replacement for each new site and each closure."""
+    columns = ["site", "choice", "replacement", "loss"]
+    table = pd.DataFrame(replacement_rows(plan, replacements), columns=columns, dtype=object)
+    return table.astype({"loss": float})
 
 
 def zone_table(plan: Figures) -> pd.DataFrame:

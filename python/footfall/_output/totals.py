@@ -8,17 +8,24 @@ from .._base.errors import InputError
 from .._model.figures import Figures, evaluate, today
 from .._model.market import MarketData
 from .._model.proof import Proof
+from .choices import alternative_rows, replacement_rows
 from .formats import plain
 
 
 def summary(market: MarketData, plan: Figures, proof: Proof | None = None) -> dict[str, Any]:
     """What `--json` prints. A number that is not finite becomes None."""
-    before = today(market)
+    before = today(market, plan)
     document: dict[str, Any] = {"sites": plan.sites, "objective": plan.objective}
     if proof is not None:
-        document |= asdict(proof)
+        document |= {key: value for key, value in vars(proof).items() if key != "runners_up"}
     document |= _figures(plan, before)
     document["existing"] = market.existing_ids
+    document["closed"] = plan.closed
+    if proof is not None:
+        found = proof.runners_up
+        document["alternatives"] = alternative_rows(plan, proof)[1:]
+        document["replacements"] = replacement_rows(plan, found.replacements if found else ())
+        document["alternatives_complete"] = found.complete if found else None
     document["segments"] = [
         {"name": name, **_figures(part, before.segments[name])}
         for name, part in plan.segments.items()
@@ -31,16 +38,19 @@ def check_plan(market: MarketData, plan: Figures) -> None:
     if not (
         plan.zone_ids == market.zone_ids
         and set(plan.site_demand) <= set(market.site_ids)
+        and set(plan.closed) <= set(market.existing_ids)
         and plan.segments.keys() == set(market.segment_names or ())
-        and math.isclose(
-            evaluate(market, market.sites.positions("sites", plan.sites), Figures).captured_demand,
-            plan.captured_demand,
-        )
+        and math.isclose(_captured(market, plan), plan.captured_demand)
     ):
         raise InputError(
             "This plan was worked out on another market. Pass that market, or score the plan "
-            "on this one with market.evaluate(plan.sites)."
+            "on this one with market.evaluate(plan.sites, plan.closed)."
         )
+
+
+def _captured(market: MarketData, plan: Figures) -> float:
+    opened, closed = (market.sites.positions("sites", ids) for ids in (plan.sites, plan.closed))
+    return evaluate(market, opened, Figures, closed).captured_demand
 
 
 def _figures(after: Figures, before: Figures) -> dict[str, Any]:
@@ -53,7 +63,17 @@ def _figures(after: Figures, before: Figures) -> dict[str, Any]:
         }
         for site, demand in after.site_demand.items()
     ]
-    return {**_totals(after), "site_demand": sites, "before": _totals(before)}
+    if after.accounts is not None and after.accounts.site_costs:
+        for entry, site in zip(sites, after.site_demand, strict=True):
+            entry["running_cost"] = after.accounts.site_costs[site]
+    closures = [
+        {
+            **vars(closure),
+            "to_own_sites": [{"id": s, "demand": d} for s, d in closure.to_own_sites.items()],
+        }
+        for closure in after.closures
+    ]
+    return {**_totals(after), "site_demand": sites, "closures": closures, "before": _totals(before)}
 
 
 def captured_before(site: Any, before: Figures) -> float:
@@ -61,6 +81,9 @@ def captured_before(site: Any, before: Figures) -> float:
     return before.site_demand[site].captured if site in before.site_demand else 0.0
 
 
-def _totals(plan: Figures) -> dict[str, float]:
+def _totals(plan: Figures) -> dict[str, Any]:
     names = "objective", "captured_demand", "market_share", "market_size", "total_demand", "surplus"
-    return {name: getattr(plan, name) for name in names}
+    totals = {name: getattr(plan, name) for name in names}
+    if plan.accounts is not None:
+        totals["accounts"] = {k: v for k, v in vars(plan.accounts).items() if k != "site_costs"}
+    return totals

@@ -26,7 +26,15 @@ if TYPE_CHECKING:
 
 # Each scenario in progress may hold a market of its own.
 _MOST_AT_ONCE = 4
-_NOT_PASSED_ON = ("callback", "profit", "closable", "min_closures", "max_closures")
+_NOT_PASSED_ON = (
+    "callback",
+    "profit",
+    "closable",
+    "min_closures",
+    "max_closures",
+    "alternatives",
+    "min_difference",
+)
 
 
 def sweep(

@@ -1,0 +1,35 @@
+"""How firm each of a plan's choices is."""
+
+import math
+
+import numpy as np
+
+from .._base.checks import Positions
+from .._model.runners_up import Replacement
+from .problem import Problem
+
+
+def best_replacements(problem: Problem, plan: Positions) -> tuple[Replacement, ...]:
+    """One for each new site of `plan`, then one for each closure, in the market's order."""
+    from .._core import replacements as core_replacements
+
+    market = problem.market
+    everything = np.arange(len(market.sites))
+    is_open, is_existing = np.isin(everything, plan), np.isin(everything, market.existing)
+    is_free = ~np.isin(everything, np.append(problem.required, problem.excluded))
+    found = {}
+    for side, of_kind in enumerate((~is_existing, is_existing)):
+        ends = [np.flatnonzero(is_free & of_kind & state) for state in (is_open, ~is_open)]
+        if ends[side].size:
+            best = core_replacements(market.core, problem.rules, plan, *ends)[side]
+            found |= dict(zip(ends[side].tolist(), best, strict=True))
+
+    def replacement(site: int) -> Replacement:
+        other, change = found.get(site) or (None, -math.inf)
+        ids = market.site_ids
+        return Replacement(
+            ids[site], None if other is None else ids[other], 0 - problem.unit * change
+        )
+
+    opened, closed = everything[is_open & ~is_existing], everything[is_existing & ~is_open]
+    return tuple(map(replacement, [*opened.tolist(), *closed.tolist()]))
