@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import Any
 
+from .terminal import redrawn
+
 _FIRST_LOG_SECONDS = 5.0
 _MOST_LOG_INTERVAL = 60.0
 # Each update is a message to the browser.
@@ -46,7 +48,7 @@ class ProgressLine:
             self._display({"text/plain": f"{text}\n{self._advice}".rstrip()})
         elif self._terminal:
             self._drawn = True
-            _write(f"\r{text}\x1b[K")
+            _write(redrawn(text))
         elif self._command:
             self._due = seconds + min(seconds, _MOST_LOG_INTERVAL)
             _write(f"footfall: {text}\n")
@@ -74,7 +76,7 @@ class ProgressLine:
             self._display({"text/plain": ""})
         if self._drawn:
             self._drawn = False
-            _write("\r\x1b[K")
+            _write(redrawn(""))
 
     def _display(self, bundle: dict[str, str]) -> None:
         if self._handle is None:

@@ -5,6 +5,7 @@ import sys
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
+from .._base.terminal import redrawn
 from .console import note
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     def progress(done: int, case: "Case") -> None:
         line = f"{done:,} of {len(cases):,} runs done; now {case.setting.instance}, {case.method}"
         if terminal:
-            print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
+            print(redrawn(line), end="", file=sys.stderr, flush=True)
         elif done % _RUNS_PER_LINE == 0:
             note(line)
 
@@ -72,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
             run_cases(cases, journal, args.data, seconds, progress)
         finally:
             if terminal:
-                print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+                print(redrawn(""), end="", file=sys.stderr, flush=True)
     except KeyboardInterrupt:
         note(f"Interrupted. Finished runs are kept in {folder}; run the same command to resume.")
         return _INTERRUPTED
