@@ -3,6 +3,7 @@
 import json
 import pickle
 import shutil
+from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
@@ -21,6 +22,8 @@ def copied(tmp_path, monkeypatch):
     shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
     write_inputs(tmp_path)
     monkeypatch.chdir(tmp_path)
+    # Nothing stored may depend on the number of the release that opens it.
+    monkeypatch.setattr(metadata, "version", lambda _: "99.0.0")
     return tmp_path
 
 

@@ -63,11 +63,13 @@ class Journal:
             file.write(line + "\n")
 
     def _check(self, line: bytes) -> None:
+        # footfall's version is noted but not compared, so that a later release resumes a study.
+        compared = {key: value for key, value in self._header.items() if key != "footfall"}
         try:
-            found = {key: json.loads(line)[key] for key in self._header}
+            found = {key: json.loads(line)[key] for key in compared}
         except (ValueError, LookupError, TypeError):
             raise InputError(f"{self._path} is not a study's. Choose another folder.") from None
-        for key, wanted in self._header.items():
+        for key, wanted in compared.items():
             if found[key] != wanted:
                 raise InputError(
                     f"{self._path} holds runs with {key} {found[key]}, not {wanted}, and the two "

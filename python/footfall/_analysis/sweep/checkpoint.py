@@ -12,11 +12,13 @@ from ..._base.errors import InputError
 from ..._methods.problem import Problem
 from ..._model.expansion import curve_spec
 from ..._output.formats import json_bytes
-from ..._output.writing import Location, as_path, check_file, footfall_version, write_files
+from ..._output.writing import Location, as_path, check_file, write_files
 from .scenario import Answer, Scenario, Variant
 from .study import Study
 
 FORMAT_VERSION = 1
+# Part of every key. It is not footfall's version, so that a later release resumes a sweep.
+_ANSWERS_SINCE = "0.1.0"
 _FIGURES = ("objective", "captured_demand", "market_share", "bound", "gap", "seconds")
 
 
@@ -31,7 +33,7 @@ class Checkpoint:
         stated = ("required", "excluded", "constraints", "threads")
         self._question = _digest(
             FORMAT_VERSION,
-            footfall_version(),
+            _ANSWERS_SINCE,
             sorted((key, value) for key, value in study.options.items() if key not in stated),
             (study.market.existing, problem.required, problem.excluded, problem.rows),
             [repr(site) for site in study.market.site_ids],
