@@ -54,7 +54,7 @@ def test_any_name_prints_on_an_ascii_console(town, tmp_path):
     text = (TOWN / "sites.csv").read_text().replace("Market Square", "東京\x1b[2J")
     sites.write_text(text, encoding="utf-8")
     run = subprocess.run(
-        [*COMMAND, "evaluate", *town, "--sites", sites],
+        [*COMMAND, "evaluate", town[0], "--sites", sites, *town[2:]],
         capture_output=True,
         check=True,
         env=os.environ | {"PYTHONIOENCODING": "ascii"},

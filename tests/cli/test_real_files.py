@@ -47,7 +47,7 @@ def test_ten_of_the_59_largest_cities_for_every_tract(footfall, data, us, tmp_pa
     stores = pd.read_csv(data / "us" / "1962_2006_walmart_store_openings.csv")[::50]
     stores.to_csv(tmp_path / "stores.csv", index=False)
     flags = ["--beta=0.02", "--largest", 59, "Population", "--max-sites=10", "--json"]
-    run = footfall("solve", *us, "--competitors", tmp_path / "stores.csv", *flags)
+    run = footfall("solve", *us[:2], "--competitors", tmp_path / "stores.csv", *flags)
     tracts = pd.read_csv(data / "us" / "census-tracts-2020.csv")
     tracts.columns = ["id", "demand", "lat", "lon"]
     cities = pd.read_csv(data / "us" / "us-cities-top-1k.csv").nlargest(59, "Population")

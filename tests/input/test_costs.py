@@ -73,7 +73,7 @@ def test_a_pair_is_out_of_reach_only_if_the_user_says_so():
         (LONG.assign(cost=LONG["cost"].mask(LONG.index == 1, np.inf)), "error"),
     ):
         np.testing.assert_allclose(utilities(market(costs=costs, missing_costs=missing)), expected)
-    with pytest.warns(ff.InputWarning, match="no row for '007'"):
+    with pytest.warns(ff.InputWarning, match="no costs at all for '007'"):
         market(costs=LONG[LONG["site"] != "007"], missing_costs="unreachable")
 
 
@@ -91,7 +91,7 @@ def test_a_pair_is_out_of_reach_only_if_the_user_says_so():
         (LONG.replace("060750479.10", "60750479.1"), "row 7, column 'zone'.*dropped zeros"),
         (LONG.rename(columns={"cost": "value"}), "no cost column"),
         (cost_matrix().assign(R1=[1, None, 1, 1]).reset_index(), "row 3, column 'R1'.*empty"),
-        (cost_matrix().assign(R3=1).reset_index(), "header, column 7: 'R3' matches no site"),
+        (cost_matrix().rename(columns={"R2": "R3"}).reset_index(), "column 6: 'R3' matches no"),
     ],
 )
 def test_faults(saved, costs, message):

@@ -24,7 +24,7 @@ from .base_market import BaseMarket, data_of, wrap
 from .evaluation import Evaluation, evaluate_plan
 
 if TYPE_CHECKING:
-    from .._input.reading import Source
+    from .._input.reading import Sources
 
 _FIXED = Fixed()
 _PICKLE_FORMAT = 1
@@ -111,11 +111,12 @@ class Market(BaseMarket):
     @classmethod
     def from_tables(
         cls,
-        zones: "Source",
-        sites: "Source",
-        competitors: "Source | None" = None,
+        zones: "Sources",
+        sites: "Sources",
+        competitors: "Sources | None" = None,
         *,
-        costs: "Source | None" = None,
+        stores: "Sources | None" = None,
+        costs: "Sources | None" = None,
         beta: float | None = None,
         decay: Literal["exponential", "power"] = "exponential",
         cutoff: float | None = None,
@@ -133,6 +134,8 @@ class Market(BaseMarket):
         missing_costs: Literal["error", "unreachable"] = "error",
         encoding: str | None = None,
         decimal: Literal[".", ","] | None = None,
+        crs: Any = None,
+        no_data: str | float | Sequence[str | float] = (),
     ) -> "Market":
         """A market from files, DataFrames or GeoDataFrames. Its ids are text.
 
@@ -141,11 +144,15 @@ class Market(BaseMarket):
         `outside_utility`, `expansion`, `surplus_weight`, `reference` and `nest_scale` are as in
         `Market`.
 
+        Each table may be a list of several, which are all read. Zones may come as one table of
+        shapes and one of demand, which are joined by id.
+
         Args:
             zones: `id`, `demand`, and `lat`, `lon` or `x`, `y`. Usual other names are recognised.
                 "book.xlsx#name" picks a sheet, and likewise a layer.
             sites: `id` and coordinates; optionally `attractiveness`, `cost`, `group`, `status`.
             competitors: `id` and coordinates; optionally `attractiveness`.
+            stores: More sites, whose status is "existing" unless they state another.
             costs: d in place of coordinates: `zone`, `site`, `cost`, or a matrix. It covers the
                 competitors too.
             beta: How fast utility falls with distance; at least 0. Required, unless every
@@ -166,6 +173,9 @@ class Market(BaseMarket):
             missing_costs: What a pair that `costs` leaves out or empty means.
             encoding: The code page of text files that are not Unicode.
             decimal: The decimal mark of numbers in text, where a table leaves it open.
+            crs: The coordinate system of `x` and `y`, and of layers that name none, such as
+                "EPSG:27700"; or a dict of them by table. Distances are then in km.
+            no_data: Values that stand for "no data", such as -9999.
 
         Raises:
             InputError: A table or a setting cannot be used. The message gives the place.
@@ -187,14 +197,21 @@ class Market(BaseMarket):
             nest_scale=nest_scale,
         )
         data = market_from_tables(
-            {"zones": zones, "sites": sites, "competitors": competitors, "costs": costs},
+            {
+                "zones": zones,
+                "sites": sites,
+                "stores": stores,
+                "competitors": competitors,
+                "costs": costs,
+            },
             model,
             segments,
             columns=columns,
             statuses=statuses,
             largest=largest,
             missing_costs=missing_costs,
-            dialect=Dialect(encoding, decimal),
+            dialect=Dialect.given(encoding, decimal, no_data),
+            crs=crs,
         )
         return wrap(data, Market)
 

@@ -1,5 +1,6 @@
 """From tables to a market."""
 
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 from .._base.checks import Floats
 from .._base.errors import InputError
+from .._model.finding import Finding, Reading
 from .._model.market import MarketData
 from .._model.mixed_origin import MixedOrigin
 from .._model.origin import Origin, Places
@@ -18,13 +20,17 @@ from .._model.segment import (
     total_rivals,
 )
 from .._travel.measured import MeasuredTravel
-from .reading import Source
+from .findings import recording
+from .reading import Sources
 from .scale import check_scale
 from .settings import Customers, Model, checked_segments
 from .tables import Tables, load_tables
 from .visits import Visits, load_visits
 
 __all__ = ["TableOrigin", "Visits", "market_from_tables", "read_visits", "rebuild"]
+
+# Where distance has taken this much utility, a place has under a ten-thousandth of its pull.
+_FADED_UTILITY = 10.0
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,8 @@ class TableOrigin:
 
     tables: Tables
     customers: Customers
+    model_findings: tuple[Finding, ...] = ()
+    """Those that depend on the model's settings."""
 
     @property
     def places(self) -> Places | None:
@@ -54,6 +62,14 @@ class TableOrigin:
         return self.tables.files
 
     @property
+    def readings(self) -> Mapping[str, Reading]:
+        return self.tables.readings or {}
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self.tables.findings + self.model_findings
+
+    @property
     def required(self) -> tuple[Hashable, ...]:
         return self.tables.with_status["required"]
 
@@ -71,14 +87,16 @@ class TableOrigin:
 
 
 def market_from_tables(
-    sources: Mapping[str, Source | None], model: Model, segments: object, **reading: Any
+    sources: Mapping[str, Sources | None], model: Model, segments: object, **reading: Any
 ) -> MarketData:
     """The work of `Market.from_tables`. `reading` goes to `load_tables`."""
     parts = {None: Customers(model)} if segments is None else checked_segments(segments, model)
-    for part in parts.values():
-        part.model.checked_decay()
+    decays = [part.model.checked_decay() for part in parts.values()]
+    fading = max(_FADED_UTILITY / d.beta if d.beta and not d.power else math.inf for d in decays)
     demand_columns = list(dict.fromkeys(part.demand_column for part in parts.values()))
-    tables = load_tables(sources, demand_columns=demand_columns, **reading)
+    with recording() as findings:
+        tables = load_tables(sources, demand_columns=demand_columns, fading=fading, **reading)
+    tables = replace(tables, findings=tuple(findings))
     markets = {name: _build(tables, part) for name, part in parts.items()}
     return markets[None] if segments is None else MarketData.joined(markets)
 
@@ -118,11 +136,15 @@ def _build(tables: Tables, customers: Customers) -> MarketData:
     )
     existing, origin = tables.with_status["existing"], TableOrigin(tables, customers)
     market = MarketData((segment,), None, zones, tables.sites.ids, existing, origin)
-    check_scale(tables, decay)
+    with recording() as findings:
+        check_scale(tables, decay)
+    # A command that brings its own beta later holds the place with 0.
+    if findings and decay.beta:
+        market.origin = replace(origin, model_findings=tuple(findings))
     return market
 
 
-def read_visits(market: MarketData, visits: Source, columns: object = None) -> Visits:
+def read_visits(market: MarketData, visits: Sources, columns: object = None) -> Visits:
     """The visits observed in a market made from tables. `columns` has roles such as visits.zone."""
     origin = _table_origin(market.origin)
     return load_visits(origin.tables, origin.customers.model.checked_decay(), visits, columns)

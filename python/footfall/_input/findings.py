@@ -34,7 +34,7 @@ def report(
     category: type[InputWarning] = InputWarning,
 ) -> None:
     """Warn, and record. `share` is that of the demand affected."""
-    extent = "" if share is None else f" This affects up to {percent(share)} of demand."
+    extent = f" This affects up to {percent(share).replace('.0%', '%')} of demand." if share else ""
     finding = Finding(kind, f"{fault}{extent} {remedy}", tuple(ids[:_MOST_IDS]), share)
     if (found := _record.get()) is not None:
         if finding in found:

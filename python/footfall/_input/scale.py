@@ -1,11 +1,10 @@
 """Notice a beta that does not suit the unit of distance."""
 
-import warnings
-
 import numpy as np
 
 from .._base.errors import InputWarning
 from .._travel.decay import Decay
+from .findings import report
 from .tables import Tables
 
 _SAMPLED_ZONES = 100
@@ -47,4 +46,4 @@ def check_scale(tables: Tables, decay: Decay) -> None:
             f"units from its nearest place and {np.median(ranked[1]):,.4g} from the next. "
             "Check the unit."
         )
-    warnings.warn(f"beta {decay.beta:g} {effect}. {hint}", ScaleWarning, stacklevel=2)
+    report("beta_scale", f"beta {decay.beta:g} {effect}.", hint, category=ScaleWarning)

@@ -1,7 +1,7 @@
 """The table of observed visits, lined up with a market."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +10,11 @@ from .._base import limits
 from .._base.checks import Floats
 from .._base.errors import InputError
 from .._travel.decay import Decay
-from .reading import Schema, Source, read_table
+from .reading import Schema, Sources, read_tables
 from .reading.table import Mask
 from .tables import Tables
-from .tables.pairs import read_pairs
+from .tables.pairs import joined_pairs, read_pairs
+from .tables.parts import share_choices
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class Visits:
     """The table's columns that were taken, by role."""
 
 
-def load_visits(tables: Tables, decay: Decay, source: Source, columns: object) -> Visits:
+def load_visits(tables: Tables, decay: Decay, source: Sources, columns: object) -> Visits:
     """A pair that the table leaves out had no visits, as had an empty cell of a matrix."""
     groups = (tables.sites, tables.competitors)
     zone_ids = list(map(str, tables.zones.labels))
@@ -41,12 +42,15 @@ def load_visits(tables: Tables, decay: Decay, source: Source, columns: object) -
     remedy = "Calibrate on a smaller region, or only on the sites that are open."
     limits.check_pairs(len(zone_ids) * len(ids), 2 * limits.DENSE_PAIR_BYTES, remedy)
 
-    table = read_table(source, Schema.all(columns)["visits"], tables.dialect)
-    pairs = read_pairs(table, "visits", zone_ids, ids)
+    schema = replace(Schema.all(columns)["visits"], ids={*zone_ids, *ids})
+    read = share_choices(read_tables(source, schema, tables.dialect))
+    table = read[0]
+    pairs = joined_pairs([read_pairs(part, "visits", zone_ids, ids) for part in read])
     zones, places = pairs.zones.positions(zone_ids, "zone"), pairs.sites.positions(ids, "site")
-    pairs.order(zones, places)
+    if not pairs.adds_up:
+        pairs.order(zones, places, np.arange(zones.size))
     values = pairs.values
-    if len(table) < values.size:
+    if sum(map(len, read)) < values.size:
         values = np.where(np.isnan(values), 0, values)
 
     def refuse(bad: Mask, fault: str) -> None:
@@ -71,7 +75,7 @@ def load_visits(tables: Tables, decay: Decay, source: Source, columns: object) -
         "are to a place that is out of reach. Raise cutoff (--cutoff), or give the pair a cost.",
     )
     counts = np.zeros(distance.shape)
-    counts[zones, places] = values
+    np.add.at(counts, (zones, places), values)
     return Visits(
         counts,
         distance,

@@ -1,4 +1,4 @@
-"""What is suspect in a market's tables."""
+"""What is suspect in a market's tables, and how each was understood."""
 
 from dataclasses import dataclass
 
@@ -14,3 +14,14 @@ class Finding:
     """The first of the zones or places concerned."""
     demand_share: float | None = None
     """The share of all demand that it affects; None where the doubt is about a file's form."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How one file or frame was understood."""
+
+    source: str
+    rows: int
+    unused_columns: tuple[str, ...]
+    notes: tuple[str, ...]
+    """What was done to it that gives no cause for doubt, such as skipping a second header."""

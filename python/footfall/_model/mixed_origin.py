@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.checks import Floats
+from .finding import Finding, Reading
 from .origin import Origin, Places
 
 
@@ -45,6 +46,14 @@ class MixedOrigin:
             for table, path in part.files.items():
                 files[table if files.get(table, path) == path else f"{table} of {name}"] = path
         return files
+
+    @property
+    def readings(self) -> Mapping[str, Reading]:
+        return self.first.readings
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(dict.fromkeys(f for part in self.parts.values() for f in part.findings))
 
     @property
     def required(self) -> tuple[Hashable, ...]:

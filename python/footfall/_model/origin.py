@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from .._base.checks import Floats
+from .finding import Finding, Reading
 from .shapes import Polygons
 
 
@@ -37,6 +38,14 @@ class Origin(Protocol):
     @property
     def files(self) -> Mapping[str, Path]:
         """The file that each table came from, where it came from one."""
+
+    @property
+    def readings(self) -> Mapping[str, Reading]:
+        """How each table was understood, under the names of `files`."""
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """What is suspect in the tables."""
 
     @property
     def required(self) -> tuple[Hashable, ...]:

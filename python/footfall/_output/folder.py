@@ -1,6 +1,7 @@
 """The folder that `--out` fills: a table and a layer per site and per zone, and result.json."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -76,11 +77,17 @@ def write_folder(
 
 
 def provenance(market: MarketData, settings: Mapping[str, Any] | None) -> dict[str, Any]:
-    """The settings and the input files behind an answer."""
-    files = market.origin.files if market.origin else {}
+    """The settings and the input files behind an answer, and what is suspect in them."""
+    origin = market.origin
+    files, readings = (origin.files, origin.readings) if origin else ({}, {})
     return {
         "settings": {**model_settings(market), **(settings or {})},
         "inputs": {table: path.name for table, path in files.items()},
+        "tables": {
+            table: {key: value for key, value in asdict(reading).items() if key != "source"}
+            for table, reading in readings.items()
+        },
+        "findings": [asdict(finding) for finding in (origin.findings if origin else ())],
     }
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import warnings
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
@@ -9,12 +10,15 @@ from .console import note
 from .values import parse_count, parse_expansion, parse_number, parse_segments
 
 if TYPE_CHECKING:
+    from .._model.finding import Reading
     from .._model.market import MarketData
 
 __all__ = ["add_market_options", "columns_from_args", "market_from_args", "parse_expansion"]
 
 ID_LIST: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "ID"}
+FILES: dict[str, Any] = {"action": "append", "metavar": "FILE"}
 
+_MOST_UNUSED = 20
 _PASSED_ON = (
     "costs",
     "beta",
@@ -28,23 +32,29 @@ _PASSED_ON = (
     "missing_costs",
     "encoding",
     "decimal",
+    "no_data",
+    "stores",
 )
 
 
 def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool = True) -> None:
     """Add the flags for the tables and the model."""
     parser.set_defaults(beta_required=beta_required)
-    about = "CSV, TSV, xlsx, Parquet, GeoJSON, GeoPackage or shapefile; FILE#NAME picks a sheet."
+    about = (
+        "CSV, xlsx, Parquet or a GIS layer; FILE#NAME picks a sheet or layer. Repeat a flag to "
+        "read several files, such as one for each brand, or the zones' shapes and their demand."
+    )
     add = parser.add_argument_group("tables", about).add_argument
-    add("--zones", required=True, metavar="FILE", help="id, demand and coordinates")
+    add("--zones", required=True, **FILES, help="id, demand and coordinates")
     add(
         "--sites",
         required=True,
-        metavar="FILE",
+        **FILES,
         help="id and coordinates; optionally attractiveness, cost, group and status",
     )
-    add("--competitors", metavar="FILE", help="id and coordinates; optionally attractiveness")
-    add("--costs", metavar="FILE", help="distances or times, as zone, site, cost or as a matrix")
+    add("--stores", **FILES, help="more sites, which are ours and open already")
+    add("--competitors", **FILES, help="id and coordinates; optionally attractiveness")
+    add("--costs", **FILES, help="distances or times, as zone, site, cost or as a matrix")
     add(
         "--column",
         action="append",
@@ -68,6 +78,20 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
     )
     add("--encoding", metavar="NAME", help="code page of files that are not Unicode")
     add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark, . or , if in doubt")
+    add(
+        "--crs",
+        action="append",
+        default=[],
+        metavar="[TABLE=]CRS",
+        help="the coordinate system of x and y, as in EPSG:27700; distances are then in km",
+    )
+    add(
+        "--no-data",
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help='a value that stands for "no data", as in --no-data=-9999',
+    )
 
     add = parser.add_argument_group("model").add_argument
     add(
@@ -143,6 +167,22 @@ def columns_from_args(args: argparse.Namespace) -> dict[str, str]:
     return columns
 
 
+def _systems(given: list[str]) -> dict[str, str] | None:
+    """The `crs` argument. A system for a named table wins over the one for all."""
+    tables = ("zones", "sites", "competitors")
+    named: dict[str, str] = {}
+    for item in given:
+        # PROJ's own notation has equals signs too, after a plus.
+        table, equals, system = item.partition("=")
+        table, system = (table, system) if equals and table.isalpha() else ("", item)
+        if named.setdefault(table, system) != system:
+            raise InputError(
+                f"--crs {item}: give one system for each table, as in sites=EPSG:27700."
+            )
+    shared = dict.fromkeys(tables, named.pop("")) if "" in named else {}
+    return (shared | named) or None
+
+
 def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     """The market, and on standard error the columns it took. `overrides` go to `from_tables`."""
     from .._api.base_market import data_of
@@ -155,6 +195,7 @@ def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData"
     options |= {
         "expansion": parse_expansion(args.expansion),
         "columns": columns_from_args(args),
+        "crs": _systems(args.crs),
         "statuses": dict.fromkeys(args.existing, "existing")
         | dict.fromkeys(args.competitor_sites, "competitor"),
     }
@@ -172,15 +213,26 @@ def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData"
             warnings.simplefilter("ignore", ScaleWarning)
         market = data_of(Market.from_tables(args.zones, args.sites, args.competitors, **options))
     if market.origin is not None:
-        note_columns(market.origin.settings["columns"])
+        note_columns(market.origin.settings["columns"], market.origin.readings)
     return market
 
 
-def note_columns(columns: dict[str, str]) -> None:
-    """Say which columns were taken, a line for each table."""
-    by_table: dict[str, list[str]] = {}
+def note_columns(
+    columns: Mapping[str, str], readings: "Mapping[str, Reading] | None" = None
+) -> None:
+    """Say which columns were taken and which were not, a line for each table, and any notes."""
+    by_table: dict[str, list[str]] = {table: [] for table in readings or ()}
     for key, name in columns.items():
         table, _, role = key.partition(".")
         by_table.setdefault(table, []).append(f"{role}={name}")
     for table, taken in by_table.items():
-        note(f"{table} columns: {', '.join(taken)}")
+        reading = (readings or {}).get(table)
+        unused = reading.unused_columns if reading else ()
+        line = f"{table} columns: {', '.join(taken) or 'none'}"
+        if unused:
+            line += f"; not used: {', '.join(unused[:_MOST_UNUSED])}"
+        if more := len(unused[_MOST_UNUSED:]):
+            line += f" and {more:,} more"
+        note(line)
+        for text in reading.notes if reading else ():
+            note(f"{table}: {text}")

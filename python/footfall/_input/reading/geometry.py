@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ..._base.checks import Floats
+from ..._base.checks import Floats, Positions
 from ..._base.errors import InputError
 from .cells import cell_text
 from .extras import optional
@@ -101,3 +102,20 @@ def to_degrees(points: Floats, crs: Any) -> Floats:
     return np.column_stack(
         pyproj.Transformer.from_crs(crs, 4326, always_xy=True).transform(*points.T)
     )
+
+
+def split_multipoints(geometry: Geometry, source: str) -> tuple[Geometry, Positions] | None:
+    """A feature for each point of a multipoint, and the row of each; None if there is none."""
+    if geometry.shapes is None:
+        return None
+    import shapely
+
+    shapes = geometry.shapes.reset_index(drop=True)
+    array = np.asarray(shapes)
+    is_many = (shapely.get_num_geometries(array) > 1) & (shapely.get_dimensions(array) == 0)
+    if not is_many.any():
+        return None
+    split = pd.concat([shapes[~is_many], shapes[is_many].explode()]).sort_index(kind="stable")
+    rows = split.index.to_numpy(np.int64)
+    parts = layer_geometry(split.reset_index(drop=True), source)
+    return replace(parts, likely_degrees=geometry.likely_degrees), rows

@@ -5,6 +5,7 @@ import io
 from collections.abc import Sequence
 
 from ..._base.errors import InputError
+from ..._base.wording import counted
 from ..findings import report, some
 from .cells import cell_text, text_number
 
@@ -17,15 +18,15 @@ def check_rows(
     lines = body.decode().split("\n")
     reader = csv.reader(io.StringIO(body.decode()), delimiter=delimiter, skipinitialspace=True)
     short: dict[int, int] = {}
-    last_cells, start = set(), 0
+    last_cells: set[str] = set()
+    start = 0
     try:
         for row, cells in enumerate(reader, first_row):
             spanned, start = lines[start : reader.line_num], reader.line_num
             if spanned[1:] and _are_rows(spanned, delimiter, width):
                 raise InputError(
-                    f"{source}, row {row}: a quotation mark opens a cell that swallows the next "
-                    f"{len(spanned) - 1:,} of the file's lines, which look like rows. Close it, or "
-                    "delete it."
+                    f"{source}, row {row}: a quotation mark opens a cell that swallows "
+                    f"{counted(len(spanned) - 1, 'whole row')} below it. Close it, or delete it."
                 )
             if len(cells) >= width:
                 if len(last_cells) < 1000:

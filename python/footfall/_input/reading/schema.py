@@ -33,6 +33,7 @@ _COORDINATES = {
     ),
     "x": ("x", "easting|xcoord(inate)?|pointx", "eastings|bnge|(cent(er|re|roid)|coord)x"),
     "y": ("y", "northing|ycoord(inate)?|pointy", "northings|bngn|(cent(er|re|roid)|coord)y"),
+    "wkt": ("wkt",),
 }
 _ATTRACTIVENESS = ("attractive(ness)?", "attraction|attractivity", "floorarea|floorspace|salesarea")
 _TRIP_UNITS = "km|kilomet(er|re)s|miles|meters|metres|hours|minutes|mins|seconds"
@@ -86,7 +87,7 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         "most": ("most|ub|max|upper",),
     },
 }
-TEXT_ROLES = ("id", "group", "status", "zone", "site", "name")
+TEXT_ROLES = ("id", "wkt", "group", "status", "zone", "site", "name")
 
 # Routing tools name the two ends of a trip, and either end may be the zone.
 TRIP_START = "(origin|orig|from|source|src|start|input)(o?id|name|vid)?"

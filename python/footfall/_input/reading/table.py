@@ -25,6 +25,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 # What R, pandas, databases, ArcGIS and Excel write for a missing number.
 _BLANK_WORDS = frozenset(("na", "n/a", "<na>", "#n/a", "null", "<null>", "none", "\\n"))
+# Of those, NA and None may also be names.
+_MISSING_TEXTS = ("<NA>", "nan", "NaN", "NULL", "<Null>", "#N/A", "\\N")
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,12 @@ class Dialect:
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f'decimal must be "." or ",", not {self.decimal!r}.')
+
+    @classmethod
+    def given(cls, encoding: str | None, decimal: str | None, no_data: object) -> "Dialect":
+        """From the user's arguments, where `no_data` is one value or several."""
+        values = no_data if isinstance(no_data, list | tuple | set | None) else [no_data]
+        return cls(encoding, decimal, tuple(map(cell_text, values or ())))
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,8 @@ class Table:
     guessed_encoding: bool = False
     taken: dict[str, str] = field(default_factory=dict)
     """The columns that were used, by role."""
+    also_used: set[str] = field(default_factory=set)
+    """The columns that were used under no role."""
     no_data: tuple[str, ...] = ()
     crs: Any = None
     """The system that the user gives for its x and y."""
@@ -127,6 +137,12 @@ class Table:
     def texts(self, column: int) -> list[str]:
         """The column as trimmed text."""
         return self._texts(self.columns[column], column)
+
+    def words(self, column: int) -> list[str]:
+        """The same, and empty where a cell stands for "no data"."""
+        absent = self.holds_no_data(column).tolist()
+        pairs = zip(self.texts(column), absent, strict=True)
+        return ["" if gone or text in _MISSING_TEXTS else text for text, gone in pairs]
 
     def coded(self, column: int) -> tuple[Positions, list[str]]:
         """For a column that repeats itself: each row's position in a list of texts."""

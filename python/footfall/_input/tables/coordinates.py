@@ -1,28 +1,79 @@
 """The coordinates of the tables' rows, and the usual mistakes in them."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.errors import InputError, InputWarning
+from ..._base.errors import InputError
+from ..findings import report
 from ..reading import Table
-from ..reading.roles import listed, required_column, usual_columns
-from ..reading.table import Mask
+from ..reading.geometry import (
+    coordinate_system,
+    layer_geometry,
+    may_be_degrees,
+    to_degrees,
+    with_wkt,
+    wkt_columns,
+)
+from ..reading.roles import listed, named, required_column, usual_columns
 
 _AXES = {True: ("lon", "lat"), False: ("x", "y")}
 _KINDS = {True: "latitude and longitude", False: "x and y"}
 _LARGEST_COORDINATE = 1e15
+_PLACED_TABLES = ("zones", "sites", "competitors")
+
+
+def systems(crs: object) -> dict[str, Any]:
+    """The `crs` argument: each table's coordinate system, where it has one."""
+    if crs is None:
+        return {}
+    given = crs if isinstance(crs, Mapping) else dict.fromkeys(_PLACED_TABLES, crs)
+    for name in given.keys() - _PLACED_TABLES:
+        raise InputError(f"crs (--crs) has no table {name!r}. Use {', '.join(_PLACED_TABLES)}.")
+    return {name: coordinate_system(system) for name, system in given.items()}
+
+
+def located(table: Table, crs: Any, *, needed: bool) -> Table:
+    """The table with its WKT as shapes, and with `crs` where its coordinates have no system."""
+    chosen = table.schema.chosen.get("wkt")
+    if chosen is None and needed and not kinds(table):
+        found = wkt_columns(table)
+        if len(found) > 1:
+            names = " and ".join(repr(table.header[column]) for column in found)
+            raise InputError(
+                f"{table.source} has shapes in {names}. Choose with --column "
+                f"{table.schema.table}.wkt={table.header[found[0]]}."
+            )
+        table = with_wkt(table, found[0]) if found else table
+    elif chosen:
+        table = with_wkt(table, named(table, chosen[0]))
+    if crs is None:
+        return table
+    if _uses_geometry(table) and table.geometry and not table.geometry.geographic:
+        shapes = table.geometry.shapes.set_crs(crs, allow_override=True)
+        return replace(table, crs=crs, geometry=layer_geometry(shapes, table.source))
+    return replace(table, crs=crs) if kinds(table) == [False] else table
+
+
+def _uses_geometry(table: Table) -> bool:
+    axes = (axis for pair in _AXES.values() for axis in pair)
+    return table.geometry is not None and not any(map(table.schema.chosen.get, axes))
 
 
 def kinds(table: Table) -> list[bool]:
-    """Whether the table's coordinates are geographic, for each kind that it has."""
-    chosen = table.schema.chosen
+    """Whether the table's coordinates are geographic, for each kind they can be, best first."""
+    chosen, geometry = table.schema.chosen, table.geometry
+    if table.crs is not None:
+        return [True]
     if named := [kind for kind, axes in _AXES.items() if any(map(chosen.get, axes))]:
         return named
-    if table.geometry is not None:
-        return [table.geometry.geographic]
+    if geometry is not None:
+        if geometry.geographic or not may_be_degrees(geometry.points):
+            return [geometry.geographic]
+        return [geometry.likely_degrees, not geometry.likely_degrees]
     return [
         kind
         for kind, axes in _AXES.items()
@@ -32,7 +83,9 @@ def kinds(table: Table) -> list[bool]:
 
 def shared_kind(tables: Sequence[Table]) -> bool | None:
     """Whether the coordinates that all the tables have are geographic; None if they share none."""
-    return next((kind for kind in _AXES if all(kind in kinds(table) for table in tables)), None)
+    each = list(map(kinds, tables))
+    shared = [kind for kind in _AXES if all(kind in own for own in each)]
+    return any(own[0] for own in each) if len(shared) > 1 else next(iter(shared), None)
 
 
 def no_shared_kind(tables: Sequence[Table]) -> InputError:
@@ -47,17 +100,40 @@ def no_shared_kind(tables: Sequence[Table]) -> InputError:
             )
     held = "; ".join(f"{table.source} has {_KINDS[kinds(table)[0]]}" for table in tables)
     return InputError(
-        f"The tables have different kinds of coordinates: {held}. Give all the same kind. A layer "
-        "with a coordinate system counts as latitude and longitude."
+        f"The tables have different kinds of coordinates: {held}. Give all the same kind, or "
+        "name the system of x and y with --crs, such as EPSG:27700, or EPSG:4326 for degrees. A "
+        "layer with a coordinate system counts as latitude and longitude."
     )
+
+
+def usable_points(table: Table, geographic: bool, *, needed: bool) -> Floats | None:
+    """`read_points`. Points that only a map would use are given up, and the market is not."""
+    try:
+        return read_points(table, geographic)
+    except InputError as error:
+        if needed:
+            raise
+        is_rivals = table.schema.table == "competitors"
+        lost = "the map has no competitors" if is_rivals else "there is no map and no --min-spacing"
+        report(
+            "unusable_coordinates",
+            str(error),
+            f"The costs need no coordinates, but until then {lost}.",
+            share=0.0,
+        )
+        for role in ("coordinates", *_AXES[True], *_AXES[False]):
+            table.taken.pop(role, None)
+        return None
 
 
 def read_points(table: Table, geographic: bool) -> Floats:
     """An (x, y) or (longitude, latitude) row for each of the table's."""
-    axes = _AXES[geographic]
+    axes = _AXES[geographic and table.crs is None]
     columns: list[int] = []
-    if table.geometry is not None and not any(map(table.schema.chosen.get, axes)):
-        table.taken["coordinates"] = "geometry"
+    if table.geometry is not None and _uses_geometry(table):
+        table.taken.setdefault("coordinates", "geometry")
+        if geographic and not table.geometry.geographic:
+            table.notes.append("its shapes name no coordinate system, and were taken for degrees")
         points = table.geometry.points
         if not (placed := np.isfinite(points).all(axis=1)).all():
             raise InputError(
@@ -66,12 +142,17 @@ def read_points(table: Table, geographic: bool) -> Floats:
             )
     else:
         columns = [required_column(table, axis) for axis in axes]
+        in_degrees = geographic if table.crs is None else table.crs.is_geographic
         points = np.column_stack(
-            [table.numbers(column, coordinates=True, degrees=geographic) for column in columns]
+            [table.numbers(column, coordinates=True, degrees=in_degrees) for column in columns]
         )
         for axis, column in enumerate(columns):
             usable = np.abs(points[:, axis]) <= _LARGEST_COORDINATE
             table.require(usable, column, "is not a coordinate. Fill it in, or delete the row.")
+        if table.crs is not None:
+            points = to_degrees(points, table.crs)
+            fault = f"lies outside {table.crs.name}. Correct it, or give the true system (--crs)."
+            table.require(np.isfinite(points.sum(axis=1)), columns[0], fault)
     if geographic:
         _check_degrees(table, points, columns)
     return points
@@ -84,10 +165,13 @@ def _check_degrees(table: Table, points: Floats, columns: list[int]) -> None:
         return
     row, name = int(outside.argmax()), table.schema.table
     lon, lat = points[row]
-    if size[row].min() > 360 and columns:
+    if size[row].min() > 360 and table.crs is not None:
+        fault = "look like projected metres. Give their true coordinate system (--crs)"
+    elif size[row].min() > 360 and columns:
         x, y = (table.header[column] for column in columns)
         fault = (
-            f"look like projected metres. If so, pass --column {name}.x={x} --column {name}.y={y}"
+            f"look like projected metres. If so, pass --column {name}.x={x} --column {name}.y={y}, "
+            f"and their system, as in --crs {name}=EPSG:27700"
         )
     elif size[row].min() > 360:
         fault = "look like projected metres. Give the layer its true coordinate system"
@@ -97,58 +181,4 @@ def _check_degrees(table: Table, points: Floats, columns: list[int]) -> None:
         fault = "are out of range. Give degrees: latitude within ±90, longitude within ±180"
     raise InputError(
         f"{table.place(row, *columns[::-1])}: latitude {lat:.10g} and longitude {lon:.10g} {fault}."
-    )
-
-
-def check_region(zones: Table, region: Floats, table: Table, points: Floats) -> None:
-    """Catch degrees that are in range but wrong, by where they lie beside the zones."""
-    low, high = _bulk(region)
-    margin = np.maximum((high - low) / 2, 2.0)
-
-    def near(candidates: Floats) -> Mask:
-        return np.asarray(
-            (np.abs(candidates - (low + high) / 2) <= (high - low) / 2 + margin).all(1)
-        )
-
-    stray = ~near(points)
-    swapped = stray & near(points[:, ::-1])
-    if swapped.size and swapped.all():
-        raise InputError(
-            f"{table.place(0)}: latitude and longitude look swapped, in this table or in "
-            f"{zones.source}. Every row lies far from the zones, and among them once the two are "
-            "exchanged. Correct the headers, or use --column."
-        )
-    unset = stray & ~points.any(axis=1)
-    for odd, fault in ((swapped, "they look swapped"), (unset, "they look like a failed lookup")):
-        if odd.any():
-            row = int(odd.argmax())
-            warnings.warn(
-                f"{table.place(row)}: latitude {points[row, 1]:g} and longitude {points[row, 0]:g} "
-                f"lie far from the zones, and {fault} ({odd.sum():,} like it in all).",
-                InputWarning,
-                stacklevel=2,
-            )
-
-
-def _bulk(points: Floats) -> Floats:
-    """The corners of a box around all but the outermost points."""
-    sample = points[:: len(points) // 2000 + 1]
-    return np.quantile(sample, [0.02, 0.98], axis=0, method="nearest")
-
-
-def check_plane(zones: Table, points: Floats) -> None:
-    """Warn of an x and y that are probably degrees."""
-    if (np.abs(points) > (180, 90)).any() or (points == points.round()).all():
-        return
-    if zones.geometry is not None and "coordinates" in zones.taken:
-        remedy = "give the layer its coordinate system"
-    elif np.abs(points).min(axis=0).max() > 5 * np.ptp(points, axis=0).max() > 0:
-        remedy = "name the columns lon and lat"
-    else:
-        return
-    warnings.warn(
-        f"{zones.source} has an x and y that look like degrees, but distances are measured on a "
-        f"flat plane in their unit. If they are degrees, {remedy}.",
-        InputWarning,
-        stacklevel=2,
     )

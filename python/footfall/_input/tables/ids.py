@@ -1,7 +1,8 @@
 """The ids of a table's rows, and matching them with another table's."""
 
+import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,10 +10,22 @@ import numpy as np
 from ..._base.checks import Positions
 from ..._base.errors import InputError
 from ..reading import Table
-from ..reading.roles import chosen_columns, matching
-from ..reading.schema import ROLES, ROW_NUMBER
+from ..reading.names import name_key
+from ..reading.roles import chosen_columns, matching, usual_columns
+from ..reading.schema import ROLES, ROW_NUMBER, SERIAL_NAMES
 
 JOINER = ", "
+# The US Census writes 1400000US before a tract's id in its tables, and not in its shapes.
+_DECORATED = re.compile(r"(?:\d{3}\w{2,4}us)?(-?\d+)(?:\.0+)?")
+_TAG_NAMES = "shop|store|branch|outlet|facility|candidate|competitor|rival"
+_ANY_NAMES = "name|code|label|key|zip(code)?|postcode|postalcode|city|town|place|location"
+# OpenStreetMap says under `shop` what a shop sells.
+_SHOP_TAGS = {
+    *("yes", "supermarket", "convenience", "bakery", "butcher", "chemist", "clothes", "kiosk"),
+    *("department_store", "doityourself", "electronics", "furniture", "greengrocer", "mall"),
+    *("hairdresser", "hardware", "variety_store"),
+}
+_MOST_OTHER_COLUMNS = 30
 
 
 class IdChoice:
@@ -30,6 +43,16 @@ class IdChoice:
             return [JOINER.join(filter(None, row)) for row in zip(*parts, strict=True)]
         return parts[0] if parts else [str(row + 1) for row in range(len(self.table))]
 
+    @property
+    def name(self) -> str:
+        """Its columns, as `--column` takes them."""
+        return "+".join(self.table.header[column] or "row labels" for column in self.columns)
+
+    @property
+    def counts_rows(self) -> bool:
+        """Whether it is a mere counter, which another table shares only by luck."""
+        return name_key(self.name) in ("", "rowlabels", *SERIAL_NAMES)
+
     def take(self, rows: Positions | None) -> list[str]:
         """The ids of `rows`, or of all rows."""
         return self.labels if rows is None else [self.labels[row] for row in rows]
@@ -42,8 +65,7 @@ class IdChoice:
     def checked(self, rows: Positions | None = None) -> tuple[str, ...]:
         """The ids of `rows`, which must be there and differ. Notes the columns as taken."""
         table, labels = self.table, self.take(rows)
-        names = [table.header[column] or "row labels" for column in self.columns]
-        table.taken["id"] = "+".join(names) or "row number"
+        table.taken["id"] = self.name or "row number"
         distinct = set(labels)
         if len(distinct) == len(labels) and "" not in distinct:
             return tuple(labels)
@@ -65,48 +87,104 @@ def id_choices(table: Table, rows: Positions | None = None) -> list[IdChoice]:
     if "id" in table.schema.chosen:
         numbered = table.schema.chosen["id"] == (ROW_NUMBER,) and ROW_NUMBER not in table.header
         return [IdChoice(table, [] if numbered else chosen_columns(table, "id"))]
-    choices = []
+    choices, spare = [], []
     for pattern in ROLES[table.schema.table]["id"]:
         for column in matching(table, pattern):
             choice = IdChoice(table, [column])
             # A town's name is only meant to be unique within its state.
-            states = matching(table, "state|province") if "city" in pattern else []
-            if states and choice.repeats(rows):
-                choice = IdChoice(table, [column, states[0]])
-            choices.append(choice)
+            if "city" in pattern and (states := matching(table, "state|province")):
+                both = IdChoice(table, [column, states[0]])
+                choice, other = (both, choice) if choice.repeats(rows) else (choice, both)
+                spare.append(other)
+            if any(choice.labels) and not _is_tag(choice, rows):
+                choices.append(choice)
+    if table.schema.table != "zones":
+        # Names may repeat, or be missing, beside a column that tells the rows apart.
+        choices.sort(key=lambda choice: _is_weak(choice) and not _is_sound(choice, rows))
     # R and pandas write their row labels under no name.
     if not choices and table.header and not table.header[0]:
         choice = IdChoice(table, [0])
-        if all(choice.labels) and not choice.repeats(rows):
+        if _is_sound(choice, rows):
             return [choice]
-    return choices or [IdChoice(table, [])]
+    return (choices or [IdChoice(table, [])]) + spare
+
+
+def other_choices(table: Table) -> list[IdChoice]:
+    """The columns of no usual name whose cells tell the rows apart."""
+    if "id" in table.schema.chosen:
+        return []
+    named = [column for column, name in enumerate(table.header) if name]
+    unknown = [column for column in named if not table.schema.knows(table.header[column])]
+    choices = (IdChoice(table, [column]) for column in unknown[:_MOST_OTHER_COLUMNS])
+    return [choice for choice in choices if _is_sound(choice, None)]
+
+
+def _is_sound(choice: IdChoice, rows: Positions | None) -> bool:
+    return all(choice.take(rows)) and not choice.repeats(rows)
+
+
+def _is_weak(choice: IdChoice) -> bool:
+    """Whether the column's name makes no claim that its cells differ."""
+    return bool(re.fullmatch(f"{_TAG_NAMES}|{_ANY_NAMES}", name_key(choice.name)))
+
+
+def _is_tag(choice: IdChoice, rows: Positions | None) -> bool:
+    """Whether the column says of what kind, or where, each row is, and not which it is."""
+    if not _is_weak(choice):
+        return False
+    table, key, labels = choice.table, name_key(choice.name), choice.take(rows)
+    if key == "shop" and not _SHOP_TAGS.isdisjoint(labels):
+        return True
+    if 2 * len(set(labels)) > len(labels) or (key == "name" and table.schema.table != "zones"):
+        return False
+    # Rows that repeat their place too are the same row twice, such as one for each year.
+    if table.geometry is not None:
+        return len(np.unique(table.geometry.points, axis=0)) == len(table)
+    axes = [column for axis in ("lat", "lon", "x", "y") for column in usual_columns(table, axis)]
+    return bool(axes) and not IdChoice(table, axes).repeats(rows)
+
+
+def _plain(label: str) -> str:
+    """The id without what differs between formats: case, and the zeros of 1.0."""
+    label = label.casefold()
+    return found[1] if not label.isdecimal() and (found := _DECORATED.fullmatch(label)) else label
 
 
 def overlap(labels: Collection[str], others: Collection[str]) -> int:
-    """How many distinct `labels` are among `others`, whatever their case."""
-    return len(set(map(str.casefold, labels)).intersection(map(str.casefold, others)))
+    """How many distinct `labels` are among `others`, in any spelling."""
+    return len(set(map(_plain, labels)).intersection(map(_plain, others)))
 
 
 def positions_in(ids: Sequence[str], labels: Sequence[str]) -> Positions:
-    """Each label's position in `ids`, or -1. Case counts only where ids differ by it alone."""
+    """Each label's position in `ids`, or -1. Spelling counts only where ids differ by it alone."""
     exact = {label: position for position, label in enumerate(ids)}
     found = np.array([exact.get(label, -1) for label in labels], np.int64)
     if (found < 0).any():
         folded: dict[str, int] = {}
         for label, position in exact.items():
-            folded[label.casefold()] = -1 if label.casefold() in folded else position
+            key = _plain(label)
+            folded[key] = -1 if key in folded else position
         for row in np.flatnonzero(found < 0).tolist():
-            found[row] = folded.get(labels[row].casefold(), -1)
+            found[row] = folded.get(_plain(labels[row]), -1)
     return found
+
+
+def close_id(ids: Sequence[str]) -> Callable[[str], str | None]:
+    """A search for the id that differs from a label by the zeros that a spreadsheet drops."""
+
+    def bare(label: str) -> str:
+        label = _plain(label)
+        return (label.rstrip("0") if "." in label else label).lstrip("0")
+
+    by_bare = {bare(label): label for label in reversed(ids) if bare(label)}
+    return lambda label: by_bare.get(bare(label))
 
 
 def unmatched(place: str, label: str, kind: str, ids: Sequence[str]) -> InputError:
     """The error for an id that names no zone or site."""
     if not label:
         return InputError(f"{place}: the {kind} id is empty. Fill it in, or delete the row.")
-    bare = label.strip("0.")
-    alike = next((other for other in ids if bare and other.strip("0.") == bare), None)
-    if alike is not None:
+    if (alike := close_id(ids)(label)) is not None:
         return InputError(
             f"{place}: {label!r} matches no {kind}, though {alike!r} is close. A spreadsheet may "
             "have dropped zeros from one of them: keep the ids as text."

@@ -2,35 +2,18 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from itertools import permutations
 
 import numpy as np
-import pandas as pd
 
 from ..._base.checks import Floats, Positions
 from ..._base.errors import InputError
 from ..reading import Table
-from ..reading.roles import chosen_columns, matching, missing, optional_column, usual_columns
-from ..reading.schema import EITHER_END, TRIP_START
-from .ids import IdChoice, overlap, positions_in, unmatched
+from ..reading.cells import text_number
+from ..reading.roles import chosen_columns, matching, missing, optional_column
+from .ids import overlap, positions_in
+from .keys import Keys, key_columns
 
-
-@dataclass(frozen=True)
-class Keys:
-    """The zone, or the site, of each entry."""
-
-    codes: Positions
-    labels: list[str]
-    place: Callable[[int], str]
-    """Where an entry's key stands in the table."""
-
-    def positions(self, ids: Sequence[str], kind: str) -> Positions:
-        """Each entry's position in `ids`."""
-        found = positions_in(ids, self.labels)[self.codes]
-        if (found < 0).any():
-            entry = int(found.argmin())
-            raise unmatched(self.place(entry), self.labels[self.codes[entry]], kind, ids)
-        return found
+_CUSTOMER = "(customer|respondent|visitor|member|person|household|card|transaction)(id|no|number)?"
 
 
 @dataclass(frozen=True)
@@ -44,10 +27,13 @@ class Pairs:
     place: Callable[[int], str]
     """Where an entry's number stands."""
 
-    def order(self, zones: Positions, sites: Positions) -> Positions:
-        """The entries by zone and then by site, given their positions. No pair may repeat."""
+    adds_up: bool = False
+    """Whether each entry is one customer's, so that a pair may have many."""
+
+    def order(self, zones: Positions, sites: Positions, entries: Positions) -> Positions:
+        """The `entries` by zone and then by site, given all positions. No pair may repeat."""
         keys = zones * (sites.max(initial=0) + 1) + sites
-        order = np.argsort(keys, kind="stable")
+        order = entries[np.argsort(keys[entries], kind="stable")]
         repeats = np.flatnonzero(np.diff(keys[order]) == 0)
         if repeats.size:
             first, second = order[repeats[0] : repeats[0] + 2]
@@ -63,13 +49,19 @@ def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collectio
     """The numbers for `role`. The known ids tell which way round the table is."""
     if not len(table):
         raise InputError(f"{table.source} has no rows. Give it one for each zone and site.")
-    numbers = optional_column(table, role)
-    if numbers is not None:
-        zone, site = _key_columns(table, zones, sites)
-        return Pairs(zone, site, table.numbers(numbers), lambda row: table.place(row, numbers))
     across = overlap(table.header, sites), overlap(table.header, zones)
+    numbers = optional_column(table, role)
+    # The corner of a matrix may name its unit.
+    if numbers is not None and not (numbers == 0 and 2 * max(across) >= len(table.header) > 1):
+        zone, site = key_columns(table, zones, sites)
+        values = table.numbers(numbers, blank_words=True)
+        adds_up = role == "visits" and bool(matching(table, _CUSTOMER))
+        return Pairs(zone, site, values, lambda row: table.place(row, numbers), adds_up)
+    _check_labelled(table, max(across))
     if not any(across):
-        raise missing(table, role)
+        if role != "visits":
+            raise missing(table, role)
+        return _one_visit_each(table, zones, sites)
     # Zones and sites often share numbers as ids, so the rows have a say too.
     layouts = [
         (across[turned] + overlap(table.texts(column), sites if turned else zones), turned, column)
@@ -80,9 +72,66 @@ def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collectio
         raise missing(table, "zone")
     _, turned, column = max(layouts, key=lambda layout: layout[0])
     rows, columns, values, place = _matrix(table, column, zones if turned else sites)
+    table.also_used.update(table.header)
     table.taken["site" if turned else "zone"] = table.header[column] or "row labels"
     table.taken[role] = f"a column for each {'zone' if turned else 'site'}"
     return Pairs(*((columns, rows) if turned else (rows, columns)), values, place)
+
+
+def ends(pairs: Pairs | None) -> tuple[Keys | None, Keys | None]:
+    """The zones and the sites of a table that may not be there."""
+    return (None, None) if pairs is None else (pairs.zones, pairs.sites)
+
+
+def joined_pairs(parts: Sequence[Pairs]) -> Pairs:
+    """The entries of several tables, end to end."""
+    if len(parts) == 1:
+        return parts[0]
+    starts = np.cumsum([0, *(part.values.size for part in parts)])
+
+    def place_in(places: Sequence[Callable[[int], str]]) -> Callable[[int], str]:
+        def place(entry: int) -> str:
+            part = int(np.searchsorted(starts, entry, side="right")) - 1
+            return places[part](entry - int(starts[part]))
+
+        return place
+
+    def keys(sides: Sequence[Keys]) -> Keys:
+        offsets = np.cumsum([0, *(len(side.labels) for side in sides[:-1])])
+        codes = np.concatenate([side.codes + at for side, at in zip(sides, offsets, strict=True)])
+        labels = [label for side in sides for label in side.labels]
+        place = place_in([side.place for side in sides])
+        return Keys(codes, labels, place, sides[0].name, any(side.is_counter for side in sides))
+
+    return Pairs(
+        keys([part.zones for part in parts]),
+        keys([part.sites for part in parts]),
+        np.concatenate([part.values for part in parts]),
+        place_in([part.place for part in parts]),
+        any(part.adds_up for part in parts),
+    )
+
+
+def _check_labelled(table: Table, matches: int) -> None:
+    names = [name for name in table.header if name]
+    are_numbers = all(text_number(n, ".") is not None or text_number(n, ",") for n in names)
+    if are_numbers and matches < len(names) and (table.header[0] or not matches):
+        raise InputError(
+            f"{table.source} has only numbers in its first row, and they are not the ids. A matrix "
+            "needs the ids along its top and its side: the sites' and competitors' in the first "
+            "row, and the zones' in the first column."
+        )
+
+
+def _one_visit_each(table: Table, zones: Collection[str], sites: Collection[str]) -> Pairs:
+    """A table with a row for each customer, and so with no column of counts."""
+    zone, site = key_columns(table, zones, sites)
+    pairs = zone.codes * len(site.labels) + site.codes
+    # Where no pair repeats, the counts are more likely in a column of an unknown name.
+    if np.unique(pairs).size == pairs.size and not matching(table, _CUSTOMER):
+        raise missing(table, "visits")
+    table.taken["visits"] = "one for each row"
+    return Pairs(zone, site, np.ones(len(table)), table.place, adds_up=True)
 
 
 def _label_columns(table: Table, across: Collection[str]) -> list[int]:
@@ -106,44 +155,12 @@ def _matrix(
         np.repeat(np.arange(height), width),
         table.texts(labels),
         lambda entry: table.place(entry // width, labels),
+        table.header[labels],
     )
     across = Keys(
         np.tile(np.arange(width), height),
         [table.header[column] for column in columns],
         lambda entry: f"{table.source}, header, column {columns[entry % width] + 1}",
     )
-    values = np.array([table.numbers(column) for column in columns]).T.ravel()
+    values = np.array([table.numbers(column, blank_words=True) for column in columns]).T.ravel()
     return down, across, values, lambda entry: table.place(entry // width, columns[entry % width])
-
-
-def _key_columns(table: Table, zones: Collection[str], sites: Collection[str]) -> list[Keys]:
-    def options(role: str) -> list[tuple[int, ...]]:
-        if table.schema.chosen.get(role):
-            return [tuple(chosen_columns(table, role))]
-        return [(column,) for column in usual_columns(table, role) or matching(table, EITHER_END)]
-
-    zone_options, site_options = options("zone"), options("site")
-    keys = {columns: _keys(table, columns) for columns in zone_options + site_options}
-    pairings = [(z, s) for z, s in permutations(keys, 2) if z in zone_options and s in site_options]
-    if not pairings:
-        raise missing(table, "site" if zone_options else "zone")
-    starts = matching(table, TRIP_START)
-
-    def merit(pairing: tuple[tuple[int, ...], tuple[int, ...]]) -> tuple[int, bool]:
-        zone, site = pairing
-        matches = overlap(keys[zone].labels, zones) + overlap(keys[site].labels, sites)
-        return matches, zone[0] in starts
-
-    best = max(pairings, key=merit)
-    for role, columns in zip(("zone", "site"), best, strict=True):
-        table.taken[role] = "+".join(table.header[column] for column in columns)
-    return [keys[columns] for columns in best]
-
-
-def _keys(table: Table, columns: tuple[int, ...]) -> Keys:
-    if len(columns) == 1:
-        codes, labels = table.coded(columns[0])
-    else:
-        found, distinct = pd.factorize(np.array(IdChoice(table, columns).labels, object))
-        codes, labels = found.astype(np.int64), distinct.tolist()
-    return Keys(codes, labels, lambda row: table.place(row, *columns))

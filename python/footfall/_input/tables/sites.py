@@ -2,6 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ def _status(text: str) -> str:
 def read_statuses(table: Table) -> Cells:
     """Each site's status."""
     column = optional_column(table, "status")
-    texts = [""] * len(table) if column is None else table.texts(column)
+    texts = [""] * len(table) if column is None else table.words(column)
     statuses = np.array(list(map(_status, texts)), object)
     if column is not None:
         table.require(
@@ -35,6 +36,20 @@ def read_statuses(table: Table) -> Cells:
             "--column sites.status= with no name.",
         )
     return statuses
+
+
+def as_stores(table: Table) -> Table:
+    """The table with `existing` for every row that has no status."""
+    column = optional_column(table, "status")
+    given = [""] * len(table) if column is None else table.words(column)
+    cells = np.array([text or "existing" for text in given], object)
+    kept = [i for i in range(len(table.header)) if i != column]
+    return replace(
+        table,
+        schema=replace(table.schema, chosen={**table.schema.chosen, "status": ("status",)}),
+        header=[*(table.header[i] for i in kept), "status"],
+        columns=[*(table.columns[i] for i in kept), cells],
+    )
 
 
 def override_statuses(statuses: Cells, ids: Sequence[str], given: object) -> None:
@@ -99,4 +114,4 @@ def read_groups(table: Table) -> list[str | None] | None:
     if column is None:
         return None
     spelling: dict[str, str] = {}
-    return [spelling.setdefault(text.casefold(), text) or None for text in table.texts(column)]
+    return [spelling.setdefault(text.casefold(), text) or None for text in table.words(column)]

@@ -1,0 +1,1 @@
+"""Whether a market that could be read is also the one that was meant."""

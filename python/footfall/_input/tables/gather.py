@@ -1,0 +1,120 @@
+"""Read every file of a market, and make one table for each of its parts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..._base.errors import InputError
+from ..._model.finding import Reading
+from ..findings import report
+from ..reading import Dialect, Schema, Sources, Table, read_tables
+from . import coordinates
+from .competitors import open_competitors
+from .joins import possible_ids
+from .pairs import Pairs, ends, joined_pairs, read_pairs
+from .parts import combine_zones, share_choices, stack
+from .places import check_multipoints
+from .sites import as_stores
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """The tables of a market, before they are checked against each other."""
+
+    zones: Table
+    sites: Table
+    competitors: Table | None
+    pairs: Pairs | None
+    parts: Mapping[str, Sequence[Table]]
+    """The files and frames behind each table."""
+
+    def _named_parts(self) -> dict[str, Table]:
+        """By such as `competitors`, and then `competitors 2`."""
+        return {
+            f"{name} {number}" if number > 1 else name: part
+            for name, parts in self.parts.items()
+            for number, part in enumerate(parts, 1)
+        }
+
+    def files(self) -> dict[str, Path]:
+        """The file of each part that has one."""
+        return {name: part.path for name, part in self._named_parts().items() if part.path}
+
+    def columns(self) -> dict[str, str]:
+        """The columns that have been taken, by part and role."""
+        return {
+            f"{name}.{role}": part.taken[role]
+            for name, part in self._named_parts().items()
+            for role in sorted(part.taken, key=lambda role: role != "id")
+        }
+
+    def readings(self) -> dict[str, Reading]:
+        """What has become of each part."""
+        wholes = {"zones": self.zones, "sites": self.sites, "competitors": self.competitors}
+        readings = {}
+        for name, part in self._named_parts().items():
+            whole = wholes.get(part.schema.table) or part
+            used = {*part.taken.values(), *part.also_used, *whole.taken.values(), *whole.also_used}
+            used |= {piece for text in used for piece in text.split("+")}
+            unused = tuple(column for column in part.header if column and column not in used)
+            source = (
+                part.source.replace(str(part.path), part.path.name) if part.path else part.source
+            )
+            readings[name] = Reading(source, len(part), unused, tuple(dict.fromkeys(part.notes)))
+        return readings
+
+
+def gather(
+    sources: Mapping[str, Sources | None],
+    schemas: Mapping[str, Schema],
+    demand_columns: Sequence[str | None],
+    dialect: Dialect,
+    crs: object,
+    *,
+    measured: bool,
+) -> Gathered:
+    """Trips are `measured` where they come from the coordinates, and not from a costs table."""
+    systems = coordinates.systems(crs)
+
+    def read(name: str, schema: Schema) -> list[Table]:
+        source = sources.get(name)
+        return [] if source is None else read_tables(source, schema, dialect)
+
+    parts = {name: read(name, schemas[name]) for name in ("zones", "sites", "competitors")}
+    stores = read("stores", schemas["sites"])
+    first_store = len(parts["sites"])
+    parts["sites"] += stores
+    for name, tables in parts.items():
+        if name != "competitors" and not any(map(len, tables)):
+            where = tables[0].source if tables else f"The {name} table"
+            raise InputError(f"{where} has no rows. Give it a header and at least one row.")
+        parts[name] = [
+            coordinates.located(table, systems.get(name), needed=measured)
+            for table in share_choices(tables)
+        ]
+    parts["sites"][first_store:] = map(as_stores, parts["sites"][first_store:])
+    parts["competitors"] = [open_competitors(t, measured=measured) for t in parts["competitors"]]
+    for table in parts["zones"] + parts["sites"] if measured else ():
+        check_multipoints(table)
+    if systems and all(table.crs is None for tables in parts.values() for table in tables):
+        report(
+            "unused_crs",
+            "crs (--crs) was not used: it serves only x and y, and layers that name no system.",
+            "Drop it, or name the x and y columns with --column.",
+        )
+
+    pairs = None
+    if sources.get("costs") is not None:
+        zone_ids = possible_ids(parts["zones"])
+        site_ids = possible_ids(parts["sites"] + parts["competitors"])
+        schema = replace(schemas["costs"], number_columns=site_ids, ids=site_ids | zone_ids)
+        parts["costs"] = share_choices(read("costs", schema))
+        pairs = joined_pairs([read_pairs(t, "cost", zone_ids, site_ids) for t in parts["costs"]])
+    zone_keys, site_keys = ends(pairs)
+    return Gathered(
+        combine_zones(parts["zones"], demand_columns, zone_keys),
+        stack(parts["sites"], site_keys),
+        stack(parts["competitors"], site_keys) if parts["competitors"] else None,
+        pairs,
+        parts,
+    )
