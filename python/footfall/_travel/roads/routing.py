@@ -1,0 +1,191 @@
+"""Minutes by road from zones to places."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _core
+from ..._base import limits
+from ..._base.checks import Floats, number
+from ..._base.errors import InputError, InputWarning
+from ..._base.ids import Ids
+from ..._model.utility import SparseUtility, Utility
+from ..decay import Decay
+from ..listed import ListedTravel
+from .extract import checked_extract, refusal
+from .progress import reporter
+
+_MODES = {"car": "by car", "bicycle": "by bicycle", "foot": "on foot"}
+_SNAP_METRES = 1000.0
+_SPEED_RANGE = (0.5, 300.0)
+_NAMED = 5
+
+
+@dataclass(frozen=True)
+class RoadTimes:
+    """What one search found."""
+
+    minutes: SparseUtility
+    """Zones × places. A pair with no route within the cutoff is left out."""
+    snap_metres: Floats
+    """From each zone, and then each place, to its road; inf where none is near."""
+
+
+@dataclass(frozen=True)
+class Roads:
+    """An extract, and how people travel on it."""
+
+    path: Path
+    travel: str
+    speeds: Mapping[str, float]
+    """The km/h that the user set, by class of way."""
+    snap_metres: float
+    cutoff: float
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """As JSON values, under the names of the arguments."""
+        speeds = dict(self.speeds) or None
+        return {"travel": self.travel, "speeds": speeds, "max_snap": self.snap_metres}
+
+    def times(self, zones: Floats, places: Floats, threads: int = 0) -> RoadTimes:
+        """Search from (longitude, latitude) rows. Zero `threads` means every core."""
+        room = limits.available_memory() / limits.SPARSE_PAIR_BYTES
+        most_pairs = int(min(room, limits.MOST_STORED_PAIRS))
+        profile = self.travel, list(self.speeds.items())
+        bounds = self.cutoff, self.snap_metres, most_pairs
+        try:
+            (starts, columns, minutes), metres = _core.road_times(
+                self.path, profile, zones, places, bounds, threads, reporter()
+            )
+        except _core.RoadFault as fault:
+            if fault.args[0] == "too many pairs":
+                raise InputError(
+                    f"More than {most_pairs:,} pairs of zone and place are in reach, which is all "
+                    "that can be held here. Set or shorten cutoff (--cutoff), or use fewer sites."
+                ) from None
+            if fault.args[0] == "no roads":
+                raise InputError(
+                    f"{self.path} has no road on which a trip {_MODES[self.travel]} could start. "
+                    "Give an extract with the ways tagged highway and with their nodes."
+                ) from None
+            raise refusal(self.path, fault) from None
+        shape = len(zones), len(places)
+        rows = SparseUtility(starts.astype(np.int64), columns.view(np.int32), minutes, shape)
+        return RoadTimes(rows, metres)
+
+    def between(self, ids: Sequence[Ids], points: Sequence[Floats], threads: int = 0) -> RoadTimes:
+        """From the first group to all the others, with a warning of the points that have no trip."""
+        found = self.times(points[0], np.concatenate(points[1:]), threads)
+        trips = found.minutes
+        visited = np.zeros(trips.shape[1], bool)
+        visited[trips.columns] = True
+        ends = np.cumsum([len(group) for group in ids[:-1]])
+        far = np.split(np.isinf(found.snap_metres), ends)
+        idle = np.split(~np.concatenate([np.diff(trips.starts) > 0, visited]), ends)
+        distant = f"more than {self.snap_metres:,.0f} m from any usable road in {self.path.name}"
+        remedy = (
+            "Check the coordinates, and that the extract covers them, or raise max_snap "
+            "(--max-snap)."
+        )
+        for group, lost in list(zip(ids, far, strict=True))[:2]:
+            if lost.all():
+                raise InputError(
+                    f"Every {group.kind} is {distant}: {_names(group, lost)}. {remedy}"
+                )
+        within = "" if self.cutoff == math.inf else f" within {self.cutoff:g} minutes"
+        for group, lost, unused in zip(ids, far, idle, strict=True):
+            if lost.any():
+                _warn(f"Out of reach, being {distant}: {_names(group, lost)}. {remedy}")
+            if (unused & ~lost).any():
+                way = "to any place from" if group is ids[0] else "from any zone to"
+                _warn(
+                    f"No route {_MODES[self.travel]}{within} leads {way} "
+                    f"{_names(group, unused & ~lost)}. Look for an island, a barrier or the "
+                    f"extract's edge{', or raise cutoff (--cutoff)' if within else ''}."
+                )
+        return found
+
+
+@dataclass(frozen=True)
+class RoadTravel(ListedTravel):
+    """Minutes by road, known up to the cutoff of `roads`."""
+
+    roads: Roads
+
+    def utilities(self, levels: Floats, decay: Decay) -> Utility:
+        if decay.cutoff > self.roads.cutoff:
+            raise InputError(
+                f"The roads were searched for trips of up to {self.roads.cutoff:g} minutes, so "
+                "the cutoff cannot be raised. Build the market with the longest cutoff you need."
+            )
+        return super().utilities(levels, decay)
+
+
+def checked_roads(
+    path: object, travel: object, speeds: object, max_snap: object, cutoff: object
+) -> Roads | None:
+    """The arguments of `Market.from_tables` that concern roads; None without an extract."""
+    if path is None:
+        for name, value in {"travel": travel, "speeds": speeds, "max_snap": max_snap}.items():
+            if value is not None:
+                flag = "--speed" if name == "speeds" else f"--{name.replace('_', '-')}"
+                raise InputError(f"{name} ({flag}) needs roads (--roads), an .osm.pbf file.")
+        return None
+    travel = "car" if travel is None else travel
+    if not isinstance(travel, str) or travel not in _MODES:
+        raise InputError(f'travel must be "car", "bicycle" or "foot", not {travel!r}.')
+    metres, minutes = _SNAP_METRES, math.inf
+    if max_snap is not None:
+        metres = number("max_snap (--max-snap)", max_snap, least=0, above=True)
+    if cutoff is not None and cutoff != math.inf:
+        minutes = number("cutoff (--cutoff)", cutoff, least=0, above=True)
+    return Roads(checked_extract(path), travel, _checked_speeds(speeds, travel), metres, minutes)
+
+
+def _checked_speeds(speeds: object, travel: str) -> dict[str, float]:
+    if speeds is None:
+        return {}
+    if not isinstance(speeds, Mapping):
+        raise InputError('speeds must be a dict of km/h, such as {"residential": 20}.')
+    defaults = dict(_core.road_speeds(travel))
+    (least, most), chosen = _SPEED_RANGE, {}
+    for name, value in speeds.items():
+        if name != "all" and name not in defaults:
+            raise InputError(
+                f"speeds (--speed) names {name!r}, which is no class of way. Use all, or one of: "
+                f"{', '.join(sorted(defaults))}."
+            )
+        chosen[name] = number(f"The speed for {name}", value)
+        can_close = name not in ("all", "off_road")
+        if not (least <= chosen[name] <= most or (can_close and chosen[name] == 0)):
+            raise InputError(
+                f"The speed for {name} must be from {least:g} to {most:g} km/h"
+                f"{', or 0 to close such ways' if can_close else ''}, not {value}."
+            )
+    if "all" not in chosen:
+        return chosen
+    return dict.fromkeys(_ridden(defaults, travel), chosen.pop("all")) | chosen
+
+
+def _ridden(defaults: Mapping[str, float], travel: str) -> list[str]:
+    """The classes on which the mode goes at its own pace: no ferry, and no pushing of a bicycle."""
+    pushing = defaults["footway"] if travel == "bicycle" else 0
+    return [name for name, speed in defaults.items() if speed > pushing and name != "ferry"]
+
+
+def _names(ids: Ids, chosen: NDArray[np.bool_]) -> str:
+    rows = np.flatnonzero(chosen)
+    names = ", ".join(map(repr, ids.take(rows[:_NAMED])))
+    others = f" and {rows.size - _NAMED:,} more" if rows.size > _NAMED else ""
+    return f"{ids.kind}{'s' if rows.size > 1 else ''} {names}{others}"
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)

@@ -1,0 +1,151 @@
+//! Bindings for travel times on roads, and for the base map.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::PyCFunction;
+
+use super::arrays::require;
+use super::threads::watched;
+use crate::control::Control;
+use crate::roads::{self, Fault, Job, Layer, Meter, Mode, Profile, Request};
+
+pyo3::create_exception!(footfall._core, RoadFault, PyValueError, "(kind, detail)");
+
+/// Enough for every thread to get work.
+const CELLS: usize = 1 << 30;
+
+type Array<'py, T> = Bound<'py, PyArray1<T>>;
+type Rows<'py> = (Array<'py, usize>, Array<'py, u32>, Array<'py, f64>);
+type Shapes<'py> = Vec<(&'static str, Vec<Bound<'py, PyArray2<f64>>>)>;
+type Names = Vec<(String, &'static str, f64, f64)>;
+
+impl From<Fault> for PyErr {
+    fn from(fault: Fault) -> Self {
+        RoadFault::new_err(match fault {
+            Fault::Stopped => return PyKeyboardInterrupt::new_err(()),
+            Fault::Unreadable(reason) => ("unreadable", reason),
+            Fault::WrongFormat => ("wrong format", String::new()),
+            Fault::Damaged => ("damaged", String::new()),
+            Fault::Unsupported(feature) => ("unsupported", feature),
+            Fault::TooManyNodes(limit) => ("too many nodes", limit.to_string()),
+            Fault::NoRoads => ("no roads", String::new()),
+            Fault::TooManyPairs => ("too many pairs", String::new()),
+        })
+    }
+}
+
+/// Runs `work`, and meanwhile calls `report` with the stage's number and the share that is done.
+fn run<T: Send>(
+    py: Python<'_>,
+    threads: usize,
+    report: Py<PyAny>,
+    work: impl FnOnce(Job) -> Result<T, Fault> + Send,
+) -> PyResult<T> {
+    let (control, meter) = (Control::default(), Arc::new(Meter::default()));
+    let shown = Arc::clone(&meter);
+    let tell = PyCFunction::new_closure(py, None, None, move |arguments, _| {
+        let (stage, share) = shown.read();
+        report.call1(arguments.py(), (stage as u8, share)).map(|_| false)
+    })?;
+    let job = Job { control: &control, meter: &meter };
+    let tell = tell.into_any().unbind();
+    let answer = watched(py, (threads, CELLS), &control, Some(&tell), || work(job))?;
+    // Ctrl-C after the work's last look at the flag must not be lost.
+    Ok(if control.interrupted() { Err(Fault::Stopped) } else { answer }?)
+}
+
+fn mode(name: &str) -> PyResult<Mode> {
+    match name {
+        "car" => Ok(Mode::Car),
+        "bicycle" => Ok(Mode::Bicycle),
+        "foot" => Ok(Mode::Foot),
+        _ => Err(PyValueError::new_err("unknown way of travelling")),
+    }
+}
+
+fn points(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<[f64; 2]>> {
+    let array = array.as_array();
+    let usable = array.ncols() == 2 && array.iter().all(|value| value.abs() <= 360.0);
+    require(usable, "points must be rows of longitude and latitude")?;
+    Ok(array.rows().into_iter().map(|row| [row[0], row[1]]).collect())
+}
+
+/// The classes of way, each with its km/h.
+#[pyfunction]
+fn road_speeds(travel: &str) -> PyResult<Vec<(&'static str, f64)>> {
+    Ok(Profile::default_speeds(mode(travel)?).collect())
+}
+
+/// Compressed rows of minutes, and each point's metres from its road. `limits` holds the cutoff,
+/// the farthest that a point may be from a road, and the most pairs.
+#[pyfunction]
+fn road_times<'py>(
+    path: PathBuf,
+    profile: (String, Vec<(String, f64)>),
+    origins: PyReadonlyArray2<'py, f64>,
+    destinations: PyReadonlyArray2<'py, f64>,
+    limits: (f64, f64, usize),
+    threads: usize,
+    report: Py<PyAny>,
+) -> PyResult<(Rows<'py>, Array<'py, f64>)> {
+    let py = origins.py();
+    let (travel, speeds) = profile;
+    let mut profile = Profile::new(mode(&travel)?);
+    for (class, speed) in speeds {
+        require(speed >= 0.0 && profile.set_speed(&class, speed), "unusable speed")?;
+    }
+    let (origins, destinations) = (&points(&origins)?, &points(&destinations)?);
+    let (cutoff_minutes, snap_metres, most_pairs) = limits;
+    require(cutoff_minutes >= 0.0 && snap_metres >= 0.0, "limits must be at least 0")?;
+    let request = Request { origins, destinations, cutoff_minutes, snap_metres, most_pairs };
+    let table =
+        run(py, threads, report, |job| roads::travel_times(&path, &profile, &request, job))?;
+    let rows = (
+        PyArray1::from_vec(py, table.starts),
+        PyArray1::from_vec(py, table.columns),
+        PyArray1::from_vec(py, table.minutes),
+    );
+    Ok((rows, PyArray1::from_vec(py, table.snap_metres)))
+}
+
+/// Shapes as (layer, lines), and places as (name, kind, longitude, latitude).
+#[pyfunction]
+fn road_basemap(
+    py: Python<'_>,
+    path: PathBuf,
+    bounds: [f64; 4],
+    most_points: usize,
+    report: Py<PyAny>,
+) -> PyResult<(Shapes<'_>, Names)> {
+    require(bounds.iter().all(|side| side.is_finite()), "bounds must be finite")?;
+    let map = run(py, 0, report, |job| roads::basemap(&path, bounds, most_points, job))?;
+    let array = |line: Vec<[f64; 2]>| {
+        let rows = line.len();
+        PyArray1::from_vec(py, line.into_flattened()).reshape([rows, 2])
+    };
+    let shapes = map.shapes.into_iter().map(|(layer, lines)| {
+        let name = match layer {
+            Layer::Coastline => "coastline",
+            Layer::Water => "water",
+            Layer::Motorway => "motorway",
+            Layer::River => "river",
+            Layer::Main => "main",
+            Layer::Minor => "minor",
+        };
+        Ok((name, lines.into_iter().map(array).collect::<PyResult<_>>()?))
+    });
+    let places = map.places.into_iter();
+    let names = places.map(|place| (place.name, place.kind, place.location[0], place.location[1]));
+    Ok((shapes.collect::<PyResult<_>>()?, names.collect()))
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("RoadFault", module.py().get_type::<RoadFault>())?;
+    module.add_function(wrap_pyfunction!(road_speeds, module)?)?;
+    module.add_function(wrap_pyfunction!(road_times, module)?)?;
+    module.add_function(wrap_pyfunction!(road_basemap, module)?)
+}

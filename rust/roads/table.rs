@@ -1,0 +1,166 @@
+//! From a file and two lists of points to the minutes between them.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rayon::prelude::*;
+
+use super::extract::Extract;
+use super::geometry::curve_position;
+use super::graph::{Graph, Millis};
+use super::job::{Fault, Job, Stage};
+use super::network::Network;
+use super::profile::Profile;
+use super::search::{LANES, Search};
+use super::snap::{EdgeIndex, Snap};
+use super::{components, pbf, turns};
+
+const MILLIS_PER_MINUTE: f64 = 60_000.0;
+/// Fewer threads search where their labels could together take more memory than this.
+const SEARCH_BYTES: usize = 1 << 31;
+const BUILDING_STEPS: usize = 6;
+
+/// The trips to measure. Points are longitude and latitude.
+pub struct Request<'a> {
+    /// Where trips start.
+    pub origins: &'a [[f64; 2]],
+    /// Where they end.
+    pub destinations: &'a [[f64; 2]],
+    /// Longer trips are left out. It may be infinite.
+    pub cutoff_minutes: f64,
+    /// A point that is farther from every road has no trips.
+    pub snap_metres: f64,
+    /// More pairs in reach are a fault.
+    pub most_pairs: usize,
+}
+
+/// The trips that exist, in compressed rows: one for each origin, with sorted columns.
+#[derive(Debug, PartialEq)]
+pub struct Table {
+    /// Where each row starts, and last their total.
+    pub starts: Vec<usize>,
+    /// The destinations.
+    pub columns: Vec<u32>,
+    /// The times.
+    pub minutes: Vec<f64>,
+    /// From each origin and then each destination to its road; infinite where none is near.
+    pub snap_metres: Vec<f64>,
+}
+
+/// The quickest trips on the roads of the file at `path`.
+///
+/// # Errors
+/// Where the file is unusable, the table too large, or the job stopped.
+pub fn travel_times(
+    path: &Path,
+    profile: &Profile,
+    request: &Request,
+    job: Job,
+) -> Result<Table, Fault> {
+    let (nodes, extract) = pbf::read(path, job, || Extract::new(profile))?;
+    job.begin(Stage::Building, BUILDING_STEPS);
+    let mut network = Network::new(nodes, extract, job)?;
+    components::restrict_enclaves(&mut network);
+    job.advance(1)?;
+    let points = [request.origins, request.destinations].concat();
+    let snaps = snap_all(&network, &points, request.snap_metres, job)?;
+    let origins = request.origins.len();
+    let graph = turns::expand(&network, profile, snaps.split_at(origins).into(), job)?;
+    drop(network);
+    job.advance(1)?;
+
+    // One search serves all points at the other end, so searches start from the shorter list.
+    let backward = request.destinations.len() < origins;
+    let graph = if backward { graph.reversed() } else { graph }.contracted(job)?;
+    let sources = if backward { origins..points.len() } else { 0..origins };
+    let mut nearby: Vec<u32> = sources.map(|source| source as u32).collect();
+    nearby.retain(|&source| snaps[source as usize].is_some());
+    let location = |source: u32| points[source as usize].map(|part| (part * 1e7) as i32);
+    nearby.sort_by_cached_key(|&source| curve_position(location(source)));
+    let mut rows = search_all(&graph, &nearby, request, job)?;
+    rows.sort_unstable_by_key(|row| row.0);
+
+    let snap_metres = snaps.iter().map(|snap| snap.map_or(f64::INFINITY, |snap| snap.metres));
+    Ok(collect(rows, origins, backward, snap_metres.collect()))
+}
+
+fn snap_all(
+    network: &Network,
+    points: &[[f64; 2]],
+    reach: f64,
+    job: Job,
+) -> Result<Vec<Option<Snap>>, Fault> {
+    let (index, scraps) = rayon::join(|| EdgeIndex::new(network), || components::scraps(network));
+    if index.is_empty() {
+        return Err(Fault::NoRoads);
+    }
+    job.advance(1)?;
+    let snap = |&point| job.check().map(|()| index.snap(network, &scraps, point, reach));
+    let snaps = points.par_iter().map(snap).collect();
+    job.advance(1)?;
+    snaps
+}
+
+/// A source, with the terminals that it reaches.
+pub(super) type Row = (u32, Vec<(u32, Millis)>);
+
+pub(super) fn search_all(
+    graph: &Graph,
+    sources: &[u32],
+    request: &Request,
+    job: Job,
+) -> Result<Vec<Row>, Fault> {
+    job.begin(Stage::Searching, sources.len());
+    let mut cutoff = (request.cutoff_minutes * MILLIS_PER_MINUTE).round() as Millis;
+    // A time is kept exactly if its minutes, as they are reported, are within the cutoff.
+    cutoff -= Millis::from(f64::from(cutoff) / MILLIS_PER_MINUTE > request.cutoff_minutes);
+    let affordable = SEARCH_BYTES / (Search::NODE_BYTES * graph.arcs.len()).max(1);
+    let workers = rayon::current_num_threads().min(affordable).max(1);
+    let batches: Vec<&[u32]> =
+        sources.chunks(sources.len().div_ceil(workers).clamp(1, LANES)).collect();
+    let (next, pairs) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    let work = |_| {
+        let (mut search, mut rows) = (Search::new(graph, cutoff), Vec::new());
+        while let Some(batch) = batches.get(next.fetch_add(1, Ordering::Relaxed)) {
+            let found = search.run(batch, job)?;
+            let count: usize = found.iter().map(Vec::len).sum();
+            if pairs.fetch_add(count, Ordering::Relaxed) + count > request.most_pairs {
+                return Err(Fault::TooManyPairs);
+            }
+            rows.extend(batch.iter().copied().zip(found));
+            job.advance(batch.len())?;
+        }
+        Ok(rows)
+    };
+    let parts: Vec<Vec<Row>> = (0..workers).into_par_iter().map(work).collect::<Result<_, _>>()?;
+    Ok(parts.into_iter().flatten().collect())
+}
+
+/// `rows` are in order, and are columns of the table if the searches ran `backward`.
+fn collect(rows: Vec<Row>, origins: usize, backward: bool, snap_metres: Vec<f64>) -> Table {
+    let mut starts = vec![0; origins + 2];
+    for (source, row) in &rows {
+        if backward {
+            for &(origin, _) in row {
+                starts[origin as usize + 2] += 1;
+            }
+        } else {
+            starts[*source as usize + 2] = row.len();
+        }
+    }
+    for origin in 2..starts.len() {
+        starts[origin] += starts[origin - 1];
+    }
+    let pairs = starts.pop().unwrap_or(0);
+    let (mut columns, mut minutes) = (vec![0; pairs], vec![0.0; pairs]);
+    for (source, row) in rows {
+        for (end, time) in row {
+            let (origin, destination) = if backward { (end, source) } else { (source, end) };
+            let next = &mut starts[origin as usize + 1];
+            columns[*next] = destination - origins as u32;
+            minutes[*next] = f64::from(time) / MILLIS_PER_MINUTE;
+            *next += 1;
+        }
+    }
+    Table { starts, columns, minutes, snap_metres }
+}
