@@ -13,6 +13,8 @@ use super::job::{Fault, Job};
 
 /// The sources of one search.
 pub const LANES: usize = 32;
+/// Narrow buckets save repeated scans, until there are so many that most are empty.
+const BUCKETS_PER_ARC: Millis = 4;
 const IDLE: u32 = u32::MAX;
 
 /// For each source, the time that is left on arrival, plus 1. So 0 is out of reach, and a
@@ -20,6 +22,24 @@ const IDLE: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Labels([Millis; LANES]);
+
+impl Labels {
+    /// Arrives from `tail` in `time`. Returns the greatest label that this improved, or 0.
+    #[inline(always)]
+    fn relax<S: Simd>(&mut self, simd: S, tail: &Self, time: Millis) -> Millis {
+        let (time, zero) = (simd.splat_u32s(time), simd.splat_u32s(0));
+        let mut improved = zero;
+        let heads = S::as_mut_simd_u32s(&mut self.0).0;
+        for (known, &start) in heads.iter_mut().zip(S::as_simd_u32s(&tail.0).0) {
+            let left = simd.sub_u32s(simd.max_u32s(start, time), time);
+            let best = simd.max_u32s(left, *known);
+            let gained = simd.select_u32s(simd.equal_u32s(best, *known), zero, best);
+            improved = simd.max_u32s(improved, gained);
+            *known = best;
+        }
+        bytemuck::cast_slice(&[improved]).iter().fold(0, |most, &label| most.max(label))
+    }
+}
 
 /// A node that the search has reached.
 #[derive(Clone, Copy)]
@@ -51,7 +71,7 @@ impl<'a> Search<'a> {
         Self {
             graph,
             full: cutoff.saturating_add(1),
-            shift: graph.typical_time().max(1 << 12).ilog2(),
+            shift: (graph.typical_time() / BUCKETS_PER_ARC).max(1 << 12).ilog2(),
             places: vec![0; graph.arcs.len()],
             visits: vec![Visit { node: 0, bucket: IDLE }],
             labels: vec![Labels([0; LANES])],
@@ -95,24 +115,19 @@ impl<'a> Search<'a> {
     }
 
     #[inline(always)]
-    fn scan(&mut self, from: usize) {
-        let (graph, here) = (self.graph, self.labels[from].0);
+    fn scan<S: Simd>(&mut self, simd: S, from: usize) {
+        let (graph, here) = (self.graph, self.labels[from]);
         for arc in graph.arcs.of(self.visits[from].node) {
             let mut place = self.places[arc.head as usize] as usize;
-            let mut there = self.labels[place].0;
-            let mut most_left = 0;
-            for (known, left) in there.iter_mut().zip(here) {
-                let left = left.saturating_sub(arc.time);
-                most_left = most_left.max(if left > *known { left } else { 0 });
-                *known = left.max(*known);
-            }
+            let mut there = self.labels[place];
+            let most_left = there.relax(simd, &here, arc.time);
             if most_left == 0 {
                 continue;
             }
             if place == 0 {
                 place = self.reach(arc.head);
             }
-            self.labels[place].0 = there;
+            self.labels[place] = there;
             let bucket = (self.full - most_left) >> self.shift;
             if bucket < self.visits[place].bucket && arc.head as usize >= graph.terminals {
                 self.visits[place].bucket = bucket;
@@ -133,7 +148,7 @@ impl WithSimd for Spread<'_, '_> {
     /// A scan passes on only labels that improved since the last one. None of those is earlier
     /// than the node's bucket, so nothing is ever put in a bucket that is done.
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         let Self(search, job) = self;
         let mut bucket = 0;
         while bucket < search.buckets.len() {
@@ -144,7 +159,7 @@ impl WithSimd for Spread<'_, '_> {
                 let visit = &mut search.visits[place as usize];
                 if visit.bucket as usize == bucket {
                     visit.bucket = IDLE;
-                    search.scan(place as usize);
+                    search.scan(simd, place as usize);
                 }
             }
             search.buckets[bucket].clear();
