@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2};
+use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyCFunction;
+use pyo3::types::{PyBytes, PyCFunction};
 
 use super::arrays::require;
 use super::threads::watched;
@@ -112,6 +112,31 @@ fn road_times<'py>(
     Ok((rows, PyArray1::from_vec(py, table.snap_metres)))
 }
 
+/// Some zones' lines of a costs table. `starts` has an entry for each of them, and one more.
+#[pyfunction]
+fn cost_rows<'py>(
+    zones: Vec<String>,
+    places: Vec<String>,
+    starts: PyReadonlyArray1<'py, i64>,
+    columns: PyReadonlyArray1<'py, i32>,
+    minutes: PyReadonlyArray1<'py, f64>,
+    every_pair: bool,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let py = starts.py();
+    let (starts, columns, minutes) = (starts.as_slice()?, columns.as_slice()?, minutes.as_slice()?);
+    let mut text = Vec::new();
+    for (zone, ends) in zones.iter().zip(starts.windows(2)) {
+        let row = ends[0] as usize..ends[1] as usize;
+        let trips = columns.get(row.clone()).zip(minutes.get(row));
+        let known = |place: &i32| (*place as usize) < places.len();
+        let trips = trips.filter(|trips| trips.0.iter().all(known));
+        let (columns, minutes) = trips.ok_or_else(|| PyValueError::new_err("malformed rows"))?;
+        let trips = columns.iter().map(|&place| place as usize).zip(minutes.iter().copied());
+        roads::cost_rows(&mut text, zone, &places, trips, every_pair);
+    }
+    Ok(PyBytes::new(py, &text))
+}
+
 /// Shapes as (layer, lines), and places as (name, kind, longitude, latitude).
 #[pyfunction]
 fn road_basemap(
@@ -146,6 +171,7 @@ fn road_basemap(
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("RoadFault", module.py().get_type::<RoadFault>())?;
     module.add_function(wrap_pyfunction!(road_speeds, module)?)?;
+    module.add_function(wrap_pyfunction!(cost_rows, module)?)?;
     module.add_function(wrap_pyfunction!(road_times, module)?)?;
     module.add_function(wrap_pyfunction!(road_basemap, module)?)
 }

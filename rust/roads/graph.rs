@@ -2,17 +2,19 @@
 
 use super::job::{Fault, Job};
 
-/// Milliseconds. Whole numbers add exactly, so a time does not depend on how it was found.
-pub type Millis = u32;
+/// A time. Whole numbers add exactly, so a time does not depend on how it was found.
+pub type Ticks = u32;
+/// A power of ten, so that a table in minutes holds every time exactly.
+pub const TICKS_PER_MINUTE: f64 = 1e5;
 
 /// A node is contracted if that adds at most this many arcs, loops and duplicates included.
 const EXTRA_ARCS: usize = 3;
 /// Contraction ends with the round that removes less than one node in this many.
 const WORTHWHILE: usize = 16;
 
-/// Caps a time at 12 days, so that three can be added.
-pub fn millis(seconds: f64) -> Millis {
-    ((1000.0 * seconds).round() as Millis).min(1 << 30)
+/// Caps a time at 7 days, so that three can be added.
+pub fn ticks(seconds: f64) -> Ticks {
+    ((TICKS_PER_MINUTE / 60.0 * seconds).round() as Ticks).min(1 << 30)
 }
 
 /// Items in numbered groups, end to end.
@@ -52,7 +54,7 @@ impl<T: Copy + Default> Grouped<T> {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Arc {
     pub head: u32,
-    pub time: Millis,
+    pub time: Ticks,
 }
 
 pub struct Graph {
@@ -71,9 +73,9 @@ impl Graph {
     }
 
     /// The median time of a sample of the arcs.
-    pub fn typical_time(&self) -> Millis {
+    pub fn typical_time(&self) -> Ticks {
         let sample = self.arcs.items.iter().step_by(self.arcs.items.len() / 1000 + 1);
-        let mut times: Vec<Millis> = sample.map(|arc| arc.time).collect();
+        let mut times: Vec<Ticks> = sample.map(|arc| arc.time).collect();
         times.sort_unstable();
         times.get(times.len() / 2).copied().unwrap_or(0)
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::extract::{Extract, Restriction, RoadWay};
 use super::geometry::{Location, Point, curve_position, degrees, distance, heading, point};
-use super::graph::{Grouped, Millis, millis};
+use super::graph::{Grouped, Ticks, ticks};
 use super::job::{Fault, Job};
 use super::pbf::Nodes;
 use super::profile::{Access, Obstacle};
@@ -22,7 +22,7 @@ pub struct Edge {
     pub shape: Range<u32>,
     pub metres: f32,
     /// Along the way and against it; `None` where closed.
-    pub times: [Option<Millis>; 2],
+    pub times: [Option<Ticks>; 2],
     /// Seconds lost at the far end, in each direction.
     pub delays: [u8; 2],
     /// The direction in which it leaves each of its ends.
@@ -106,7 +106,7 @@ impl Network {
     }
 
     /// `None` where the direction is closed.
-    pub fn time(&self, link: Link) -> Option<Millis> {
+    pub fn time(&self, link: Link) -> Option<Ticks> {
         self.edges[link.edge()].times[link.side()]
     }
 
@@ -170,7 +170,7 @@ impl<'a> Cutter<'a> {
             let edges = &mut self.edges[first..];
             let whole: f32 = edges.iter().map(|edge| edge.metres).sum();
             for edge in edges {
-                let share = millis(f64::from(seconds * edge.metres / whole.max(1e-3)));
+                let share = ticks(f64::from(seconds * edge.metres / whole.max(1e-3)));
                 edge.times = edge.times.map(|time| time.map(|_| share));
             }
         }
@@ -186,7 +186,7 @@ impl<'a> Cutter<'a> {
         self.points.extend(self.shape[start..].iter().map(|&at| point(degrees(at))));
         let (points, last) = (&self.points, nodes.len() - 1);
         let metres: f64 = points.windows(2).map(|pair| distance(pair[0], pair[1])).sum();
-        let time = |speed: f32| (speed > 0.0).then(|| millis(3.6 * metres / f64::from(speed)));
+        let time = |speed: f32| (speed > 0.0).then(|| ticks(3.6 * metres / f64::from(speed)));
         let mut edge = Edge {
             way: way.id,
             ends: [0; 2],

@@ -8,25 +8,25 @@
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::graph::{Graph, Millis};
+use super::graph::{Graph, Ticks};
 use super::job::{Fault, Job};
 
 /// The sources of one search.
 pub const LANES: usize = 32;
 /// Narrow buckets save repeated scans, until there are so many that most are empty.
-const BUCKETS_PER_ARC: Millis = 4;
+const BUCKETS_PER_ARC: Ticks = 4;
 const IDLE: u32 = u32::MAX;
 
 /// For each source, the time that is left on arrival, plus 1. So 0 is out of reach, and a
 /// saturating subtraction applies the cutoff.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Labels([Millis; LANES]);
+struct Labels([Ticks; LANES]);
 
 impl Labels {
     /// Arrives from `tail` in `time`. Returns the greatest label that this improved, or 0.
     #[inline(always)]
-    fn relax<S: Simd>(&mut self, simd: S, tail: &Self, time: Millis) -> Millis {
+    fn relax<S: Simd>(&mut self, simd: S, tail: &Self, time: Ticks) -> Ticks {
         let (time, zero) = (simd.splat_u32s(time), simd.splat_u32s(0));
         let mut improved = zero;
         let heads = S::as_mut_simd_u32s(&mut self.0).0;
@@ -53,8 +53,8 @@ struct Visit {
 pub struct Search<'a> {
     graph: &'a Graph,
     /// The label of a source.
-    full: Millis,
-    /// A bucket spans 2 to this power of milliseconds.
+    full: Ticks,
+    /// A bucket spans 2 to this power of ticks.
     shift: u32,
     /// Each node's place in `visits` and `labels`. Place 0 stands for all that are not reached.
     places: Vec<u32>,
@@ -67,7 +67,7 @@ impl<'a> Search<'a> {
     /// The most memory that a search takes for each node.
     pub const NODE_BYTES: usize = size_of::<Labels>() + size_of::<Visit>() + 4;
 
-    pub fn new(graph: &'a Graph, cutoff: Millis) -> Self {
+    pub fn new(graph: &'a Graph, cutoff: Ticks) -> Self {
         Self {
             graph,
             full: cutoff.saturating_add(1),
@@ -80,7 +80,7 @@ impl<'a> Search<'a> {
     }
 
     /// For each of up to [`LANES`] terminals, the other terminals in reach, in order, with times.
-    pub fn run(&mut self, sources: &[u32], job: Job) -> Result<Vec<Vec<(u32, Millis)>>, Fault> {
+    pub fn run(&mut self, sources: &[u32], job: Job) -> Result<Vec<Vec<(u32, Ticks)>>, Fault> {
         for (lane, &source) in sources.iter().enumerate() {
             let place = self.reach(source);
             self.labels[place].0[lane] = self.full;

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::extract::Extract;
 use super::geometry::curve_position;
-use super::graph::{Graph, Millis};
+use super::graph::{Graph, TICKS_PER_MINUTE, Ticks};
 use super::job::{Fault, Job, Stage};
 use super::network::Network;
 use super::profile::Profile;
@@ -15,7 +15,6 @@ use super::search::{LANES, Search};
 use super::snap::{EdgeIndex, Snap};
 use super::{components, pbf, turns};
 
-const MILLIS_PER_MINUTE: f64 = 60_000.0;
 /// Fewer threads search where their labels could together take more memory than this.
 const SEARCH_BYTES: usize = 1 << 31;
 const BUILDING_STEPS: usize = 6;
@@ -102,7 +101,7 @@ fn snap_all(
 }
 
 /// A source, with the terminals that it reaches.
-pub(super) type Row = (u32, Vec<(u32, Millis)>);
+pub(super) type Row = (u32, Vec<(u32, Ticks)>);
 
 pub(super) fn search_all(
     graph: &Graph,
@@ -111,9 +110,9 @@ pub(super) fn search_all(
     job: Job,
 ) -> Result<Vec<Row>, Fault> {
     job.begin(Stage::Searching, sources.len());
-    let mut cutoff = (request.cutoff_minutes * MILLIS_PER_MINUTE).round() as Millis;
+    let mut cutoff = (request.cutoff_minutes * TICKS_PER_MINUTE).round() as Ticks;
     // A time is kept exactly if its minutes, as they are reported, are within the cutoff.
-    cutoff -= Millis::from(f64::from(cutoff) / MILLIS_PER_MINUTE > request.cutoff_minutes);
+    cutoff -= Ticks::from(f64::from(cutoff) / TICKS_PER_MINUTE > request.cutoff_minutes);
     let affordable = SEARCH_BYTES / (Search::NODE_BYTES * graph.arcs.len()).max(1);
     let workers = rayon::current_num_threads().min(affordable).max(1);
     let batches: Vec<&[u32]> =
@@ -158,7 +157,7 @@ fn collect(rows: Vec<Row>, origins: usize, backward: bool, snap_metres: Vec<f64>
             let (origin, destination) = if backward { (end, source) } else { (source, end) };
             let next = &mut starts[origin as usize + 1];
             columns[*next] = destination - origins as u32;
-            minutes[*next] = f64::from(time) / MILLIS_PER_MINUTE;
+            minutes[*next] = f64::from(time) / TICKS_PER_MINUTE;
             *next += 1;
         }
     }

@@ -56,7 +56,7 @@ fn a_contracted_search_agrees_with_bellman_ford() {
         let arcs = random_arcs(seed);
         let graph = graph(&arcs).contracted(job).unwrap();
         assert!(graph.arcs.len() < NODES as usize - 100);
-        for (minutes, cutoff) in [(f64::INFINITY, u32::MAX - 1), (1.5, 90_000)] {
+        for (minutes, cutoff) in [(f64::INFINITY, u32::MAX - 1), (0.9, 90_000)] {
             let rows = search_all(&graph, &sources, &request(minutes, usize::MAX), job).unwrap();
             assert_eq!(rows.len(), sources.len());
             assert!(rows.iter().any(|row| !row.1.is_empty()));

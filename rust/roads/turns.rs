@@ -6,7 +6,7 @@
 //! A restricted link has two states: one before the trip has used any public road, and one after,
 //! from which no public road can be entered again. So such roads only start or end a trip.
 
-use super::graph::{Arc, Graph, Grouped, Millis, millis};
+use super::graph::{Arc, Graph, Grouped, Ticks, ticks};
 use super::job::{Fault, Job};
 use super::network::{Link, Network};
 use super::profile::{Mode, Profile};
@@ -22,9 +22,9 @@ const NO_STATE: u32 = u32::MAX;
 struct Stop {
     link: Link,
     /// From the link's start.
-    offset: Millis,
+    offset: Ticks,
     /// Between the point and the road.
-    off_road: Millis,
+    off_road: Ticks,
 }
 
 struct States<'a> {
@@ -107,7 +107,7 @@ impl<'a> States<'a> {
 
     /// Shows each state from which `link` can be entered, with the time for the turn, and whether
     /// the trip must then end without another public road.
-    fn approaches(&self, link: Link, mut visit: impl FnMut(u32, Millis, bool)) {
+    fn approaches(&self, link: Link, mut visit: impl FnMut(u32, Ticks, bool)) {
         let mut last = NO_STATE;
         for other in self.network.leaving.of(self.network.tail(link)) {
             let from = other.reversed();
@@ -126,7 +126,7 @@ impl<'a> States<'a> {
     }
 
     /// The time lost between two links, or `None` where the turn is not allowed.
-    fn turn(&self, from: Link, to: Link) -> Option<Millis> {
+    fn turn(&self, from: Link, to: Link) -> Option<Ticks> {
         if self.profile.mode == Mode::Foot {
             return Some(0);
         }
@@ -154,7 +154,7 @@ impl<'a> States<'a> {
             let cosine = -(back[0] * on[0] + back[1] * on[1] + back[2] * on[2]);
             seconds += RIGHT_ANGLE_SECONDS * (1.0 - cosine);
         }
-        Some(millis(f64::from(seconds)))
+        Some(ticks(f64::from(seconds)))
     }
 
     fn is_forbidden(&self, from: Link, to: Link) -> bool {
@@ -191,9 +191,9 @@ impl<'a> States<'a> {
         } else {
             places.extend(Link::both(snap.edge).into_iter().zip([snap.share, 1.0 - snap.share]));
         }
-        let off_road = millis(3.6 * snap.metres / self.profile.off_road_speed());
+        let off_road = ticks(3.6 * snap.metres / self.profile.off_road_speed());
         let stop = |(link, share): (Link, f64)| {
-            let offset = (f64::from(network.time(link)?) * share).round() as Millis;
+            let offset = (f64::from(network.time(link)?) * share).round() as Ticks;
             Some(Stop { link, offset, off_road })
         };
         places.into_iter().filter_map(stop).collect()

@@ -129,14 +129,28 @@ class RoadTravel(ListedTravel):
 
 
 def checked_roads(
-    path: object, travel: object, speeds: object, max_snap: object, cutoff: object
+    path: object,
+    travel: object,
+    speeds: object,
+    max_snap: object,
+    cutoff: object,
+    costs: object = None,
 ) -> Roads | None:
     """The arguments of `Market.from_tables` that concern roads; None without an extract."""
+    given = {
+        "travel (--travel)": travel,
+        "speeds (--speed)": speeds,
+        "max_snap (--max-snap)": max_snap,
+    }
+    for name in (name for name, value in given.items() if value is not None):
+        if path is None:
+            raise InputError(f"{name} needs roads (--roads), an .osm.pbf file. Give one.")
+        if costs is not None:
+            raise InputError(
+                f"Both costs (--costs) and roads (--roads) with {name} give the trips. Drop the "
+                f"costs, or drop {name} to use the roads only on the map."
+            )
     if path is None:
-        for name, value in {"travel": travel, "speeds": speeds, "max_snap": max_snap}.items():
-            if value is not None:
-                flag = "--speed" if name == "speeds" else f"--{name.replace('_', '-')}"
-                raise InputError(f"{name} ({flag}) needs roads (--roads), an .osm.pbf file.")
         return None
     travel = "car" if travel is None else travel
     if not isinstance(travel, str) or travel not in _MODES:
