@@ -81,7 +81,7 @@ class Roads:
         return RoadTimes(rows, metres)
 
     def between(self, ids: Sequence[Ids], points: Sequence[Floats], threads: int = 0) -> RoadTimes:
-        """From the first group to all the others, with a warning of the points that have no trip."""
+        """From the first group to all the others, naming the points that have no trip."""
         found = self.times(points[0], np.concatenate(points[1:]), threads)
         trips = found.minutes
         visited = np.zeros(trips.shape[1], bool)
