@@ -9,6 +9,7 @@ pub mod model;
 pub mod piecewise;
 #[cfg(feature = "python")]
 mod python;
+pub mod roads;
 pub mod rules;
 pub mod simd;
 pub mod spacing;

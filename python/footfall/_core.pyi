@@ -1,4 +1,5 @@
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TypeAlias, final
 
 import numpy as np
@@ -14,20 +15,26 @@ __all__ = [
     "Approximation",
     "BadUtility",
     "Market",
+    "RoadFault",
     "Rules",
     "Scope",
     "Trips",
+    "cost_rows",
     "crowded_groups",
     "first_outside",
     "flows",
     "log_totals",
     "replacements",
+    "road_basemap",
+    "road_speeds",
+    "road_times",
     "site_gains",
     "solve",
     "trade_areas",
 ]
 
 class BadUtility(ValueError): ...
+class RoadFault(ValueError): ...
 
 @final
 class Market:
@@ -127,6 +134,27 @@ def site_gains(market: Market, open: _Positions, sites: _Positions) -> _Floats: 
 def trade_areas(
     market: Market, open: _Positions, ours: _Floats, zones: int, least: float, most: int
 ) -> tuple[NDArray[np.uint32], NDArray[np.uint32], _Floats] | None: ...
+def road_speeds(travel: str) -> list[tuple[str, float]]: ...
+def road_times(
+    path: Path,
+    profile: tuple[str, list[tuple[str, float]]],
+    origins: _Floats,
+    destinations: _Floats,
+    limits: tuple[float, float, int],
+    threads: int,
+    report: Callable[[int, float], None],
+) -> tuple[tuple[NDArray[np.uintp], NDArray[np.uint32], _Floats], _Floats]: ...
+def cost_rows(
+    zones: Sequence[str],
+    places: Sequence[str],
+    starts: _Positions,
+    columns: NDArray[np.int32],
+    minutes: _Floats,
+    every_pair: bool,
+) -> bytes: ...
+def road_basemap(
+    path: Path, bounds: Sequence[float], most_points: int, report: Callable[[int, float], None]
+) -> tuple[list[tuple[str, list[_Floats]]], list[tuple[str, str, float, float]]]: ...
 def crowded_groups(
     points: _Floats, distance: float, geographic: bool
 ) -> tuple[_Positions, _Positions]: ...

@@ -8,6 +8,7 @@ mod changes;
 mod geo;
 mod market;
 mod piecewise;
+mod roads;
 mod rules;
 mod solve;
 mod threads;
@@ -26,6 +27,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     changes::register(module)?;
     geo::register(module)?;
+    roads::register(module)?;
     trade_areas::register(module)?;
     piecewise::register(module)
 }
