@@ -40,7 +40,7 @@ class Market(BaseMarket):
         site_utility: Log utilities, shape (zones, sites); -inf is out of reach. In a SciPy
             sparse matrix a missing entry is out of reach and a stored zero is a utility of zero.
         competitor_utility: Log utilities, shape (zones,) or (zones, competitors), dense or sparse.
-        expansion: How spending grows with the expected surplus.
+        expansion: How spending grows with the expected surplus; by default `Fixed()`.
         surplus_weight: The surplus's weight in the objective: a number, or one per zone.
         reference: The utility from which surplus counts: a number, one per zone, or
             "competitors" for the gain over today.
@@ -150,11 +150,12 @@ class Market(BaseMarket):
         Args:
             zones: `id`, `demand`, and `lat`, `lon` or `x`, `y`. Usual other names are recognised.
                 "book.xlsx#name" picks a sheet, and likewise a layer.
-            sites: `id` and coordinates; optionally `attractiveness`, `cost`, `group`, `status`.
+            sites: `id` and coordinates; optionally `attractiveness`, `cost` (of opening),
+                `group`, `status`.
             competitors: `id` and coordinates; optionally `attractiveness`.
             stores: More sites, whose status is "existing" unless they state another.
-            costs: d in place of coordinates: `zone`, `site`, `cost`, or a matrix. It covers the
-                competitors too.
+            costs: Travel costs, which give d in place of coordinates: `zone`, `site`, `cost`, or a
+                matrix. It covers the competitors too.
             beta: How fast utility falls with distance; at least 0. Required, unless every
                 segment has its own.
             decay: "exponential" or "power".

@@ -69,8 +69,11 @@ class IdChoice:
         distinct = set(labels)
         if len(distinct) == len(labels) and "" not in distinct:
             return tuple(labels)
-        flag = f"--column {table.schema.table}.id="
-        others = f"take other columns ({flag}A+B), or number the rows ('{flag}{ROW_NUMBER}')."
+        role = f"{table.schema.table}.id="
+        others = (
+            f"take other columns (--column {role}A+B), "
+            f'or number the rows (--column "{role}{ROW_NUMBER}").'
+        )
         label = "" if "" in distinct else next(k for k, n in Counter(labels).items() if n > 1)
         found = [i if rows is None else rows[i] for i, text in enumerate(labels) if text == label]
         if not label:
