@@ -106,7 +106,7 @@ def rebuild(origin: Origin, **changes: Any) -> MarketData:
     if isinstance(origin, MixedOrigin):
         parts = {name: rebuild(part, **changes) for name, part in origin.parts.items()}
         return MarketData.joined(parts)
-    own = _table_origin(origin)
+    own = table_origin(origin)
     return _build(own.tables, replace(own.customers, model=own.customers.model.changed(changes)))
 
 
@@ -146,11 +146,12 @@ def _build(tables: Tables, customers: Customers) -> MarketData:
 
 def read_visits(market: MarketData, visits: Sources, columns: object = None) -> Visits:
     """The visits observed in a market made from tables. `columns` has roles such as visits.zone."""
-    origin = _table_origin(market.origin)
+    origin = table_origin(market.origin)
     return load_visits(origin.tables, origin.customers.model.checked_decay(), visits, columns)
 
 
-def _table_origin(origin: Origin | None) -> TableOrigin:
+def table_origin(origin: Origin | None) -> TableOrigin:
+    """The origin of a market made from tables, or of its first segment."""
     if isinstance(origin, MixedOrigin):
         origin = origin.first
     if not isinstance(origin, TableOrigin):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._base.checks import Floats
 from .._base.errors import InputWarning
 from .._travel.decay import Decay
 from .findings import report
@@ -18,12 +19,17 @@ class ScaleWarning(InputWarning):
     """Distance decides everything, or nothing."""
 
 
-def check_scale(tables: Tables, decay: Decay) -> None:
-    """Warn by what distance does to the choice of a typical zone."""
+def sampled_distances(tables: Tables, min_distance: float) -> Floats:
+    """From a few zones to all sites and competitors."""
     groups = (tables.sites, tables.competitors)
     wanted = min(_SAMPLED_ZONES, _SAMPLED_PAIRS // sum(len(group.ids) for group in groups) + 1)
     zones = slice(None, None, len(tables.zones) // wanted + 1)
-    distances = np.hstack([group.distances(zones, decay.min_distance) for group in groups])
+    return np.hstack([group.distances(zones, min_distance) for group in groups])
+
+
+def check_scale(tables: Tables, decay: Decay) -> None:
+    """Warn by what distance does to the choice of a typical zone."""
+    distances = sampled_distances(tables, decay.min_distance)
     nearest = distances.min(axis=1, keepdims=True)
     second = np.where(distances > nearest, distances, np.inf).min(axis=1)
     farthest = np.where(np.isfinite(distances), distances, 0).max(axis=1)

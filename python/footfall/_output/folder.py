@@ -80,14 +80,28 @@ def provenance(market: MarketData, settings: Mapping[str, Any] | None) -> dict[s
     """The settings and the input files behind an answer, and what is suspect in them."""
     origin = market.origin
     files, readings = (origin.files, origin.readings) if origin else ({}, {})
+
+    def without_folders(text: str) -> str:
+        # These files are sent on, and where the inputs lie is nobody else's business.
+        for path in files.values():
+            text = text.replace(str(path), path.name)
+        return text
+
     return {
         "settings": {**model_settings(market), **(settings or {})},
         "inputs": {table: path.name for table, path in files.items()},
         "tables": {
-            table: {key: value for key, value in asdict(reading).items() if key != "source"}
+            table: {
+                "rows": reading.rows,
+                "unused_columns": list(reading.unused_columns),
+                "notes": list(map(without_folders, reading.notes)),
+            }
             for table, reading in readings.items()
         },
-        "findings": [asdict(finding) for finding in (origin.findings if origin else ())],
+        "findings": [
+            asdict(finding) | {"message": without_folders(finding.message)}
+            for finding in (origin.findings if origin else ())
+        ],
     }
 
 

@@ -4,7 +4,13 @@ import argparse
 import json
 from dataclasses import asdict
 
-from .market_options import add_market_options, columns_from_args, market_from_args, note_columns
+from .market_options import (
+    FILES,
+    add_market_options,
+    columns_from_args,
+    market_from_args,
+    note_columns,
+)
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -19,7 +25,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     add = parser.add_argument_group("question").add_argument
     add_market_options(parser, beta_required=False)
-    add("--visits", required=True, metavar="FILE", help="as zone, site, visits or as a matrix")
+    add("--visits", required=True, **FILES, help="as zone, site and any count, or as a matrix")
     add(
         "--attractiveness-exponent",
         type=float,

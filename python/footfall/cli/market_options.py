@@ -185,6 +185,14 @@ def _systems(given: list[str]) -> dict[str, str] | None:
 
 def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     """The market, and on standard error the columns it took. `overrides` go to `from_tables`."""
+    market = read_market(args, **overrides)
+    if market.origin is not None:
+        note_columns(market.origin.settings["columns"], market.origin.readings)
+    return market
+
+
+def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
+    """The same without that note."""
     from .._api.base_market import data_of
     from .._api.market import Market
     from .._input.scale import ScaleWarning
@@ -211,10 +219,7 @@ def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData"
             # The command brings its own beta later, so this one only holds the place.
             options["beta"] = 0.0
             warnings.simplefilter("ignore", ScaleWarning)
-        market = data_of(Market.from_tables(args.zones, args.sites, args.competitors, **options))
-    if market.origin is not None:
-        note_columns(market.origin.settings["columns"], market.origin.readings)
-    return market
+        return data_of(Market.from_tables(args.zones, args.sites, args.competitors, **options))
 
 
 def note_columns(

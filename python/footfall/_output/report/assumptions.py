@@ -13,6 +13,7 @@ from ..._model.proof import Proof
 from ..folder import provenance
 from ..formats import plain
 from ..writing import footfall_version
+from .findings import findings_section
 from .markup import Html, table, tag
 
 
@@ -30,6 +31,11 @@ def assumptions(
         if value is not None and value not in ([], {})
     ]
     rows += [[f"{name} file", file] for name, file in record["inputs"].items()]
+    rows += [
+        [f"note on {name}", note]
+        for name, reading in record["tables"].items()
+        for note in reading["notes"]
+    ]
     rows.append(["objective", f"{plan.objective:,.10g}"])
     if proof is not None:
         if proof.bound is not None:
@@ -41,6 +47,7 @@ def assumptions(
     return tag(
         "section",
         tag("h2", "Assumptions"),
+        findings_section(market),
         tag("ul", *(tag("li", sentence) for sentence in sentences)),
         table(["Setting", "Value"], rows, class_="settings"),
         id="assumptions",
