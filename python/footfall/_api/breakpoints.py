@@ -9,6 +9,7 @@ from .._base.checks import Floats, number
 from .._base.errors import InputError
 from .._core import Scope
 from .._methods.problem import Problem
+from .._model.segment import check_smooth
 from .base_market import data_of
 from .market import Market
 
@@ -75,6 +76,7 @@ def breakpoints(
         raise InputError(f"segment is {segment!r}, which the market does not have. Use: {known}.")
     row = int(data.zones.positions("zone", [zone])[0])
     part = names.index(segment)
+    check_smooth([data.segments[part]])
 
     free = np.setdiff1d(np.arange(len(data.sites)), np.union1d(problem.required, problem.excluded))
     count = max(problem.limit - problem.required.size, 0)

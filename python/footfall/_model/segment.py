@@ -1,5 +1,6 @@
 """One kind of customer: its checked arrays, and the core's form of them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -71,11 +72,23 @@ def checked_reference(value: Any, log_rivals: Floats, zones: Ids) -> Floats:
 
 
 def checked_nest_scale(value: object) -> float:
-    """λ, in (0, 1]."""
-    scale = number("nest_scale", value, least=0, above=True)
-    if not 1e-6 <= scale <= 1:
-        raise InputError(f"nest_scale must be from 1e-6 to 1 (the plain logit), not {value}.")
+    """λ, in [0, 1]."""
+    scale = number("nest_scale", value, least=0)
+    if scale != 0 and not 1e-6 <= scale <= 1:
+        raise InputError(
+            "nest_scale must be from 1e-6 to 1 (the plain logit), or 0 (only our best site "
+            f"counts), not {value}."
+        )
     return scale
+
+
+def check_smooth(segments: Iterable[Segment]) -> None:
+    """Refuse customers whose choice has no curve to approximate."""
+    if any(segment.nest_scale == 0 for segment in segments):
+        raise InputError(
+            "The MILP methods (pia, tla, oa) and their breakpoints cannot take nest_scale=0, under "
+            'which attraction does not add up. Use method="auto".'
+        )
 
 
 def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> Floats:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from ..._base.checks import Floats, Positions
+from ..._model.segment import check_smooth
 from ..problem import Problem
 
 Matrix: TypeAlias = "sparse.csr_array[np.float64]"
@@ -56,6 +57,7 @@ class Program:
     @classmethod
     def of_rules(cls, problem: Problem, free: Positions) -> "Program":
         """The plans that meet the rules, and that open only required and `free` sites."""
+        check_smooth(problem.market.segments)
         sites = len(problem.market.sites)
         lower, upper = np.zeros(sites), np.zeros(sites)
         lower[problem.required] = upper[problem.required] = upper[free] = 1

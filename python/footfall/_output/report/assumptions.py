@@ -80,7 +80,9 @@ def _sentences(market: MarketData, plan: Figures, settings: Mapping[str, Any]) -
         yield "The market has a fixed size: what we gain, others lose."
     if settings.get("outside_utility") is not None:
         yield "Customers may also buy nowhere. That choice counts among the competitors."
-    if any(segment.nest_scale < 1 for segment in segments):
+    if all(segment.nest_scale == 0 for segment in segments):
+        yield "Customers weigh only the site of ours that suits them best against the competitors."
+    elif any(segment.nest_scale < 1 for segment in segments):
         yield "Customers see our sites as closer substitutes for each other than for a competitor."
     if target is None and market.weighs_surplus:
         yield "A plan is scored by the demand it captures plus a weight on customers' benefit."
