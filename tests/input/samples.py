@@ -1,5 +1,6 @@
 """Small tables, and plain NumPy formulas to hold markets against."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -83,3 +84,30 @@ def assert_is_sample(found, tolerance=1e-9):
     np.testing.assert_array_equal(segment.demand, ZONES["demand"])
     np.testing.assert_allclose(utilities(found), ours, rtol=tolerance)
     np.testing.assert_allclose(np.exp(segment.log_rivals), np.exp(theirs).sum(1), rtol=tolerance)
+
+
+def findings(**changes):
+    """The market, and its findings by kind. Each was also a warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        found = market(**changes)
+    recorded = found._data.origin.findings
+    assert [str(warning.message) for warning in caught] == [item.message for item in recorded]
+    return found, {item.kind: item for item in recorded}
+
+
+def notes(found, table):
+    return " ".join(found._data.origin.readings[table].notes)
+
+
+def layer(table):
+    import geopandas
+
+    points = geopandas.points_from_xy(table["lon"], table["lat"])
+    return geopandas.GeoDataFrame(table.drop(columns=["lat", "lon"]), geometry=points, crs=4326)
+
+
+def projected(table, crs=32630):
+    """The table with x and y in metres."""
+    points = layer(table).to_crs(crs).geometry
+    return table.drop(columns=["lat", "lon"]).assign(x=points.x, y=points.y)

@@ -9,14 +9,9 @@ import openpyxl
 import pandas as pd
 import pytest
 import shapely
-from input.samples import RIVALS, SITES, ZONES, assert_is_sample, market
+from input.samples import RIVALS, SITES, ZONES, assert_is_sample, layer, market
 
 import footfall as ff
-
-
-def layer(table):
-    points = geopandas.points_from_xy(table["lon"], table["lat"])
-    return geopandas.GeoDataFrame(table.drop(columns=["lat", "lon"]), geometry=points, crs=4326)
 
 
 def test_frames_give_the_textbook_market_and_are_left_alone():

@@ -45,6 +45,7 @@ def amounts(table: Table, column: int, *, blank_words: bool = False) -> Floats:
         raise InputError(f"{fault}, and beside {bare[0]:g} it looks like thousands. {remedy}")
     dwarfed = bare and statistics.median(bare) > 5 * statistics.median(values[list(marked)])
     is_count = _HEAD_COUNT.fullmatch(name_key(table.header[column]))
-    if dwarfed or (not table.points_are_decimal and (is_count or not bare)):
+    is_demand = table.schema.table == "zones" and not table.points_are_decimal
+    if dwarfed or (is_demand and (is_count or not bare)):
         report("thousands", f"{fault}, and was read as the first.", remedy, share=1.0)
     return values

@@ -40,6 +40,9 @@ def read_layer(
         meant = _meant(names, layer, schema, source)
         key = pyogrio.read_info(path, layer=meant)["fid_column"]
         frame = pyogrio.read_dataframe(path, layer=meant, encoding=encoding, fid_as_index=bool(key))
+    if path.suffix.lower() in (".kml", ".kmz") and not schema.chose("id"):
+        # A placemark's id is for links within the file. People know it by its name.
+        frame = frame.rename(columns={"id": "fid"})
     if key:
         frame = _with_key(frame, key, schema)
     table = file_table(frame, schema, f"{source}#{meant}" if names[1:] else source, "feature")

@@ -192,11 +192,14 @@ class Table:
         blank_words: bool = False,
     ) -> Floats:
         """The column as numbers, NaN where a cell is empty or, with `blank_words`, says so."""
-        cells, absent = self.columns[column], self.holds_no_data(column)
+        cells = self.columns[column]
+        # A code such as -1 is also a longitude.
+        absent = np.zeros(len(cells), bool) if coordinates else self.holds_no_data(column)
         if cells.dtype.kind in "fiu":
             return np.where(absent, np.nan, cells.astype(np.float64))
         items = cells.tolist() if cells.dtype == object else list(map(str, cells))
-        if blank_words:
+        # Each of those words has an n, and few numbers do.
+        if blank_words and "n" in "".join(map(str, items)).lower():
             positions, texts = self.coded(column)
             absent |= np.array([text.casefold() in _BLANK_WORDS for text in texts], bool)[positions]
         for row in np.flatnonzero(absent).tolist():

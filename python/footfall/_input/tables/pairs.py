@@ -52,7 +52,9 @@ def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collectio
     across = overlap(table.header, sites), overlap(table.header, zones)
     numbers = optional_column(table, role)
     # The corner of a matrix may name its unit.
-    if numbers is not None and not (numbers == 0 and 2 * max(across) >= len(table.header) > 1):
+    names_ends = any(map(table.schema.knows, table.header[1:]))
+    is_matrix = 2 * max(across) >= len(table.header) > 1 or (any(across) and not names_ends)
+    if numbers is not None and not (numbers == 0 and is_matrix):
         zone, site = key_columns(table, zones, sites)
         values = table.numbers(numbers, blank_words=True)
         adds_up = role == "visits" and bool(matching(table, _CUSTOMER))

@@ -60,7 +60,8 @@ def combine_zones(
     shapes = [part for part, kind in zip(parts, is_values, strict=True) if not kind]
     if not (values and shapes):
         return stack(parts, keys, demand_columns)
-    return join_zones(stack(shapes, keys), stack(values, None, demand_columns), demand_columns)
+    halves = stack(shapes, keys), stack(values, None, demand_columns)
+    return join_zones(*halves, demand_columns, has_costs=keys is not None)
 
 
 def _has_demand(part: Table, name: str | None) -> bool:

@@ -33,7 +33,9 @@ def read_demand(zones: Table, name: str | None) -> Floats:
     return demand
 
 
-def join_zones(shapes: Table, values: Table, demand_columns: Sequence[str | None]) -> Table:
+def join_zones(
+    shapes: Table, values: Table, demand_columns: Sequence[str | None], *, has_costs: bool
+) -> Table:
     """The rows of `shapes` that `values` has too, with the columns of both."""
     own, other, found = _shared_ids(shapes, values)
     own_ids, other_ids = own.checked(), other.checked()
@@ -61,12 +63,15 @@ def join_zones(shapes: Table, values: Table, demand_columns: Sequence[str | None
     main = values.taken.get("demand", "demand")
     added = {name or main: demand[found[matched]] for name, demand in demands.items()}
     # The costs may use ids that only the second table has.
-    for choice in id_choices(values):
-        if len(choice.columns) == 1 and not choice.counts_rows and choice.name not in shapes.header:
+    for choice in id_choices(values) if has_costs else ():
+        is_new = name_key(choice.name) not in map(name_key, shapes.header)
+        if len(choice.columns) == 1 and not choice.counts_rows and is_new:
             added[choice.name] = np.array(choice.labels, object)[found[matched]]
     replaced = set(map(name_key, added))
     kept = [i for i, name in enumerate(shapes.header) if name_key(name) not in replaced]
     chosen = {**shapes.schema.chosen, "demand": (main,)}
+    if not has_costs:
+        chosen["id"] = (own.name,)
     header = [*(shapes.header[i] for i in kept), *added]
     columns = [*(joined.columns[i] for i in kept), *added.values()]
     values.notes.append(f"joined to {shapes.source} by {other.name} = {own.name}")
