@@ -26,6 +26,7 @@ __all__ = [
     "log_totals",
     "replacements",
     "road_basemap",
+    "road_labels",
     "road_speeds",
     "road_times",
     "site_gains",
@@ -155,6 +156,9 @@ def cost_rows(
 def road_basemap(
     path: Path, bounds: Sequence[float], most_points: int, report: Callable[[int, float], None]
 ) -> tuple[list[tuple[str, list[_Floats]]], list[tuple[str, str, float, float]]]: ...
+def road_labels(
+    path: Path, bounds: Sequence[float], report: Callable[[int, float], None]
+) -> list[tuple[str, float, float, float | None]]: ...
 def crowded_groups(
     points: _Floats, distance: float, geographic: bool
 ) -> tuple[_Positions, _Positions]: ...

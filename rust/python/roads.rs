@@ -21,6 +21,8 @@ const CELLS: usize = 1 << 30;
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 type Rows<'py> = (Array<'py, usize>, Array<'py, u32>, Array<'py, f64>);
 type Shapes<'py> = Vec<(&'static str, Vec<Bound<'py, PyArray2<f64>>>)>;
+/// A name, its longitude and latitude, and for a street its direction.
+type Labels = Vec<(String, f64, f64, Option<f64>)>;
 type Names = Vec<(String, &'static str, f64, f64)>;
 
 impl From<Fault> for PyErr {
@@ -168,7 +170,23 @@ fn road_basemap(
     Ok((shapes.collect::<PyResult<_>>()?, names.collect()))
 }
 
+/// See [`roads::labels`].
+#[pyfunction]
+fn road_labels(
+    py: Python<'_>,
+    path: PathBuf,
+    bounds: [f64; 4],
+    report: Py<PyAny>,
+) -> PyResult<Labels> {
+    require(bounds.iter().all(|side| side.is_finite()), "bounds must be finite")?;
+    let labels = run(py, 0, report, |job| roads::labels(&path, bounds, job))?.into_iter();
+    Ok(labels
+        .map(|label| (label.name, label.location[0], label.location[1], label.angle))
+        .collect())
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(road_labels, module)?)?;
     module.add("RoadFault", module.py().get_type::<RoadFault>())?;
     module.add_function(wrap_pyfunction!(road_speeds, module)?)?;
     module.add_function(wrap_pyfunction!(cost_rows, module)?)?;

@@ -14,6 +14,7 @@ mod extract;
 mod geometry;
 mod graph;
 mod job;
+mod labels;
 mod network;
 mod pbf;
 mod profile;
@@ -27,6 +28,7 @@ mod turns;
 pub use basemap::{Basemap, Layer, PlaceName, basemap};
 pub use csv::cost_rows;
 pub use job::{Fault, Job, Meter, Stage};
+pub use labels::{Label, labels};
 pub use profile::{Mode, Profile};
 pub use table::{Request, Table, travel_times};
 
