@@ -12,6 +12,8 @@ from . import _compat
 if TYPE_CHECKING:
     from ._analysis.calibrate import Calibration, calibrate
     from ._analysis.fewest import fewest_sites
+    from ._analysis.sales import calibrate_sales
+    from ._analysis.sales_calibration import SalesCalibration, StoreFit
     from ._analysis.sweep import Sweep, sweep
     from ._api.breakpoints import Breakpoints, breakpoints
     from ._api.evaluation import Evaluation
@@ -52,12 +54,15 @@ __all__ = [
     "Ratio",
     "Replacement",
     "Result",
+    "SalesCalibration",
     "SiteDemand",
     "Status",
+    "StoreFit",
     "Sweep",
     "breakpoints",
     "build_milp",
     "calibrate",
+    "calibrate_sales",
     "fewest_sites",
     "solve",
     "sweep",
@@ -67,6 +72,8 @@ __all__ = [
 _MODULES = {
     "._analysis.calibrate": ("Calibration", "calibrate"),
     "._analysis.fewest": ("fewest_sites",),
+    "._analysis.sales": ("calibrate_sales",),
+    "._analysis.sales_calibration": ("SalesCalibration", "StoreFit"),
     "._analysis.sweep": ("Sweep", "sweep"),
     "._api.breakpoints": ("Breakpoints", "breakpoints"),
     "._api.evaluation": ("Evaluation",),

@@ -142,7 +142,8 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
         type=float,
         default=1.0,
         metavar="L",
-        help="below 1, our sites draw more from each other than from rivals (default: 1)",
+        help="below 1, our sites draw more from each other than from rivals; at 0 only the best "
+        "one counts (default: 1)",
     )
     add(
         "--segment",

@@ -81,6 +81,10 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         ),
     },
     "visits": {**_PAIR, "visits": ("visits", "count|trips|customers|visitors|flow")},
+    "sales": {
+        "id": (_SITE, "id", *_ANY_ID, *_LAST_IDS),
+        "sales": ("sales", r"(annual|total|net|weekly|monthly)?(sales|revenue|turnover)(20\d\d)?"),
+    },
     "constraints": {
         "name": ("name|constraint|rule",),
         "least": ("least|lb|min|lower",),
