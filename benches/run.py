@@ -6,6 +6,7 @@ import sys
 
 import national
 import numpy as np
+import profit
 import proofs
 import reading
 import scale
@@ -19,6 +20,7 @@ PARTS = {
     "growth": scale.growth,
     "chain": scale.chain,
     "large-chain": scale.large_chain,
+    "profit": profit.main,
     "reading": reading.main,
 }
 
