@@ -53,7 +53,7 @@ def main(folder: Path) -> None:
 
     zones: list[tuple[object, ...]] = [("id", "demand", "lat", "lon")]
     sites: list[tuple[object, ...]] = [
-        ("id", "lat", "lon", "attractiveness", "cost", "group", "status")
+        ("id", "lat", "lon", "attractiveness", "cost", "group", "status", "running_cost")
     ]
     for (district, east, north, radius, count, people), streets in zip(
         DISTRICTS, STREETS, strict=True
@@ -65,10 +65,9 @@ def main(folder: Path) -> None:
             place = around(east, north, radius * (0.3 + draw()), (quarter + draw()) / 4)
             floor_area = 100 * round(8 + 10 * draw())
             cost = 10 * round(floor_area * people / 20_000 * (0.8 + 0.4 * draw()))
-            if street in EXISTING:
-                sites.append((street, *place, floor_area, "", district, "existing"))
-            else:
-                sites.append((street, *place, floor_area, cost, district, "candidate"))
+            running_cost = 10 * round(12 + floor_area * people / 30_000)
+            price, status = ("", "existing") if street in EXISTING else (cost, "candidate")
+            sites.append((street, *place, floor_area, price, district, status, running_cost))
     competitors: list[tuple[object, ...]] = [("id", "lat", "lon", "attractiveness")]
     competitors += [(name, *position(east, north), area) for name, east, north, area in RIVALS]
 

@@ -40,6 +40,8 @@ def found_plan(problem: Problem, run: Run, outcome: Outcome) -> Positions:
                 "Raise time_limit, or relax the constraints."
             )
         raise problem.infeasible(run)
+    if problem.rows and not problem.rules.allows(plan):
+        raise RuntimeError("The search returned a plan that breaks a rule. Please report this.")
     if problem.closable.size:
         # An open site never lowers the objective but by its cost.
         for site in np.setdiff1d(problem.closable, plan):

@@ -93,14 +93,19 @@ class Problem:
         """Whether there is any row but for the counts of closures."""
         return any(not rows.name.startswith(COUNTS_OF_CLOSURES) for rows in self.rows)
 
+    def checked_terms(self, profit: object) -> ProfitTerms:
+        """The terms of a `Profit`. An excluded candidate needs no running cost."""
+        may_open = np.ones(len(self.market.sites), bool)
+        may_open[self.excluded] = False
+        may_open[self.market.existing] = True
+        return checked_profit(profit, self.market, np.flatnonzero(may_open))
+
     def with_profit(self, profit: object, *, native: bool = False) -> "Problem":
         """The same rules, to maximise a `Profit`.
 
         A `native` method can search in another unit, which saves building the market again.
         """
-        market = self.market
-        may_open = np.setdiff1d(np.arange(len(market.sites)), self.excluded)
-        terms = checked_profit(profit, market, np.union1d(may_open, market.existing))
+        market, terms = self.market, self.checked_terms(profit)
         stated, margin = (market, terms), terms.margin
         moderate = _MODERATE_MARGINS[0] <= margin <= _MODERATE_MARGINS[1]
         if native and moderate and not market.weighs_surplus:

@@ -1,6 +1,6 @@
 """The folder that `--out` fills: a table and a layer per site and per zone, and result.json."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.checks import Floats
 from .._base.errors import InputError
+from .._base.wording import label
 from .._model.expansion import curve_text
 from .._model.figures import Figures, today
 from .._model.market import MarketData
@@ -19,12 +20,14 @@ from .writing import Location, OutputFolder, as_path, check_file
 FORMAT_VERSION = 1
 
 
-def check_targets(market: MarketData, out: Location | None, report: Location | None) -> None:
-    """Refuse now what could not be written after the solve."""
+def check_targets(
+    market: MarketData, out: Location | None, report: Location | None, more: Iterable[str] = ()
+) -> None:
+    """Refuse now what could not be written after the solve. `more` is from `choice_tables`."""
     taken = []
     if out is not None:
         folder = OutputFolder(out, "result", FORMAT_VERSION, market)
-        names = _table_names(market)
+        names = [*_table_names(market), *more]
         folder.check(names)
         taken = [folder.index, *(folder.path / name for name in names)]
     if report is not None:
@@ -36,6 +39,11 @@ def check_targets(market: MarketData, out: Location | None, report: Location | N
             raise InputError(
                 f"{path} exists and is not an HTML file. Give the report a name that ends in .html."
             )
+
+
+def choice_tables(*, closures: bool = False, alternatives: bool = False) -> list[str]:
+    """The further files that such a question may fill."""
+    return ["closures.csv"] * closures + ["alternatives.csv", "replacements.csv"] * alternatives
 
 
 def write_folder(
@@ -72,8 +80,23 @@ def write_folder(
     if plan.segments:
         files["sites_by_segment.csv"] = csv_bytes(per_segment(site_table, plan))
         files["zones_by_segment.csv"] = csv_bytes(per_segment(zone_table, plan))
+    files |= _choice_files(plan, proof)
     document = {**summary(market, plan, proof), **provenance(market, settings)}
     OutputFolder(folder, "result", FORMAT_VERSION, market).write(files, document)
+
+
+def _choice_files(plan: Figures, proof: Proof | None) -> dict[str, bytes]:
+    from .frames import alternative_table, closure_table, replacement_table
+
+    tables = [closure_table(plan)] if plan.closed else []
+    runners_up = proof and proof.runners_up
+    if proof and runners_up:
+        ranked = alternative_table(plan, proof)
+        for name in ("sites", "closed"):
+            ranked[name] = ["; ".join(map(label, sites)) for sites in ranked[name]]
+        tables += [ranked, replacement_table(plan, runners_up.replacements)]
+    names = choice_tables(closures=bool(plan.closed), alternatives=bool(runners_up))
+    return dict(zip(names, map(csv_bytes, tables), strict=True))
 
 
 def provenance(market: MarketData, settings: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from .._base.errors import InputError, InputWarning
 from .._base.wording import amount, counted, percent
 from .console import aligned, printable
 from .market_options import read_market
-from .plan_options import plan_from_args
+from .plan_options import plan_from_args, plot_column, profit_from_args
 
 if TYPE_CHECKING:
     from .._model.market import MarketData
@@ -37,9 +37,15 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(args: argparse.Namespace) -> int:
     """Read, and print what was understood."""
     from .._input.overview import overview
+    from .._methods.problem import Problem
+    from .._model.closures import Closures
 
     market = _quiet_market(args)
-    plan_from_args(args, market)
+    plan = plan_from_args(args, market)
+    counts = plan.get("min_closures", 0), plan.get("max_closures")
+    closures = Closures.checked(market, plan.get("closable", ()), *counts)
+    if (profit := profit_from_args(args)) is not None:
+        Problem.checked(market, None, (), plan["excluded"], (), closures).checked_terms(profit)
     has_beta = args.beta is not None or (
         bool(args.segment) and all(any(i.startswith("beta=") for i in s) for s in args.segment)
     )
@@ -55,7 +61,7 @@ def _quiet_market(args: argparse.Namespace) -> "MarketData":
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
-            market = read_market(args)
+            market = read_market(args, **plot_column(args))
         if market.origin is None:
             raise InputError("There are no tables to check. Give --zones and --sites.")
         shown = {finding.message for finding in market.origin.findings}

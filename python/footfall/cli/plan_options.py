@@ -10,18 +10,72 @@ from .values import parse_count, parse_share
 
 if TYPE_CHECKING:
     from .._model.market import MarketData
+    from .._model.profit import Profit
 
 _SEARCH = ("method", "tolerance", "gap", "time_limit", "threads", "formulation", "backend")
 _RULES = ("required", "excluded", "budget", "min_spacing", "group_least", "group_most")
+_COUNTS = ("min_closures", "max_closures", "alternatives", "min_difference")
+CHAIN_QUESTIONS = ("margin", "running_cost", "closable", *_COUNTS)
+"""The flags that ask for more than the best new sites."""
+
+
+def add_profit_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that make the objective a profit."""
+    add = parser.add_argument_group("profit").add_argument
+    add(
+        "--margin",
+        type=float,
+        metavar="M",
+        help="earnings per unit of captured demand; the objective is then those less the "
+        "running_cost column of all open sites",
+    )
+    add("--running-cost", type=float, metavar="C", help="one cost for every site, for no column")
+
+
+def profit_from_args(args: argparse.Namespace, margin: float | None = None) -> "Profit | None":
+    """The profit that the flags spell. `margin` stands in for `--margin`."""
+    from .._model.profit import Profit
+
+    margin = args.margin if margin is None else margin
+    if margin is None and args.running_cost is not None:
+        raise InputError("--running-cost counts only in a profit. Give --margin too.")
+    return None if margin is None else Profit(margin, args.running_cost)
 
 
 def add_plan_options(parser: argparse.ArgumentParser) -> None:
     """Add all such flags but `--max-sites`, which each command reads in its own way."""
+    add_profit_options(parser)
+    add = parser.add_argument_group("closures").add_argument
+    add("--closable", **ID_LIST, help="existing sites that may close, or: all")
+    add("--min-closures", type=int, metavar="N", help="at least so many of them close (default: 0)")
+    add("--max-closures", type=int, metavar="N", help="at most so many close (default: all)")
+
+    add = parser.add_argument_group("alternatives").add_argument
+    add(
+        "--alternatives",
+        type=int,
+        metavar="K",
+        help="also find the K next-best plans, and each choice's best replacement",
+    )
+    add(
+        "--min-difference",
+        type=int,
+        metavar="N",
+        help="those plans differ in at least N sites; an exchange counts 2 (default: 1)",
+    )
+
     add = parser.add_argument_group("rules").add_argument
     add("--required", **ID_LIST, help="sites that must open; they count towards --max-sites")
     add("--excluded", **ID_LIST, help="sites that must not open")
     add("--budget", type=float, metavar="SUM", help="limit on the new sites' cost column")
     add("--min-spacing", type=float, metavar="D", help="least distance between two new sites")
+    add(
+        "--space-from-existing",
+        action="store_true",
+        default=None,
+        help="keep --min-spacing from the existing sites that stay open too",
+    )
+    add("--one-per", metavar="COLUMN", help="at most one open site for each value of this column")
     for side in ("least", "most"):
         add(
             f"--group-{side}",
@@ -68,13 +122,19 @@ def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, 
     """The keywords of `solve` that the flags spell."""
     from .._input.linear_rows import read_linear_rows
     from .._input.reading import Dialect
-    from .._model.constraints import Budget, GroupLimits, MinSpacing
+    from .._model.constraints import Budget, GroupLimits, MinSpacing, OnePer
 
     constraints: list[object] = []
     if args.budget is not None:
         constraints.append(Budget(args.budget))
     if args.min_spacing is not None:
-        constraints.append(MinSpacing(args.min_spacing))
+        constraints.append(
+            MinSpacing(args.min_spacing, from_existing=bool(args.space_from_existing))
+        )
+    elif args.space_from_existing:
+        raise InputError("--space-from-existing needs a distance. Give --min-spacing too.")
+    if args.one_per is not None:
+        constraints.append(OnePer())
     if args.group_least or args.group_most:
         least = _group_limits("--group-least", args.group_least, market)
         most = _group_limits("--group-most", args.group_most, market)
@@ -83,16 +143,42 @@ def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, 
         dialect = Dialect(args.encoding, args.decimal)
         constraints += read_linear_rows(args.constraints, market, columns_from_args(args), dialect)
     return {
-        **{name: getattr(args, name) for name in _SEARCH if getattr(args, name) is not None},
+        **{
+            name: value
+            for name in (*_SEARCH, *_COUNTS)
+            if (value := getattr(args, name)) is not None
+        },
         "required": site_ids("--required", args.required, market),
         "excluded": site_ids("--excluded", args.excluded, market),
         "constraints": constraints,
+        **({"closable": _closable(args.closable, market)} if args.closable else {}),
     }
+
+
+def plot_column(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `from_tables` by which `--one-per` has its column read."""
+    if args.one_per is None:
+        return {}
+    if not args.one_per.strip():
+        raise InputError("--one-per needs the name of a column of the sites table.")
+    return {"columns": columns_from_args(args) | {"sites.plot": args.one_per}}
+
+
+def _closable(typed: list[str], market: "MarketData") -> list[Hashable]:
+    if typed != ["all"]:
+        return site_ids("--closable", typed, market)
+    if not market.existing.size:
+        raise InputError(
+            "--closable all finds no existing site. Give your stores the status existing, or "
+            "name them with --existing."
+        )
+    return list(market.existing_ids)
 
 
 def plan_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as JSON values for the record."""
-    given = {name: getattr(args, name) for name in (*_RULES, "constraints", *_SEARCH)}
+    names = (*_RULES, "space_from_existing", "one_per", *CHAIN_QUESTIONS, "constraints", *_SEARCH)
+    given = {name: getattr(args, name) for name in names}
     return {name: value for name, value in given.items() if value not in (None, [])}
 
 

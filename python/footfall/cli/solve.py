@@ -5,8 +5,17 @@ import argparse
 from .._base.errors import InputError
 from .answer import add_output_options, deliver
 from .market_options import add_market_options, market_from_args
-from .plan_options import add_plan_options, plan_from_args, plan_settings
+from .plan_options import (
+    CHAIN_QUESTIONS,
+    add_plan_options,
+    plan_from_args,
+    plan_settings,
+    plot_column,
+    profit_from_args,
+)
 from .values import parse_count, parse_share
+
+_LIMITS = ("max_sites", "margin", "budget", "min_spacing", "group_most", "one_per", "constraints")
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -14,11 +23,12 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser = subparsers.add_parser(
         "solve",
         help="choose the best sites",
-        description="Choose the sites that capture most demand, or the fewest that reach a share.",
+        description="Choose the sites that capture most demand or earn most, or the fewest that "
+        "reach a share.",
         usage="%(prog)s --zones FILE --sites FILE --beta B --max-sites N [options]",
     )
     add = parser.add_argument_group("question").add_argument
-    add("--max-sites", metavar="N", help="the most new sites; optional where a rule limits them")
+    add("--max-sites", metavar="N", help="the most new sites; optional with --margin or a rule")
     add(
         "--target-share",
         metavar="SHARE",
@@ -41,14 +51,15 @@ def run(args: argparse.Namespace) -> int:
     from .._api.market import Market
     from .._api.result import proof_of
     from .._api.solve import solve
-    from .._output.folder import check_targets
+    from .._output.folder import check_targets, choice_tables
 
-    market = market_from_args(args)
+    market = market_from_args(args, **plot_column(args))
     keywords = plan_from_args(args, market)
-    check_targets(market, args.out, args.report)
+    tables = choice_tables(closures=bool(args.closable), alternatives=bool(args.alternatives))
+    check_targets(market, args.out, args.report, tables)
     settings = {"max_sites": most, **plan_settings(args)}
     if share is None:
-        result = solve(wrap(market, Market), most, **keywords)
+        result = solve(wrap(market, Market), most, profit=profit_from_args(args), **keywords)
     else:
         del keywords["method"]
         if market.weighs_surplus:
@@ -70,9 +81,14 @@ def _check_question(args: argparse.Namespace) -> None:
             unused.insert(0, "method")
         if unused:
             raise InputError(f"--target-share always runs the exact search. Drop --{unused[0]}.")
-    elif not args.group_most and all(
-        limit is None for limit in (args.max_sites, args.budget, args.min_spacing, args.constraints)
-    ):
+        for name in CHAIN_QUESTIONS:
+            if getattr(args, name) not in (None, []):
+                flag = f"--{name.replace('_', '-')}"
+                raise InputError(
+                    f"--target-share only counts new sites, and takes no {flag}. Drop one."
+                )
+    elif all(getattr(args, name) in (None, []) for name in _LIMITS):
         raise InputError(
-            "Nothing limits the choice. Give --max-sites, --target-share or a rule like --budget."
+            "Nothing limits the choice. Give --max-sites, --target-share, --margin or a rule like "
+            "--budget."
         )

@@ -12,7 +12,13 @@ from typing import TYPE_CHECKING, Any
 from .._base.errors import InputError
 from .console import note, printable
 from .market_options import add_market_options, market_from_args
-from .plan_options import add_plan_options, plan_from_args, plan_settings
+from .plan_options import (
+    add_plan_options,
+    plan_from_args,
+    plan_settings,
+    plot_column,
+    profit_from_args,
+)
 from .values import parse_count, parse_expansion
 
 if TYPE_CHECKING:
@@ -46,6 +52,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add(
         "--surplus-weights", **several, type=float, metavar="A", help="in place of --surplus-weight"
     )
+    add("--margins", **several, type=float, metavar="M", help="in place of --margin")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, not on this machine")
     add_market_options(parser)
     add_plan_options(parser)
@@ -65,10 +72,14 @@ def run(args: argparse.Namespace) -> int:
     from .._api.market import Market
 
     ranges = _ranges(args)
-    market = market_from_args(args, **({"beta": args.betas[0]} if args.betas else {}))
+    profit = profit_from_args(args, 1.0 if args.margins else None)
+    first_beta = {"beta": args.betas[0]} if args.betas else {}
+    market = market_from_args(args, **first_beta, **plot_column(args))
     counts = _counts(args, market)
     options = plan_from_args(args, market)
-    folder = None if args.out is None else sweep_folder(args.out, market)
+    folder = (
+        None if args.out is None else sweep_folder(args.out, market, closures=bool(args.closable))
+    )
     picture = None if args.plot is None else _picture_path(args.plot, market)
     checkpoint = None if folder is None else folder.path / "finished"
     with _cluster(args.scheduler) as client:
@@ -76,6 +87,7 @@ def run(args: argparse.Namespace) -> int:
             wrap(market, Market),
             counts,
             **ranges,
+            profit=profit,
             executor=client,
             checkpoint=checkpoint,
             **options,
@@ -86,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
         if folder is not None:
             write_sweep(folder, market, found, plan_settings(args))
         if picture is not None:
-            _draw(found, picture)
+            _draw(found, picture, profit=profit is not None)
     finally:
         if args.json:
             print(json.dumps(document(found), indent=2, allow_nan=False))
@@ -104,13 +116,19 @@ def _ranges(args: argparse.Namespace) -> dict[str, Any]:
         ("--beta", args.betas and args.beta is not None),
         ("--expansion", args.expansions and args.expansion != "fixed"),
         ("--surplus-weight", args.surplus_weights and args.surplus_weight),
+        ("--margin", args.margins and args.margin is not None),
     ):
         if both:
             raise InputError(f"{flag}s takes the place of {flag}. Give one of the two.")
     if args.beta is None and not args.betas and not args.segment:
         raise InputError("Give --beta, or several values with --betas.")
     curves = args.expansions and list(map(parse_expansion, args.expansions))
-    return {"beta": args.betas, "expansion": curves, "surplus_weight": args.surplus_weights}
+    return {
+        "beta": args.betas,
+        "expansion": curves,
+        "surplus_weight": args.surplus_weights,
+        "margin": args.margins,
+    }
 
 
 def _counts(args: argparse.Namespace, market: "MarketData") -> int | range | None:
@@ -118,7 +136,7 @@ def _counts(args: argparse.Namespace, market: "MarketData") -> int | range | Non
 
     if args.max_sites is None:
         if args.min_sites is not None or not (
-            args.betas or args.expansions or args.surplus_weights
+            args.betas or args.expansions or args.surplus_weights or args.margins
         ):
             raise InputError("Give --max-sites, the last site count to try.")
         return None
@@ -145,14 +163,16 @@ def _picture_path(name: str, market: "MarketData") -> Path:
     return path
 
 
-def _draw(found: "Sweep", path: Path) -> None:
+def _draw(found: "Sweep", path: Path, *, profit: bool) -> None:
     from matplotlib.figure import Figure
 
     from .._output.writing import write_files
     from ..plotting import plot_trade_off
 
     figure, content = Figure(figsize=(7, 4.5), layout="constrained"), io.BytesIO()
-    plot_trade_off(found, ax=figure.subplots())
+    axes = plot_trade_off(found, "objective" if profit else "captured_demand", ax=figure.subplots())
+    if profit:
+        axes.set_ylabel("Profit")
     figure.savefig(content, format=path.suffix[1:].lower(), dpi=150)
     write_files({path: content.getvalue()})
 

@@ -17,6 +17,7 @@ _FIGURES = {
 }
 _AXES = {
     "max_sites": "New sites allowed",
+    "margin": "Margin",
     "beta": "Distance decay (beta)",
     "surplus_weight": "Surplus weight",
     "expansion": "Expansion curve",

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, fields, is_dataclass
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,14 @@ from .study import Study
 FORMAT_VERSION = 1
 # Part of every key. It is not footfall's version, so that a later release resumes a sweep.
 _ANSWERS_SINCE = "0.1.0"
+_CHAIN_OPTIONS = (
+    "profit",
+    "closable",
+    "min_closures",
+    "max_closures",
+    "alternatives",
+    "min_difference",
+)
 _FIGURES = ("objective", "captured_demand", "market_share", "bound", "gap", "seconds")
 
 
@@ -30,7 +38,7 @@ class Checkpoint:
         check_file(self._folder / "scenario.json")
         self._market = study.market
         # The rules stand in for the arguments that state them. Threads change no answer.
-        stated = ("required", "excluded", "constraints", "threads")
+        stated = ("required", "excluded", "constraints", "threads", *_CHAIN_OPTIONS)
         self._question = _digest(
             FORMAT_VERSION,
             _ANSWERS_SINCE,
@@ -38,6 +46,15 @@ class Checkpoint:
             (study.market.existing, problem.required, problem.excluded, problem.rows),
             [repr(site) for site in study.market.site_ids],
         )
+        # Without these, the key is the one that the first release gave.
+        if problem.closable.size:
+            self._question = _digest(self._question, "closable", problem.closable)
+        if problem.profit is not None:
+            self._question = _digest(
+                self._question, problem.profit[1].margin, problem.profit[1].costs
+            )
+        if wanted := study.options["alternatives"]:
+            self._question = _digest(self._question, wanted, study.options["min_difference"])
         self._by_beta: dict[float | None, str] = {}
 
     def load(self, scenario: Scenario) -> Answer | None:
@@ -48,13 +65,7 @@ class Checkpoint:
             kept = json.loads(path.read_bytes())
             if (kept["format_version"], kept["key"]) != (FORMAT_VERSION, name):
                 return None
-            answer, positions = kept["answer"], kept["answer"]["positions"]
-            return Answer(
-                status=answer["status"],
-                positions=None if positions is None else tuple(positions),
-                reason=answer["reason"],
-                **{key: float(answer[key]) for key in _FIGURES},
-            )
+            return _read(kept["answer"])
         except (FileNotFoundError, ValueError, LookupError, TypeError):
             return None
         except OSError as error:
@@ -63,10 +74,9 @@ class Checkpoint:
             ) from None
 
     def store(self, scenario: Scenario, answer: Answer) -> None:
-        """Keep an answer. Figures are text, since JSON has no NaN or infinity."""
+        """Keep an answer."""
         name = self._name(scenario)
-        figures = {key: repr(float(getattr(answer, key))) for key in _FIGURES}
-        kept = {"format_version": FORMAT_VERSION, "key": name, "answer": asdict(answer) | figures}
+        kept = {"format_version": FORMAT_VERSION, "key": name, "answer": _written(answer)}
         write_files({self._folder / f"{name}.json": json_bytes(kept)})
 
     def _name(self, scenario: Scenario) -> str:
@@ -77,7 +87,28 @@ class Checkpoint:
             self._by_beta[variant.beta] = _digest(segments)
         curve = None if variant.expansion is None else curve_spec(variant.expansion)
         market = self._by_beta[variant.beta], curve, variant.surplus_weight
-        return _digest(self._question, market, scenario.max_sites)[:32]
+        margin = [] if scenario.margin is None else [scenario.margin]
+        return _digest(self._question, market, scenario.max_sites, *margin)[:32]
+
+
+def _written(answer: Answer) -> dict[str, Any]:
+    """Figures are text, since JSON has no NaN or infinity."""
+    figures = {key: repr(float(getattr(answer, key))) for key in _FIGURES}
+    others = None if answer.alternatives is None else list(map(_written, answer.alternatives))
+    return vars(answer) | figures | {"alternatives": others}
+
+
+def _read(kept: dict[str, Any]) -> Answer:
+    positions = kept["positions"]
+    others = kept.get("alternatives")
+    return Answer(
+        status=kept["status"],
+        positions=None if positions is None else tuple(positions),
+        reason=kept["reason"],
+        closed=tuple(kept.get("closed", ())),
+        alternatives=None if others is None else tuple(map(_read, others)),
+        **{key: float(kept[key]) for key in _FIGURES},
+    )
 
 
 def _digest(*values: Any) -> str:

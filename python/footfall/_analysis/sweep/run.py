@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..._api.base_market import data_of
@@ -12,7 +13,10 @@ from ..._api.solve import NATIVE_METHODS, solve
 from ..._base.errors import InfeasibleError, InputError
 from ..._methods.problem import Problem
 from ..._methods.run import Run
+from ..._model.closures import Closures
 from ..._model.expansion import Expansion
+from ..._model.market import MarketData
+from ..._model.profit import Profit
 from ..._model.proof import Status
 from .checkpoint import Checkpoint
 from .dispatch import check_executor, dispatch
@@ -26,15 +30,6 @@ if TYPE_CHECKING:
 
 # Each scenario in progress may hold a market of its own.
 _MOST_AT_ONCE = 4
-_NOT_PASSED_ON = (
-    "callback",
-    "profit",
-    "closable",
-    "min_closures",
-    "max_closures",
-    "alternatives",
-    "min_difference",
-)
 
 
 def sweep(
@@ -44,6 +39,7 @@ def sweep(
     beta: float | Iterable[float] | None = None,
     expansion: Expansion | Iterable[Expansion] | None = None,
     surplus_weight: float | Iterable[float] | None = None,
+    margin: float | Iterable[float] | None = None,
     executor: "Executor | Client | None" = None,
     checkpoint: str | os.PathLike[str] | None = None,
     **options: Any,
@@ -58,6 +54,7 @@ def sweep(
         beta: Distance decays, for a market from `Market.from_tables`.
         expansion: Expansion curves.
         surplus_weight: Weights, each for every zone.
+        margin: Margins of a profit. The running costs are those of `profit`, or else the sites'.
         executor: Where scenarios run: any `concurrent.futures.Executor`, or a Dask `Client`.
             By default, threads of this process. It is not shut down.
         checkpoint: A folder that keeps each scenario as it finishes. A rerun solves the rest.
@@ -69,10 +66,10 @@ def sweep(
     """
     options = _with_defaults(options)
     data = data_of(market)
-    problem = Problem.checked(
-        data, None, options["required"], options["excluded"], options["constraints"]
-    )
-    scenarios = scenario_grid(data, max_sites, beta, expansion, surplus_weight)
+    if margin is not None and options["profit"] is None:
+        options["profit"] = Profit(1.0)
+    problem = _checked(data, options)
+    scenarios = scenario_grid(data, max_sites, beta, expansion, surplus_weight, margin)
     if executor is not None:
         check_executor(executor)
     study = Study(market, options)
@@ -98,7 +95,18 @@ def sweep(
         last = ordered[scenarios[-1]]
         errors = {INFEASIBLE: InfeasibleError, Status.TIME_LIMIT.value: TimeoutError}
         raise errors.get(last.status, KeyboardInterrupt)(last.reason)
-    return Sweep(market, ordered, reused)
+    return Sweep(market, ordered, reused, problem)
+
+
+def _checked(market: MarketData, options: dict[str, Any]) -> Problem:
+    """What every scenario shares, so that a fault shows before any is solved."""
+    counts = options["min_closures"], options["max_closures"]
+    closures = Closures.checked(market, options["closable"], *counts)
+    rules = options["required"], options["excluded"], options["constraints"]
+    problem = Problem.checked(market, None, *rules, closures)
+    if options["profit"] is None:
+        return problem
+    return replace(problem, profit=(market, problem.checked_terms(options["profit"])))
 
 
 def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
@@ -106,7 +114,7 @@ def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
     options = {
         name: parameter.default
         for name, parameter in inspect.signature(solve).parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY and name not in _NOT_PASSED_ON
+        if parameter.kind is parameter.KEYWORD_ONLY and name != "callback"
     }
     for name, value in given.items():
         if name not in options:

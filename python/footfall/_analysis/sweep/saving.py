@@ -12,6 +12,7 @@ from .tables import SETTINGS, Sweep, scenario_rows
 
 FORMAT_VERSION = 1
 _TABLES = ("scenarios.csv", "site_frequency.csv")
+_CLOSURES = "closure_frequency.csv"
 
 
 def document(sweep: Sweep) -> dict[str, Any]:
@@ -19,25 +20,31 @@ def document(sweep: Sweep) -> dict[str, Any]:
     return {
         "scenarios": plain(scenario_rows(sweep)),
         "sites": plain(sweep.site_table().to_dict("records")),
+        "closures": plain(sweep.closure_table().to_dict("records")),
     }
 
 
-def sweep_folder(path: Location, market: MarketData) -> OutputFolder:
+def sweep_folder(path: Location, market: MarketData, *, closures: bool = False) -> OutputFolder:
     """The folder at `path`, if the tables can be written there."""
     folder = OutputFolder(path, "sweep", FORMAT_VERSION, market)
-    folder.check(_TABLES)
+    folder.check([*_TABLES, _CLOSURES] if closures else _TABLES)
     return folder
 
 
 def write_sweep(
     folder: OutputFolder, market: MarketData, sweep: Sweep, settings: Mapping[str, Any]
 ) -> None:
-    """Write both tables and sweep.json."""
+    """Write the tables and sweep.json."""
     scenarios = sweep.table()
-    scenarios["sites"] = ["; ".join(map(label, sites or ())) for sites in scenarios["sites"]]
+    # The alternatives do not fit in a cell, and are in sweep.json.
+    scenarios = scenarios.drop(columns="alternatives", errors="ignore")
+    for name in {"sites", "closed"}.intersection(scenarios.columns):
+        scenarios[name] = ["; ".join(map(label, sites or ())) for sites in scenarios[name]]
     record = provenance(market, settings)
     # A setting that varies is in the scenarios, and has no one value to record.
     for name in set(SETTINGS).intersection(scenarios.columns):
         record["settings"].pop(name, None)
-    tables = map(csv_bytes, (scenarios, sweep.site_table()))
-    folder.write(dict(zip(_TABLES, tables, strict=True)), document(sweep) | record)
+    tables = dict(zip(_TABLES, map(csv_bytes, (scenarios, sweep.site_table())), strict=True))
+    if "closed" in scenarios:
+        tables[_CLOSURES] = csv_bytes(sweep.closure_table())
+    folder.write(tables, document(sweep) | record)

@@ -37,6 +37,7 @@ class Scenario:
 
     variant: Variant
     max_sites: int | None
+    margin: float | None = None
 
 
 @dataclass(frozen=True)
@@ -54,10 +55,13 @@ class Answer:
     seconds: float = math.nan
     reason: str = ""
     """Why there is no plan."""
+    closed: tuple[int, ...] = ()
+    alternatives: tuple["Answer", ...] | None = None
+    """None unless they were asked for."""
 
 
 def scenario_grid(
-    market: MarketData, max_sites: Any, beta: Any, expansion: Any, surplus_weight: Any
+    market: MarketData, max_sites: Any, beta: Any, expansion: Any, surplus_weight: Any, margin: Any
 ) -> list[Scenario]:
     """Every combination. Site counts come last, so that neighbours share a market."""
     if beta is not None and market.origin is None:
@@ -77,12 +81,18 @@ def scenario_grid(
             _values("surplus_weight", surplus_weight, _at_least_zero),
         )
     ]
-    if variants == [Variant()] and not isinstance(max_sites, Iterable):
+    if variants == [Variant()] and margin is None and not isinstance(max_sites, Iterable):
         if max_sites is None:
-            raise InputError("Nothing varies. Give max_sites, beta, expansion or surplus_weight.")
+            raise InputError(
+                "Nothing varies. Give max_sites, beta, expansion, surplus_weight or margin."
+            )
         max_sites = site_counts(market, 1, count("max_sites", max_sites))
     limits = _values("max_sites", max_sites, count)
-    return [Scenario(variant, limit) for variant in variants for limit in limits]
+    margins = _values("margin", margin, _at_least_zero)
+    return [
+        Scenario(variant, limit, margin)
+        for variant, margin, limit in itertools.product(variants, margins, limits)
+    ]
 
 
 def site_counts(market: MarketData, least: int, most: int) -> range:

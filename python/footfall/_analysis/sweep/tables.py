@@ -1,5 +1,6 @@
 """The answer of a sweep."""
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -7,13 +8,14 @@ from typing import TYPE_CHECKING, Any
 from ..._api.base_market import data_of
 from ..._api.market import Market
 from ..._base.wording import amount, counted, label, percent
+from ..._methods.problem import Problem
 from ..._model.expansion import curve_text
 from .scenario import Answer, Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SETTINGS = ("beta", "expansion", "surplus_weight", "max_sites")
+SETTINGS = ("beta", "expansion", "surplus_weight", "margin", "max_sites")
 _FIGURES = ("objective", "captured_demand", "market_share", "bound", "gap", "status", "seconds")
 _MOST_SITES_SHOWN = 25
 
@@ -25,11 +27,24 @@ class Sweep:
         reused: How many scenarios were read from the checkpoint and not solved again.
     """
 
-    def __init__(self, market: Market, answers: Mapping[Scenario, Answer], reused: int) -> None:
+    _closable: tuple[Hashable, ...] = ()
+    _shows_profit = False
+
+    def __init__(
+        self,
+        market: Market,
+        answers: Mapping[Scenario, Answer],
+        reused: int,
+        problem: Problem | None = None,
+    ) -> None:
         self.reused = reused
         existing = set(market.existing)
         self._candidates = [site for site in market.site_ids if site not in existing]
-        self._rows = [_row(market, *pair) for pair in answers.items()]
+        if problem is not None:
+            self._closable = problem.market.sites.take(problem.closable)
+            self._shows_profit = problem.profit is not None
+        ranked = any(answer.alternatives is not None for answer in answers.values())
+        self._rows = [_row(market, *pair, bool(self._closable), ranked) for pair in answers.items()]
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -52,6 +67,18 @@ class Sweep:
             {"id": id_column(chosen), "times_chosen": times, "frequency": times / len(self._plans)}
         )
 
+    def closure_table(self) -> "pd.DataFrame":
+        """One row for each closable site: how many of the plans close it, most often first."""
+        import pandas as pd
+
+        from ..._output.frames import id_column
+
+        closed = self._times_closed()
+        times = pd.Series(list(closed.values()), dtype="int64")
+        return pd.DataFrame(
+            {"id": id_column(closed), "times_closed": times, "frequency": times / len(self._plans)}
+        )
+
     @property
     def _plans(self) -> list[tuple[Hashable, ...]]:
         return [row["sites"] for row in self._rows if row["sites"] is not None]
@@ -59,6 +86,10 @@ class Sweep:
     def _times_chosen(self) -> dict[Hashable, int]:
         times = Counter(site for plan in self._plans for site in plan)
         return {site: times[site] for site in sorted(self._candidates, key=lambda s: -times[s])}
+
+    def _times_closed(self) -> dict[Hashable, int]:
+        times = Counter(site for row in self._rows for site in row.get("closed") or ())
+        return {site: times[site] for site in sorted(self._closable, key=lambda s: -times[s])}
 
     def __repr__(self) -> str:
         return f"<Sweep: {counted(len(self), 'scenario')}>"
@@ -68,17 +99,15 @@ class Sweep:
 
     def _lines(self) -> list[str]:
         settings = [name for name in SETTINGS if name in self._rows[0]]
-        header = [*settings, "captured", "share", "status", "gap", "sites"]
-        lines = _aligned([header, *(_cells(row, settings) for row in self._rows)])
-        chosen = [
-            [f"{times} of {len(self._plans)}", label(site)]
-            for site, times in self._times_chosen().items()
-            if times
-        ]
-        if chosen:
-            lines += ["", *_aligned([["chosen", "site"], *chosen[:_MOST_SITES_SHOWN]])]
-        if len(chosen) > _MOST_SITES_SHOWN:
-            lines.append(f"and {len(chosen) - _MOST_SITES_SHOWN:,} more")
+        extras = ["profit"] * self._shows_profit + ["lead"] * ("lead" in self._rows[0])
+        header = [*settings, *extras, "captured", "share", "status", "gap", "sites"]
+        lines = _aligned([header, *(_cells(row, settings, extras) for row in self._rows)])
+        for verb, counts in (("chosen", self._times_chosen()), ("closed", self._times_closed())):
+            rows = [[f"{n} of {len(self._plans)}", label(site)] for site, n in counts.items() if n]
+            if rows:
+                lines += ["", *_aligned([[verb, "site"], *rows[:_MOST_SITES_SHOWN]])]
+            if len(rows) > _MOST_SITES_SHOWN:
+                lines.append(f"and {len(rows) - _MOST_SITES_SHOWN:,} more")
         return lines
 
     def _repr_html_(self) -> str:
@@ -95,26 +124,43 @@ def text_lines(sweep: Sweep) -> list[str]:
     return sweep._lines()  # noqa: SLF001
 
 
-def _row(market: Market, scenario: Scenario, answer: Answer) -> dict[str, Any]:
-    variant = scenario.variant
+def _row(
+    market: Market, scenario: Scenario, answer: Answer, closes: bool, ranked: bool
+) -> dict[str, Any]:
+    variant, ids = scenario.variant, data_of(market).sites
     curve = None if variant.expansion is None else curve_text(variant.expansion)
-    settings = variant.beta, curve, variant.surplus_weight, scenario.max_sites
-    return {
-        **{key: value for key, value in zip(SETTINGS, settings, strict=True) if value is not None},
-        "sites": None if answer.positions is None else data_of(market).sites.take(answer.positions),
-        **{name: getattr(answer, name) for name in _FIGURES},
-    }
+    settings = variant.beta, curve, variant.surplus_weight, scenario.margin, scenario.max_sites
+
+    def described(plan: Answer) -> dict[str, Any]:
+        sites = {"sites": plan.positions, **({"closed": plan.closed} if closes else {})}
+        return {
+            **{
+                key: None if plan.positions is None else ids.take(at or ())
+                for key, at in sites.items()
+            },
+            **{name: getattr(plan, name) for name in _FIGURES},
+        }
+
+    row = {key: value for key, value in zip(SETTINGS, settings, strict=True) if value is not None}
+    row |= described(answer)
+    if ranked:
+        others = answer.alternatives or ()
+        row["lead"] = answer.objective - others[0].objective if others else math.nan
+        row["alternatives"] = list(map(described, others))
+    return row
 
 
-def _cells(row: Mapping[str, Any], settings: list[str]) -> list[str]:
+def _cells(row: Mapping[str, Any], settings: list[str], extras: list[str]) -> list[str]:
     cells = [
         f"{row[name]:g}" if isinstance(row[name], float) else str(row[name]) for name in settings
     ]
+    values = (row["objective" if name == "profit" else name] for name in extras)
+    cells += ["-" if math.isnan(value) else amount(value) for value in values]
     if row["sites"] is None:
         return [*cells, "-", "-", row["status"], "-", "-"]
-    names = [label(site) for site in row["sites"][:_MOST_SITES_SHOWN]]
-    if len(row["sites"]) > len(names):
-        names.append(f"and {len(row['sites']) - len(names):,} more")
+    names = [*map(label, row["sites"]), *(f"close {label(site)}" for site in row.get("closed", ()))]
+    if len(names) > _MOST_SITES_SHOWN:
+        names[_MOST_SITES_SHOWN:] = [f"and {len(names) - _MOST_SITES_SHOWN:,} more"]
     gap = f"{row['gap']:.2%}" if row["gap"] >= 0 else "-"
     figures = amount(row["captured_demand"]), percent(row["market_share"])
     return [*cells, *figures, row["status"], gap, "; ".join(names)]

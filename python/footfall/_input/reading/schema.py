@@ -37,6 +37,8 @@ _COORDINATES = {
 }
 _ATTRACTIVENESS = ("attractive(ness)?", "attraction|attractivity", "floorarea|floorspace|salesarea")
 _TRIP_UNITS = "km|kilomet(er|re)s|miles|meters|metres|hours|minutes|mins|seconds"
+# No name fits this, so such a column has no effect on how the table is read until it is asked for.
+_ON_REQUEST = ("(?!)",)
 _PAIR = {"zone": (_ZONE,), "site": (_SITE,)}
 
 # Each role has patterns, best first, for a name in the form that `name_key` gives.
@@ -62,6 +64,8 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         "attractiveness": _ATTRACTIVENESS,
         "cost": ("cost", "(site|fixed|opening)cost"),
         "group": ("group",),
+        "running_cost": _ON_REQUEST,
+        "plot": _ON_REQUEST,
         "status": ("status",),
     },
     "competitors": {
@@ -91,7 +95,7 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         "most": ("most|ub|max|upper",),
     },
 }
-TEXT_ROLES = ("id", "wkt", "group", "status", "zone", "site", "name")
+TEXT_ROLES = ("id", "wkt", "group", "plot", "status", "zone", "site", "name")
 
 # Routing tools name the two ends of a trip, and either end may be the zone.
 TRIP_START = "(origin|orig|from|source|src|start|input)(o?id|name|vid)?"

@@ -70,6 +70,12 @@ def _sentences(market: MarketData, plan: Figures, settings: Mapping[str, Any]) -
         yield f"The question was the fewest new sites that capture {percent(target)} of all demand."
     elif (most := settings.get("max_sites")) is not None:
         yield f"The question was the best plan with at most {counted(most, 'new site')}."
+    if closable := settings.get("closable"):
+        which = "Any existing site" if closable == ["all"] else "Only the sites listed as closable"
+        least = settings.get("min_closures")
+        yield f"{which} could close{f', and at least {least:,} had to' if least else ''}."
+    if plan.closed:
+        yield "A closed site's customers choose anew. Closing costs nothing in this model."
     yield from _distance(settings)
     if len(segments) > 1:
         yield f"There are {len(segments):,} kinds of customer, each with its own preferences."
@@ -84,7 +90,13 @@ def _sentences(market: MarketData, plan: Figures, settings: Mapping[str, Any]) -
         yield "Customers weigh only the site of ours that suits them best against the competitors."
     elif any(segment.nest_scale < 1 for segment in segments):
         yield "Customers see our sites as closer substitutes for each other than for a competitor."
-    if target is None and market.weighs_surplus:
+    if plan.accounts is not None:
+        benefit = ", plus a weight on customers' benefit" if market.weighs_surplus else ""
+        yield (
+            f"A plan is scored by its profit: {plan.accounts.margin:,.10g} for each unit of demand "
+            f"captured{benefit}, less the running costs of all open sites."
+        )
+    elif target is None and market.weighs_surplus:
         yield "A plan is scored by the demand it captures plus a weight on customers' benefit."
 
 
