@@ -1,5 +1,6 @@
 """The market: zones, candidate sites, competitors and how customers choose."""
 
+import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -117,6 +118,10 @@ class Market(BaseMarket):
         *,
         stores: "Sources | None" = None,
         costs: "Sources | None" = None,
+        roads: str | os.PathLike[str] | None = None,
+        travel: Literal["car", "bicycle", "foot"] | None = None,
+        speeds: Mapping[str, float] | None = None,
+        max_snap: float | None = None,
         beta: float | None = None,
         decay: Literal["exponential", "power"] = "exponential",
         cutoff: float | None = None,
@@ -156,6 +161,12 @@ class Market(BaseMarket):
             stores: More sites, whose status is "existing" unless they state another.
             costs: Travel costs, which give d in place of coordinates: `zone`, `site`, `cost`, or a
                 matrix. It covers the competitors too.
+            roads: An OpenStreetMap extract (.osm.pbf). d is then the minutes on its roads. With
+                `costs`, it serves only the map.
+            travel: How customers use the roads; by default "car".
+            speeds: km/h by class of way, such as {"residential": 20}, or for "all".
+            max_snap: A point that is more metres than this from every road has no trips; by
+                default 1000.
             beta: How fast utility falls with distance; at least 0. Required, unless every
                 segment has its own.
             decay: "exponential" or "power".
@@ -184,6 +195,7 @@ class Market(BaseMarket):
         from .._input.build import market_from_tables
         from .._input.reading import Dialect
         from .._input.settings import Model
+        from .._travel.roads import checked_roads
 
         model = Model(
             beta=beta,
@@ -213,6 +225,7 @@ class Market(BaseMarket):
             missing_costs=missing_costs,
             dialect=Dialect.given(encoding, decimal, no_data),
             crs=crs,
+            roads=checked_roads(roads, travel, speeds, max_snap, cutoff, costs),
         )
         return wrap(data, Market)
 

@@ -148,8 +148,9 @@ def _is_tag(choice: IdChoice, rows: Positions | None) -> bool:
 
 
 def _plain(label: str) -> str:
-    """The id without what differs between formats: case, and the zeros of 1.0."""
-    label = label.casefold()
+    """The id without what differs between formats: case, the zeros of 1.0, and the apostrophe
+    that keeps a spreadsheet from running a formula."""
+    label = label.casefold().removeprefix("'")
     return found[1] if not label.isdecimal() and (found := _DECORATED.fullmatch(label)) else label
 
 

@@ -15,6 +15,7 @@ from ..._model.origin import Places
 from ..._travel.destinations import Destinations
 from ..._travel.listed import ListedTravel
 from ..._travel.measured import MeasuredTravel
+from ..._travel.roads import Roads
 from ..plausibility.doubles import check_shared_ids, check_totals
 from ..plausibility.market import check_places
 from ..plausibility.positions import Located
@@ -27,6 +28,7 @@ from .gather import gather
 from .joins import joined_choice
 from .pairs import ends
 from .places import read_places
+from .roads import road_travels
 from .zones import read_demand
 
 
@@ -62,16 +64,20 @@ def load_tables(
     dialect: Dialect,
     crs: object = None,
     fading: float = math.inf,
+    roads: Roads | None = None,
 ) -> Tables:
     """`sources` has the zones and sites, and perhaps stores, competitors and costs.
 
-    `fading` is the distance beyond which a place draws next to nothing.
+    `fading` is the distance beyond which a place draws next to nothing. Without costs, trips
+    follow the `roads` if there are any.
     """
     if missing_costs not in ("error", "unreachable"):
         raise InputError(f'missing_costs must be "error" or "unreachable", not {missing_costs!r}.')
     schemas = Schema.all(columns)
     schemas["zones"] = replace(schemas["zones"], number_columns=[*filter(None, demand_columns)])
     measured = sources["costs"] is None
+    # On roads it is in minutes, which say nothing of straight lines.
+    fading = fading if roads is None else math.inf
     read = gather(sources, schemas, demand_columns, dialect, crs, measured=measured)
     zones, sites, rivals, pairs = read.zones, read.sites, read.competitors, read.pairs
     demands = {column: read_demand(zones, column) for column in demand_columns}
@@ -121,7 +127,7 @@ def load_tables(
         region = Located(zones, places.zones, zone_ids)
         own = ids[0], status[ours]
         check_places(region, located, places, demand, own, fading if measured else None)
-    travels: list[ListedTravel] | list[MeasuredTravel] = []
+    travels: Sequence[ListedTravel | MeasuredTravel] = []
     if pairs is not None:
         matrices = cost_matrices(
             pairs,
@@ -133,6 +139,8 @@ def load_tables(
             missing_is_unreachable=missing_costs == "unreachable",
         )
         travels = [ListedTravel(matrix) for matrix in matrices]
+    elif places is not None and roads is not None:
+        travels = road_travels(roads, places, [zone_ids, *ids], demand)
     elif places is not None:
         targets = (places.sites, places.competitors)
         travels = [MeasuredTravel(places.zones, end, places.geographic) for end in targets]
@@ -157,7 +165,7 @@ def load_tables(
         },
         site_costs=None if costs is None else costs[ours],
         site_groups=None if groups is None else tuple(groups[row] for row in ours),
-        files=read.files(),
+        files=read.files() | ({"roads": roads.path} if roads else {}),
         columns=read.columns(),
         dialect=dialect,
         readings=read.readings(),

@@ -54,7 +54,7 @@ def combine_zones(
     """Files with the same roles follow one another. One with only the demand joins the shapes."""
     placed = [bool(coordinates.kinds(part)) for part in parts]
     is_values = [not has for has in placed]
-    if len(set(placed)) == 1:
+    if len(set(placed)) == 1 and demand_columns:
         is_values = [_has_demand(part, demand_columns[0]) for part in parts]
     values = [part for part, kind in zip(parts, is_values, strict=True) if kind]
     shapes = [part for part, kind in zip(parts, is_values, strict=True) if not kind]

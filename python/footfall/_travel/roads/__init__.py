@@ -1,7 +1,6 @@
 """Travel times and a base map from an OpenStreetMap extract."""
 
 from .drawing import CREDIT, Basemap, PlaceName, basemap
-from .progress import showing_progress
 from .routing import Roads, RoadTimes, RoadTravel, checked_roads
 
 __all__ = [
@@ -13,5 +12,4 @@ __all__ = [
     "Roads",
     "basemap",
     "checked_roads",
-    "showing_progress",
 ]

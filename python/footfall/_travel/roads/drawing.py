@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ... import _core
 from ..._base.checks import Floats
 from .extract import checked_extract, refusal
-from .progress import reporter
+from .progress import reporting
 
 CREDIT = "© OpenStreetMap contributors"
 
@@ -49,7 +49,8 @@ def basemap(
     """
     path = checked_extract(path)
     try:
-        shapes, places = _core.road_basemap(path, bounds, most_points, reporter())
+        with reporting() as report:
+            shapes, places = _core.road_basemap(path, bounds, most_points, report)
     except _core.RoadFault as fault:
         raise refusal(path, fault) from None
 

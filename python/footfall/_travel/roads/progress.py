@@ -1,42 +1,25 @@
 """Tell a waiting user how far the work on the roads has come."""
 
-import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+
+from ..._base.progress import ProgressLine
 
 _STAGES = ("reading the map", "building the network", "finding routes")
-_QUIET_SECONDS = 2.0
-_SECONDS_BETWEEN_LINES = 3.0
-
-_writer: ContextVar[Callable[[str], None] | None] = ContextVar("writer", default=None)
+_QUIET_SECONDS = 1.0
 
 
 @contextmanager
-def showing_progress(write: Callable[[str], None]) -> Iterator[None]:
-    """Send the lines to `write` meanwhile. Otherwise only a terminal or a notebook gets them."""
-    token = _writer.set(write)
-    try:
-        yield
-    finally:
-        _writer.reset(token)
-
-
-def reporter() -> Callable[[int, float], None]:
+def reporting() -> Iterator[Callable[[int, float], None]]:
     """What the core calls with the stage and the share of it that is done."""
-    write = _writer.get() or _write_if_watched
-    due = time.monotonic() + _QUIET_SECONDS
+    line, start = ProgressLine(), time.monotonic()
 
     def report(stage: int, share: float) -> None:
-        nonlocal due
-        if (now := time.monotonic()) >= due:
-            due = now + _SECONDS_BETWEEN_LINES
-            write(f"roads: {_STAGES[stage]}, {share:.0%}")
+        if (seconds := time.monotonic() - start) >= _QUIET_SECONDS:
+            line.show(f"Roads: {_STAGES[stage]}, {share:.0%}, after {seconds:.0f} s", seconds)
 
-    return report
-
-
-def _write_if_watched(line: str) -> None:
-    if sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules):
-        print(line, file=sys.stderr)
+    try:
+        yield report
+    finally:
+        line.clear()

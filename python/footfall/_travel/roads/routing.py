@@ -1,30 +1,26 @@
 """Minutes by road from zones to places."""
 
 import math
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ... import _core
 from ..._base import limits
 from ..._base.checks import Floats, number
-from ..._base.errors import InputError, InputWarning
-from ..._base.ids import Ids
+from ..._base.errors import InputError
 from ..._model.utility import SparseUtility, Utility
 from ..decay import Decay
 from ..listed import ListedTravel
 from .extract import checked_extract, refusal
-from .progress import reporter
+from .progress import reporting
 
 _MODES = {"car": "by car", "bicycle": "by bicycle", "foot": "on foot"}
 _SNAP_METRES = 1000.0
 _SPEED_RANGE = (0.5, 300.0)
-_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -49,6 +45,11 @@ class Roads:
     cutoff: float
 
     @property
+    def manner(self) -> str:
+        """Such as `by car`."""
+        return _MODES[self.travel]
+
+    @property
     def settings(self) -> dict[str, Any]:
         """As JSON values, under the names of the arguments."""
         speeds = dict(self.speeds) or None
@@ -61,9 +62,10 @@ class Roads:
         profile = self.travel, list(self.speeds.items())
         bounds = self.cutoff, self.snap_metres, most_pairs
         try:
-            (starts, columns, minutes), metres = _core.road_times(
-                self.path, profile, zones, places, bounds, threads, reporter()
-            )
+            with reporting() as report:
+                (starts, columns, minutes), metres = _core.road_times(
+                    self.path, profile, zones, places, bounds, threads, report
+                )
         except _core.RoadFault as fault:
             if fault.args[0] == "too many pairs":
                 raise InputError(
@@ -72,45 +74,13 @@ class Roads:
                 ) from None
             if fault.args[0] == "no roads":
                 raise InputError(
-                    f"{self.path} has no road on which a trip {_MODES[self.travel]} could start. "
+                    f"{self.path} has no road on which a trip {self.manner} could start. "
                     "Give an extract with the ways tagged highway and with their nodes."
                 ) from None
             raise refusal(self.path, fault) from None
         shape = len(zones), len(places)
         rows = SparseUtility(starts.astype(np.int64), columns.view(np.int32), minutes, shape)
         return RoadTimes(rows, metres)
-
-    def between(self, ids: Sequence[Ids], points: Sequence[Floats], threads: int = 0) -> RoadTimes:
-        """From the first group to all the others, naming the points that have no trip."""
-        found = self.times(points[0], np.concatenate(points[1:]), threads)
-        trips = found.minutes
-        visited = np.zeros(trips.shape[1], bool)
-        visited[trips.columns] = True
-        ends = np.cumsum([len(group) for group in ids[:-1]])
-        far = np.split(np.isinf(found.snap_metres), ends)
-        idle = np.split(~np.concatenate([np.diff(trips.starts) > 0, visited]), ends)
-        distant = f"more than {self.snap_metres:,.0f} m from any usable road in {self.path.name}"
-        remedy = (
-            "Check the coordinates, and that the extract covers them, or raise max_snap "
-            "(--max-snap)."
-        )
-        for group, lost in list(zip(ids, far, strict=True))[:2]:
-            if lost.all():
-                raise InputError(
-                    f"Every {group.kind} is {distant}: {_names(group, lost)}. {remedy}"
-                )
-        within = "" if self.cutoff == math.inf else f" within {self.cutoff:g} minutes"
-        for group, lost, unused in zip(ids, far, idle, strict=True):
-            if lost.any():
-                _warn(f"Out of reach, being {distant}: {_names(group, lost)}. {remedy}")
-            if (unused & ~lost).any():
-                way = "to any place from" if group is ids[0] else "from any zone to"
-                _warn(
-                    f"No route {_MODES[self.travel]}{within} leads {way} "
-                    f"{_names(group, unused & ~lost)}. Look for an island, a barrier or the "
-                    f"extract's edge{', or raise cutoff (--cutoff)' if within else ''}."
-                )
-        return found
 
 
 @dataclass(frozen=True)
@@ -192,14 +162,3 @@ def _ridden(defaults: Mapping[str, float], travel: str) -> list[str]:
     """The classes on which the mode goes at its own pace: no ferry, and no pushing of a bicycle."""
     pushing = defaults["footway"] if travel == "bicycle" else 0
     return [name for name, speed in defaults.items() if speed > pushing and name != "ferry"]
-
-
-def _names(ids: Ids, chosen: NDArray[np.bool_]) -> str:
-    rows = np.flatnonzero(chosen)
-    names = ", ".join(map(repr, ids.take(rows[:_NAMED])))
-    others = f" and {rows.size - _NAMED:,} more" if rows.size > _NAMED else ""
-    return f"{ids.kind}{'s' if rows.size > 1 else ''} {names}{others}"
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
