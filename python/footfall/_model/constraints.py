@@ -67,7 +67,7 @@ class LinearConstraint:
 
 @dataclass(frozen=True, eq=False)
 class Budget:
-    """The new sites cost at most `limit` together.
+    """The new sites' opening costs add up to at most `limit`.
 
     `costs` has one number for each site, or maps ids to numbers. By default it is the `cost`
     column of the sites table.

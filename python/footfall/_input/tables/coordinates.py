@@ -18,7 +18,7 @@ from ..reading.geometry import (
     with_wkt,
     wkt_columns,
 )
-from ..reading.roles import listed, named, required_column, usual_columns
+from ..reading.roles import column_flag, listed, named, required_column, usual_columns
 
 _AXES = {True: ("lon", "lat"), False: ("x", "y")}
 _KINDS = {True: "latitude and longitude", False: "x and y"}
@@ -168,9 +168,9 @@ def _check_degrees(table: Table, points: Floats, columns: list[int]) -> None:
     if size[row].min() > 360 and table.crs is not None:
         fault = "look like projected metres. Give their true coordinate system (--crs)"
     elif size[row].min() > 360 and columns:
-        x, y = (table.header[column] for column in columns)
+        x, y = (column_flag(table, *choice) for choice in zip("xy", columns, strict=True))
         fault = (
-            f"look like projected metres. If so, pass --column {name}.x={x} --column {name}.y={y}, "
+            f"look like projected metres. If so, pass {x} {y}, "
             f"and their system, as in --crs {name}=EPSG:27700"
         )
     elif size[row].min() > 360:
