@@ -6,6 +6,8 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 RUST := Cargo.toml Cargo.lock pyproject.toml $(shell find rust -name '*.rs')
 export PYO3_PYTHON := $(abspath $(BIN)/python)
+# Cargo would otherwise try to join the job server of `make --jobs`, which is closed to it.
+unexport MAKEFLAGS MFLAGS
 TOWN := --zones examples/town/zones.csv --sites examples/town/sites.csv \
 	--competitors examples/town/competitors.csv
 
