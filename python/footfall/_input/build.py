@@ -20,6 +20,7 @@ from .._model.segment import (
     total_rivals,
 )
 from .._travel.measured import MeasuredTravel
+from .._travel.roads import RoadTravel
 from .findings import recording
 from .reading import Sources
 from .scale import check_scale
@@ -55,6 +56,8 @@ class TableOrigin:
             settings["share"] = self.customers.share
         travel = self.tables.sites.travel
         unit = "km" if isinstance(travel, MeasuredTravel) and travel.geographic else None
+        if isinstance(travel, RoadTravel):
+            settings, unit = settings | travel.roads.settings, "minutes"
         return {**settings, "distance_unit": unit, "columns": dict(self.tables.columns)}
 
     @property

@@ -15,10 +15,10 @@ from importlib import metadata
 
 from .._base.errors import InfeasibleError, InputError, InputWarning
 from .._base.progress import as_command
-from . import calibrate, check, evaluate, solve, study, sweep
+from . import calibrate, check, evaluate, solve, study, sweep, travel
 from .console import is_closed_pipe, note
 
-_COMMANDS = (solve, check, evaluate, sweep, calibrate, study)
+_COMMANDS = (solve, check, evaluate, sweep, calibrate, travel, study)
 
 BAD_INPUT = 2
 INFEASIBLE = 3

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
 from .console import note
+from .road_options import add_road_options, roads_from_args
 from .values import parse_count, parse_expansion, parse_number, parse_segments
 
 if TYPE_CHECKING:
@@ -92,14 +93,15 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
         metavar="VALUE",
         help='a value that stands for "no data", as in --no-data=-9999',
     )
+    add_road_options(parser)
 
     add = parser.add_argument_group("model").add_argument
     add(
         "--beta",
         type=float,
         metavar="B",
-        help="how fast utility falls with distance: per km between latitudes and longitudes"
-        + (" (required)" if beta_required else ""),
+        help="how fast utility falls with distance: per km between latitudes and longitudes, per "
+        "minute on roads" + (" (required)" if beta_required else ""),
     )
     add(
         "--decay",
@@ -168,11 +170,11 @@ def columns_from_args(args: argparse.Namespace) -> dict[str, str]:
     return columns
 
 
-def _systems(given: list[str]) -> dict[str, str] | None:
+def systems_from_args(args: argparse.Namespace) -> dict[str, str] | None:
     """The `crs` argument. A system for a named table wins over the one for all."""
     tables = ("zones", "sites", "competitors")
     named: dict[str, str] = {}
-    for item in given:
+    for item in args.crs:
         # PROJ's own notation has equals signs too, after a plus.
         table, equals, system = item.partition("=")
         table, system = (table, system) if equals and table.isalpha() else ("", item)
@@ -204,7 +206,8 @@ def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     options |= {
         "expansion": parse_expansion(args.expansion),
         "columns": columns_from_args(args),
-        "crs": _systems(args.crs),
+        "crs": systems_from_args(args),
+        **roads_from_args(args),
         "statuses": dict.fromkeys(args.existing, "existing")
         | dict.fromkeys(args.competitor_sites, "competitor"),
     }
