@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ._model.constraints import Budget, GroupLimits, LinearConstraint, MinSpacing, OnePer
     from ._model.expansion import Exponential, Fixed, Logistic, Ratio
     from ._model.figures import Accounts, Closure, SiteDemand
+    from ._model.grid import Grid
     from ._model.profit import Profit
     from ._model.proof import Status
     from ._model.runners_up import Replacement
@@ -39,6 +40,7 @@ __all__ = [
     "Evaluation",
     "Exponential",
     "Fixed",
+    "Grid",
     "GroupLimits",
     "InfeasibleError",
     "InputError",
@@ -87,6 +89,7 @@ _MODULES = {
     "._model.expansion": ("Exponential", "Fixed", "Logistic", "Ratio"),
     "._model.figures": ("Accounts", "Closure", "SiteDemand"),
     "._model.profit": ("Profit",),
+    "._model.grid": ("Grid",),
     "._model.proof": ("Status",),
     "._model.runners_up": ("Replacement",),
 }

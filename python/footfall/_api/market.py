@@ -11,6 +11,7 @@ from .._base.checks import floats
 from .._base.errors import InputError
 from .._base.ids import Ids, as_list
 from .._model.expansion import Expansion, Fixed, curve_spec
+from .._model.grid import Grid
 from .._model.market import MarketData
 from .._model.profit import Profit
 from .._model.segment import (
@@ -25,7 +26,7 @@ from .base_market import BaseMarket, data_of, wrap
 from .evaluation import Evaluation, evaluate_plan
 
 if TYPE_CHECKING:
-    from .._input.reading import Sources
+    from .._input.reading import Source, Sources
 
 _FIXED = Fixed()
 _PICKLE_FORMAT = 1
@@ -113,7 +114,7 @@ class Market(BaseMarket):
     def from_tables(
         cls,
         zones: "Sources",
-        sites: "Sources",
+        sites: "Sources | Grid | Sequence[Source | Grid]",
         competitors: "Sources | None" = None,
         *,
         stores: "Sources | None" = None,
@@ -157,6 +158,7 @@ class Market(BaseMarket):
                 "book.xlsx#name" picks a sheet, and likewise a layer.
             sites: `id` and coordinates; optionally `attractiveness`, `cost` (of opening),
                 `group`, `status`.
+                A `Grid` in place of a table generates candidates over the zones.
             competitors: `id` and coordinates; optionally `attractiveness`.
             stores: More sites, whose status is "existing" unless they state another.
             costs: Travel costs, which give d in place of coordinates: `zone`, `site`, `cost`, or a

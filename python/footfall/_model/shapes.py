@@ -55,3 +55,32 @@ class Polygons:
     """The row of each ring, rising. A row may have none."""
     is_hole: NDArray[np.bool_]
     """Holes follow their outer ring."""
+
+    @classmethod
+    def from_even_odd(cls, bodies: Sequence[Sequence[Floats]]) -> "Polygons | None":
+        """From the closed rings of each row, outer ones first, whichever way they run."""
+        rings, rows, holes = [], [], []
+        for row, body in enumerate(bodies):
+            outer: list[Floats] = []
+            for ring in body:
+                is_hole = any(_contains(other, ring[0]) for other in outer)
+                if not is_hole:
+                    outer.append(ring)
+                x, y = (ring - ring[0]).T
+                anticlockwise = x[:-1] @ y[1:] > x[1:] @ y[:-1]
+                rings.append(ring[::-1] if anticlockwise == is_hole else ring)
+                rows.append(row)
+                holes.append(is_hole)
+        return cls(Paths.of(rings), np.array(rows, np.int64), np.array(holes)) if rings else None
+
+
+def _contains(ring: Floats, point: Floats) -> bool:
+    x, y = (ring - point).T
+    crosses = (y[:-1] > 0) != (y[1:] > 0)
+    on_the_right = (x[:-1] * y[1:] > x[1:] * y[:-1]) == (y[1:] > y[:-1])
+    return bool(np.count_nonzero(crosses & on_the_right) % 2)
+
+
+def middle_longitude(points: Floats) -> float:
+    """The mean direction of (longitude, latitude) rows, which the date line does not upset."""
+    return float(np.angle(np.nansum(np.exp(1j * np.radians(points[:, 0]))), True))

@@ -49,9 +49,13 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
     add("--zones", required=True, **FILES, help="id, demand and coordinates")
     add(
         "--sites",
-        required=True,
         **FILES,
         help="id and coordinates; optionally attractiveness, cost, group and status",
+    )
+    add(
+        "--grid",
+        metavar="SPACING[,ATTRACTIVENESS]",
+        help="candidates on a grid over the zones, so many km apart, with or without --sites",
     )
     add("--stores", **FILES, help="more sites, which are ours and open already")
     add("--competitors", **FILES, help="id and coordinates; optionally attractiveness")
@@ -186,6 +190,18 @@ def systems_from_args(args: argparse.Namespace) -> dict[str, str] | None:
     return (shared | named) or None
 
 
+def _sites(args: argparse.Namespace) -> list[Any]:
+    """The `sites` argument: the files, and the grid."""
+    from .._model.grid import Grid
+
+    if args.grid is None:
+        if not args.sites:
+            raise InputError("There are no candidates. Give --sites FILE, or --grid SPACING.")
+        return list(args.sites)
+    numbers = [parse_number("--grid", text) for text in args.grid.split(",", 1)]
+    return [*(args.sites or ()), Grid(*numbers)]
+
+
 def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     """The market, and on standard error the columns it took. `overrides` go to `from_tables`."""
     market = read_market(args, **overrides)
@@ -200,6 +216,7 @@ def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     from .._api.market import Market
     from .._input.scale import ScaleWarning
 
+    sites = _sites(args)
     for site in set(args.existing) & set(args.competitor_sites):
         raise InputError(f"{site!r} is in both --existing and --competitor-sites. Choose one.")
     options = {name: getattr(args, name) for name in _PASSED_ON}
@@ -223,7 +240,7 @@ def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
             # The command brings its own beta later, so this one only holds the place.
             options["beta"] = 0.0
             warnings.simplefilter("ignore", ScaleWarning)
-        return data_of(Market.from_tables(args.zones, args.sites, args.competitors, **options))
+        return data_of(Market.from_tables(args.zones, sites, args.competitors, **options))
 
 
 def note_columns(

@@ -52,16 +52,22 @@ def _paths(lines: Any) -> Paths:
     return Paths(shapely.get_coordinates(lines), starts)
 
 
-def zone_polygons(layer: Any, points: Floats, geographic: bool) -> Polygons | None:
-    """The polygons of a GeoSeries, in the coordinates of the zones' `points`."""
+def zone_shapes(layer: Any, points: Floats, geographic: bool) -> Any:
+    """A GeoSeries in the coordinates of the zones' `points`, if any of it has an area."""
     if layer is None or layer.geom_type.eq("Point").all():
         return None
+    import shapely
+
     if geographic and layer.crs is not None and (layer.crs.is_geographic or layer.crs.is_projected):
         layer = layer.to_crs(4326)
-    polygons = polygons_of(np.asarray(layer))
-    if polygons is None:
-        return None
+    shapes = np.asarray(layer)
     # The points may come from columns, in another system than the shapes.
-    corners = polygons.rings.points
-    among = ((points >= corners.min(axis=0)) & (points <= corners.max(axis=0))).all(axis=1)
-    return polygons if among.any() else None
+    boxes = shapely.bounds(shapes)
+    within = ((points >= boxes[:, :2]) & (points <= boxes[:, 2:])).all(axis=1)
+    return shapes if (within & (shapely.get_dimensions(shapes) == 2)).any() else None
+
+
+def zone_polygons(layer: Any, points: Floats, geographic: bool) -> Polygons | None:
+    """The polygons among the `zone_shapes`."""
+    shapes = zone_shapes(layer, points, geographic)
+    return None if shapes is None else polygons_of(shapes)

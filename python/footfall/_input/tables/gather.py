@@ -10,6 +10,7 @@ from ..findings import report
 from ..reading import Dialect, Schema, Sources, Table, read_tables
 from . import coordinates
 from .competitors import open_competitors
+from .grid import grid_table, split_grid
 from .joins import possible_ids
 from .pairs import Pairs, ends, joined_pairs, read_pairs
 from .parts import combine_zones, share_choices, stack
@@ -75,6 +76,8 @@ def gather(
 ) -> Gathered:
     """Trips are `measured` where they come from the coordinates, and not from a costs table."""
     systems = coordinates.systems(crs)
+    grid, listed_sites = split_grid(sources["sites"])
+    sources = {**sources, "sites": listed_sites}
 
     def read(name: str, schema: Schema) -> list[Table]:
         source = sources.get(name)
@@ -85,7 +88,7 @@ def gather(
     first_store = len(parts["sites"])
     parts["sites"] += stores
     for name, tables in parts.items():
-        if name != "competitors" and not any(map(len, tables)):
+        if (name == "zones" or (name == "sites" and grid is None)) and not any(map(len, tables)):
             where = tables[0].source if tables else f"The {name} table"
             raise InputError(f"{where} has no rows. Give it a header and at least one row.")
         parts[name] = [
@@ -111,8 +114,12 @@ def gather(
         parts["costs"] = share_choices(read("costs", schema))
         pairs = joined_pairs([read_pairs(t, "cost", zone_ids, site_ids) for t in parts["costs"]])
     zone_keys, site_keys = ends(pairs)
+    zones = combine_zones(parts["zones"], demand_columns, zone_keys)
+    if grid is not None:
+        others = [table for table in parts["sites"] + parts["competitors"] if len(table)]
+        parts["sites"].append(grid_table(grid, zones, others, measured=measured))
     return Gathered(
-        combine_zones(parts["zones"], demand_columns, zone_keys),
+        zones,
         stack(parts["sites"], site_keys),
         stack(parts["competitors"], site_keys) if parts["competitors"] else None,
         pairs,
