@@ -50,7 +50,7 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
     add(
         "--sites",
         **FILES,
-        help="id and coordinates; optionally attractiveness, cost, group and status",
+        help="id and coordinates; optionally attractiveness, cost (of opening), group and status",
     )
     add(
         "--grid",
@@ -59,7 +59,7 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
     )
     add("--stores", **FILES, help="more sites, which are ours and open already")
     add("--competitors", **FILES, help="id and coordinates; optionally attractiveness")
-    add("--costs", **FILES, help="distances or times, as zone, site, cost or as a matrix")
+    add("--costs", **FILES, help="travel costs, as zone, site, cost or as a matrix")
     add(
         "--column",
         action="append",
@@ -79,7 +79,7 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
         "--missing-costs",
         choices=("error", "unreachable"),
         default="error",
-        help="what a pair without a cost means (default: error)",
+        help="what a pair without a travel cost means (default: error)",
     )
     add("--encoding", metavar="NAME", help="code page of files that are not Unicode")
     add("--decimal", choices=(".", ","), metavar="MARK", help="decimal mark, . or , if in doubt")

@@ -67,7 +67,7 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("rules").add_argument
     add("--required", **ID_LIST, help="sites that must open; they count towards --max-sites")
     add("--excluded", **ID_LIST, help="sites that must not open")
-    add("--budget", type=float, metavar="SUM", help="limit on the new sites' cost column")
+    add("--budget", type=float, metavar="SUM", help="limit on the new sites' opening costs")
     add("--min-spacing", type=float, metavar="D", help="least distance between two new sites")
     add(
         "--space-from-existing",
