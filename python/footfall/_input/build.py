@@ -11,7 +11,7 @@ from .._base.errors import InputError
 from .._model.finding import Finding, Reading
 from .._model.market import MarketData
 from .._model.mixed_origin import MixedOrigin
-from .._model.origin import Origin, Places
+from .._model.origin import Origin, Places, RunningCosts
 from .._model.segment import (
     Segment,
     checked_nest_scale,
@@ -83,6 +83,14 @@ class TableOrigin:
     @property
     def site_costs(self) -> Floats | None:
         return self.tables.site_costs
+
+    @property
+    def running_costs(self) -> RunningCosts | None:
+        return self.tables.running_costs
+
+    @property
+    def site_plots(self) -> tuple[Hashable, ...] | None:
+        return self.tables.site_plots
 
     @property
     def site_groups(self) -> tuple[Hashable, ...] | None:

@@ -207,14 +207,23 @@ class GroupLimits:
 class OnePer:
     """At most one site on each plot is open, so its sizes or formats exclude each other.
 
-    `plots` has a label for each site (None for a plot of its own), or maps ids to labels. An
-    existing site takes up its plot unless it closes.
+    `plots` has a label for each site (None for a plot of its own), or maps ids to labels. By
+    default it is the column that `from_tables` was given as "sites.plot". An existing site takes up
+    its plot unless it closes.
     """
 
-    plots: Sequence[Hashable] | Mapping[Any, Hashable]
+    plots: Sequence[Hashable] | Mapping[Any, Hashable] | None = None
 
     def _rows(self, market: MarketData) -> list[Rows]:
-        members = members_by_label("OnePer's plots", self.plots, market)
+        given = self.plots
+        if given is None and market.origin is not None:
+            given = market.origin.site_plots
+        if given is None:
+            raise InputError(
+                "OnePer needs plots. Pass plots=, or name their column in from_tables with "
+                'columns={"sites.plot": NAME}.'
+            )
+        members = members_by_label("OnePer's plots", given, market)
         shared = [sites for label, sites in members.items() if len(sites) > 1 and label != ""]
         return [Rows.at_most_one("one site per plot", shared)]
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from .._base.checks import Floats
 from .finding import Finding, Reading
-from .origin import Origin, Places
+from .origin import Origin, Places, RunningCosts
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,14 @@ class MixedOrigin:
     @property
     def site_costs(self) -> Floats | None:
         return self.first.site_costs
+
+    @property
+    def running_costs(self) -> RunningCosts | None:
+        return self.first.running_costs
+
+    @property
+    def site_plots(self) -> tuple[Hashable, ...] | None:
+        return self.first.site_plots
 
     @property
     def site_groups(self) -> tuple[Hashable, ...] | None:

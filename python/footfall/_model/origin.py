@@ -24,6 +24,16 @@ class Places:
     """Where the zones were given as polygons."""
 
 
+@dataclass(frozen=True)
+class RunningCosts:
+    """The sites' `running_cost` column, with what only a profit needs to hear about it."""
+
+    values: Floats
+    fault: str | None = None
+    """Why it cannot be read."""
+    doubts: tuple[str, ...] = ()
+
+
 class Origin(Protocol):
     """The tables and settings behind a market. It pickles."""
 
@@ -58,6 +68,14 @@ class Origin(Protocol):
     @property
     def site_costs(self) -> Floats | None:
         """The sites' `cost` column."""
+
+    @property
+    def running_costs(self) -> RunningCosts | None:
+        """None where the sites have no such column."""
+
+    @property
+    def site_plots(self) -> tuple[Hashable, ...] | None:
+        """The column that the user named as the sites' `plot`."""
 
     @property
     def site_groups(self) -> tuple[Hashable, ...] | None:

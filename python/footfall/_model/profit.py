@@ -1,6 +1,7 @@
 """Score a plan by its profit."""
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.checks import Floats, Positions, floats, number
-from .._base.errors import InputError
+from .._base.errors import InputError, InputWarning
 from .market import MarketData
 from .per_site import per_site
 
@@ -69,6 +70,12 @@ def checked_profit(profit: object, market: MarketData, may_open: Positions) -> P
 
 
 def _running_costs(given: Any, market: MarketData) -> Floats:
+    if given is None and market.origin and (column := market.origin.running_costs):
+        if column.fault is not None:
+            raise InputError(column.fault)
+        for doubt in column.doubts:
+            warnings.warn(doubt, InputWarning, stacklevel=2)
+        return column.values.copy()
     if given is None:
         raise InputError(
             "A profit needs running costs. Give the sites a running_cost column, or pass "

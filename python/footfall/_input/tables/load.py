@@ -11,7 +11,7 @@ from ..._base.checks import Floats
 from ..._base.errors import InputError
 from ..._base.ids import Ids
 from ..._model.finding import Finding, Reading
-from ..._model.origin import Places
+from ..._model.origin import Places, RunningCosts
 from ..._travel.destinations import Destinations
 from ..._travel.listed import ListedTravel
 from ..._travel.measured import MeasuredTravel
@@ -29,6 +29,7 @@ from .joins import joined_choice
 from .pairs import ends
 from .places import read_places
 from .roads import road_travels
+from .running_costs import read_running_costs
 from .zones import read_demand
 
 
@@ -51,6 +52,8 @@ class Tables:
     dialect: Dialect
     readings: Mapping[str, Reading] | None = None
     findings: tuple[Finding, ...] = ()
+    running_costs: RunningCosts | None = None
+    site_plots: tuple[Hashable, ...] | None = None
 
 
 def load_tables(
@@ -146,7 +149,8 @@ def load_tables(
         travels = [MeasuredTravel(places.zones, end, places.geographic) for end in targets]
 
     costs = site_columns.read_costs(sites, np.isin(status, ("candidate", "required")))
-    groups = site_columns.read_groups(sites)
+    groups, plots = (site_columns.read_groups(sites, role) for role in ("group", "plot"))
+    running_costs = read_running_costs(read.parts["sites"], ours if kept is None else kept[ours])
     place_parts = [*read.parts["sites"], *read.parts["competitors"]]
     check_attractiveness(place_parts)
     check_units([*read.parts["zones"], *place_parts])
@@ -167,6 +171,8 @@ def load_tables(
         site_groups=None if groups is None else tuple(groups[row] for row in ours),
         files=read.files() | ({"roads": roads.path} if roads else {}),
         columns=read.columns(),
+        running_costs=running_costs,
+        site_plots=None if plots is None else tuple(plots[row] for row in ours),
         dialect=dialect,
         readings=read.readings(),
     )

@@ -108,9 +108,9 @@ def read_costs(table: Table, may_open: Mask) -> Floats | None:
     return costs
 
 
-def read_groups(table: Table) -> list[str | None] | None:
-    """Each site's group. Spellings that differ only in case are one group."""
-    column = optional_column(table, "group")
+def read_groups(table: Table, role: str) -> list[str | None] | None:
+    """Each site's group or plot. Spellings that differ only in case are one group."""
+    column = optional_column(table, role)
     if column is None:
         return None
     spelling: dict[str, str] = {}
