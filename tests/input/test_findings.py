@@ -131,6 +131,7 @@ def changed(where, value):
         (LONG.assign(cost=0), "equal_costs", ()),
         (LONG.assign(cost=7), "equal_costs", ()),
         (changed("zone == 'NA'", 0), "equal_costs", ("NA",)),
+        (changed("zone == 'NA'", 6), "equal_costs", ("NA",)),
         (changed("site == 'R1'", 0), "equal_costs", ("R1",)),
         (changed("site == 'R1'", np.nan), "place_without_trips", ("R1",)),
         (changed("site == '007'", np.inf), "place_without_trips", ("007",)),
@@ -175,3 +176,8 @@ def test_totals_wherever_they_stand():
     assert findings(zones=with_row(0, "England", 3879))[1]["total_row"].ids == ("England",)
     assert findings(zones=with_row(2, "Subtotal", 2625))[1]["total_row"].ids == ("Subtotal",)
     assert not findings(zones=with_row(2, "Total Wharf", 2600))[1]
+
+
+def test_a_code_with_the_walk_to_the_road_added():
+    found, _ = findings(costs=changed("zone == 'NA'", LONG["cost"] + 4294967), outside_utility=0)
+    assert found.evaluate(SITES["id"]).zone_share[2] == 0

@@ -97,9 +97,12 @@ def test_archives_and_folders(tmp_path):
     ZONES.assign(demand=-1).to_csv(tmp_path / "people.csv", index=False)
     with pytest.raises(ff.InputError, match=r"c.zip/people.csv, row 2"):
         market(zones=zipped(tmp_path / "c.zip", [tmp_path / "people.csv"]))
-    layer(RIVALS).to_file(tmp_path / "all.gdb", driver="OpenFileGDB")
+    for name, table in (("rivals", RIVALS), ("ours", SITES)):
+        layer(table).to_file(tmp_path / "all.gdb", driver="OpenFileGDB", layer=name)
     packed = zipped(tmp_path / "d.gdb.zip", (tmp_path / "all.gdb").iterdir(), "all.gdb/")
-    assert_is_sample(market(competitors=packed), 1e-6)
+    with pytest.raises(ff.InputError, match=r"as in \S*d.gdb.zip#rivals"):
+        market(competitors=packed)
+    assert_is_sample(market(competitors=f"{packed}#rivals"), 1e-6)
 
 
 def test_a_folder_of_parquet_files(tmp_path):

@@ -123,3 +123,10 @@ def test_thousands_points_beside_decimal_points(saved, delimiter):
         assert found.evaluate([]).total_demand == pytest.approx(total)
     assert "thousands" in findings(zones=zones("1.201", "850", "2.431", "640"))[1]
     assert not findings(zones=zones("1.201", "850.5", "2.431", "640"))[1]
+    with pytest.raises(ff.InputError, match=r"'1.000' may mean 1 or 1000"):
+        market(zones=zones("1.000", "850", "2.000", "640"))
+
+
+def test_thousands_that_another_program_took_for_fractions():
+    assert "thousands" in findings(zones=NO_DEMAND.assign(population=[1.2, 850, 2.431, 640]))[1]
+    assert not findings(zones=NO_DEMAND.assign(population=[1.2, 850, 2431, 640]))[1]

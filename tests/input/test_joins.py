@@ -226,3 +226,11 @@ def test_visits_with_a_row_for_each_customer():
     assert read_visits(data, rows.assign(customer=[1, 2, 3], visits=[4, 5, 1])).counts[2, 3] == 9
     with pytest.raises(ff.InputError, match="no visits column"):
         read_visits(data, rows[1:].assign(n=[5, 7]))
+
+
+def test_a_layer_is_not_joined_by_the_order_of_its_features(tmp_path):
+    costs, path = LONG.assign(zone=LONG["zone"].map(NUMBERS)), tmp_path / "zones.geojson"
+    layer(ZONES.drop(columns="id")).to_file(path)
+    assert "joined_by_row_number" in findings(zones=path, costs=costs)[1]
+    layer(ZONES.drop(columns="id").assign(TAZ=list(NUMBERS.values()))).to_file(path)
+    assert_same_trips(market(zones=path, costs=costs))

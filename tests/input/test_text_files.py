@@ -35,6 +35,7 @@ FORMS = {
     "empty rows": lambda t: "\n" + clean(t).replace("\n", "\n  \n,,\n"),
     "title": lambda t: "Population, by area\nExported,2024\n\n" + clean(t),
     "separator line": lambda t: "sep=;\n" + clean(t, sep=";"),
+    "fenced": lambda t: f"```csv\n{clean(t)}```\n",
     "pipes": lambda t: clean(t, sep="|"),
     "capitals": lambda t: clean(t.rename(columns=lambda name: f" {name.upper()} ")),
     "padding": lambda t: clean(t, sep=";").replace(";", "\xa0 ; "),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -51,9 +52,10 @@ def without_codes(trips: Trips, costs: Floats) -> Floats:
     """The costs with inf for a code that can only mean "no route". Any other code is named."""
     finite = np.isfinite(costs)
     largest = costs[finite].max(initial=0)
-    coded = finite & (costs == largest)
+    # Some tools add the walk to the road to the code.
+    coded = finite & (costs >= largest * (0.9999 if largest > 1e6 else 1))
     next_largest = costs[finite & ~coded].max(initial=0)
-    is_routers = largest > _ABOVE_ANY_TRIP or np.isclose(largest, _ROUTER_CODES, rtol=1e-6).any()
+    is_routers = largest > _ABOVE_ANY_TRIP or np.isclose(largest, _ROUTER_CODES, rtol=1e-5).any()
     is_typed = _TYPED_CODE.fullmatch(f"{largest:.15g}") and largest > 3 * next_largest > 0
     is_apart = coded.sum() > 1 and largest > 1000 * next_largest > 0
     if not (is_routers or is_typed or is_apart):
@@ -94,20 +96,23 @@ def check_trips(trips: Trips, costs: Floats) -> None:
         report("zone_without_trips", fault, remedy, ids=ids, share=trips.share_of(zones))
 
     known = costs[finite]
-    remedy = "A router gives this for points outside its map. Check their coordinates."
+    remedy = (
+        "A router gives this for points outside its map or its limit. Check their coordinates, and "
+        "write inf where there is no route."
+    )
     # A list of only the pairs in reach may well give them all one cost.
     is_full = known.size == len(trips.zone_ids) * len(trips.place_ids)
     if known.size >= 4 and known.min() == known.max() and (is_full or not known[0]):
         fault = f"Every cost in {trips.source} is {known[0]:g}, so distance decides nothing."
         report("equal_costs", fault, remedy, share=1.0)
         return
-    for side, ids_of, noun in (
-        (trips.zones, trips.zone_ids, "from zone"),
-        (trips.places, trips.place_ids, "to"),
-    ):
+    sides = ((trips.zones, trips.zone_ids, "from zone"), (trips.places, trips.place_ids, "to"))
+    # The largest cost is often the limit at which the router gave up.
+    extremes = {0.0, float(known.max())} if known.size and known.min() < known.max() else set()
+    for (side, ids_of, noun), value in product(sides, sorted(extremes)):
         listed = np.bincount(side[finite], minlength=len(ids_of))
-        zero = np.bincount(side[costs == 0], minlength=len(ids_of))
-        if (free := np.flatnonzero((zero == listed) & (zero >= 3))).size:
-            ids = [ids_of[row] for row in free.tolist()]
-            fault = f"In {trips.source}, every cost {noun} {some(ids)} is 0."
-            report("equal_costs", fault, remedy, ids=ids, share=trips.share(np.isin(side, free)))
+        equal = np.bincount(side[costs == value], minlength=len(ids_of))
+        if (flat := np.flatnonzero((equal == listed) & (equal >= (4 if value else 3)))).size:
+            ids = [ids_of[row] for row in flat.tolist()]
+            fault = f"In {trips.source}, every cost {noun} {some(ids)} is {value:g}."
+            report("equal_costs", fault, remedy, ids=ids, share=trips.share(np.isin(side, flat)))

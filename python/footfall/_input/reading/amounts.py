@@ -3,6 +3,8 @@
 import re
 import statistics
 
+import numpy as np
+
 from ..._base.checks import Floats
 from ..._base.errors import InputError
 from ..findings import report
@@ -18,6 +20,9 @@ def amounts(table: Table, column: int, *, blank_words: bool = False) -> Floats:
     """A column of demand, size or money as numbers. Coordinates often have another mark."""
     values = table.numbers(column, blank_words=blank_words)
     cells = table.columns[column]
+    is_count = _HEAD_COUNT.fullmatch(name_key(table.header[column]))
+    if is_count and not table.decimal:
+        _check_fractions(table, column, values)
     if table.decimal or cells.dtype != object:
         return values
     bare, marked = [], {}
@@ -44,8 +49,25 @@ def amounts(table: Table, column: int, *, blank_words: bool = False) -> Floats:
     if bare and any(text.endswith("0") for text in marked.values()):
         raise InputError(f"{fault}, and beside {bare[0]:g} it looks like thousands. {remedy}")
     dwarfed = bare and statistics.median(bare) > 5 * statistics.median(values[list(marked)])
-    is_count = _HEAD_COUNT.fullmatch(name_key(table.header[column]))
     is_demand = table.schema.table == "zones" and not table.points_are_decimal
     if dwarfed or (is_demand and (is_count or not bare)):
         report("thousands", f"{fault}, and was read as the first.", remedy, share=1.0)
     return values
+
+
+def _check_fractions(table: Table, column: int, values: Floats) -> None:
+    """A spreadsheet that took 1.200 people for 1.2 has left no text to tell by."""
+    is_whole = values == values.round()
+    whole, small = values[is_whole & (values > 0)], values[~is_whole]
+    if not (whole.size and small.size) or values.max() >= 1000 or small.min() < 1:
+        return
+    row = int(is_whole.argmin())
+    is_text = isinstance(table.columns[column][row], str)
+    if not is_text and (small == small.round(3)).all() and np.median(whole) > 5 * np.median(small):
+        report(
+            "thousands",
+            f"{table.place(row, column)}: {values[row]:g} people beside {whole[0]:g} may have "
+            f"been {1000 * values[row]:,.0f} before a program took its point for a decimal one.",
+            "If so, import the column again with a point for thousands.",
+            share=1.0,
+        )

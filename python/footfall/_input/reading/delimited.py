@@ -48,6 +48,9 @@ def read_delimited(path: Path, source: str, schema: Schema, dialect: Dialect) ->
             f"{source} starts with {markup[0].decode().strip()!r}, so it is XML or a web page and "
             "not a table. Save it as CSV. If it is KML, end its name in .kml."
         )
+    if data.startswith(b"```"):
+        # The fence around a table that was copied from a chat. Its first line passes as a title.
+        data = data.removesuffix(b"\n```")
     stream = io.BytesIO(data)
     lines = [stream.readline() for _ in range(SEARCHED_ROWS)]
     delimiters = " " if _R_HEADER.fullmatch(lines[0]) else ",;\t|"
@@ -64,7 +67,7 @@ def read_delimited(path: Path, source: str, schema: Schema, dialect: Dialect) ->
         with suppress(ValueError):
             columns = _columns(body, layout, numeric, source)
             if "zone" not in ROLES[schema.table] and any(
-                _may_be_grouped(columns[i]) for i in numeric
+                _may_be_grouped(columns[i], body) for i in numeric
             ):
                 columns = None
     if columns is None:
@@ -118,13 +121,14 @@ def _layout(lines: list[bytes], delimiter: str, schema: Schema) -> _Layout | Non
     return layout
 
 
-def _may_be_grouped(values: Cells) -> bool:
+def _may_be_grouped(values: Cells, body: bytes) -> bool:
     """Whether the numbers could have been written as 1.200 for 1200, which only the text shows."""
     small = values[(values != values.round())]
+    if not small.size:
+        return b".000," in body or b".000\n" in body or body.endswith(b".000")
     thousandths = 1000 * small
     return bool(
-        small.size
-        and ((small > 1) & (small < 1000)).all()
+        ((small > 1) & (small < 1000)).all()
         and np.allclose(thousandths, thousandths.round(), rtol=0, atol=1e-7)
     )
 

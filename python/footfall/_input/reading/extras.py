@@ -1,5 +1,6 @@
 """The optional libraries that read heavier formats."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -30,3 +31,8 @@ def reading_as(kind: str, path: object) -> Iterator[None]:
         raise InputError(
             f"{path} cannot be read as {kind} ({error}). Save or export it again."
         ) from error
+
+
+def with_part(source: str, part: str) -> str:
+    """What the user types for a sheet or layer of the file, which may lie in a zip."""
+    return re.sub(r"(?i)(?<=\.zip)/.*", "", source) + f"#{part}"

@@ -11,7 +11,7 @@ import pandas as pd
 from ..._base.errors import InputError
 from ..findings import report
 from .decoding import mostly_utf8
-from .extras import optional, reading_as
+from .extras import optional, reading_as, with_part
 from .frame import file_table
 from .names import name_key
 from .schema import SERIAL_NAMES, Schema
@@ -57,7 +57,8 @@ def _meant(names: list[str], layer: str | None, schema: Schema, source: str) -> 
     if len(meant) != 1:
         raise InputError(
             f"{source} has the layers {', '.join(map(repr, names))}. Name the one with the "
-            f"{schema.table}, as in {source}#{names[0]}. To read several, repeat the flag."
+            f"{schema.table}, as in {with_part(source, names[0])}. To read several, repeat "
+            "the flag."
         )
     return meant[0]
 

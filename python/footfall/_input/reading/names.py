@@ -60,7 +60,8 @@ def is_cut_from(name: str, whole: str) -> bool:
 
 
 def _words(name: str) -> str:
-    return re.sub(r"[_.]\s*|\s+", " ", unicodedata.normalize("NFKC", name).casefold())
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return re.sub(r"[_.]\s*|\s+", " ", parted.casefold())
 
 
 def names_rate(name: str) -> bool:

@@ -42,7 +42,8 @@ def check_rows(
         return
     row, count = next(iter(short.items()))
     others = f" (short too: row {some(list(short)[1:])})" if len(short) > 1 else ""
-    fault = f"{source}, row {row} is short: it has {count} cells and the header {width}{others}"
+    has = f"it has {counted(count, 'cell')} and the header {width}"
+    fault = f"{source}, row {row} is short: {has}{others}"
     remedy = f"Give every row all its cells, with a {delimiter!r} for each empty one."
     # Writers that drop the empty cells at a row's end do so for remarks, not for a full column
     # of numbers.

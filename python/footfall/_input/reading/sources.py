@@ -143,11 +143,12 @@ def _read_folder(
     if (folder / "gdb").exists() and any(folder.glob("*.gdbtable")):
         raise InputError(f"{source} holds a geodatabase's files. Put them in a folder NAME.gdb.")
     pieces = data_sets(folder, _PARQUET, _ZIP_DEPTH if depth or _is_partitioned(folder) else 0)
-    if pieces and part is None and all(map(Path.is_file, pieces)):
+    found = [data_sets(folder, endings, depth) for endings in _MEMBERS]
+    if pieces and part is None and all(map(Path.is_file, pieces)) and not any(found[:2]):
         _check_size(source, sum(piece.stat().st_size for piece in pieces))
         return read_parquet(folder, source, schema, pieces)
-    found = [data_sets(folder, endings, depth) for endings in _MEMBERS]
-    every = [path for group in (*found[:2], pieces) for path in group] or found[2]
+    found[1] += pieces
+    every = found[0] + found[1] or found[2]
     members = every if part else next(filter(None, found), every)
     if not members:
         raise InputError(

@@ -14,7 +14,7 @@ import numpy as np
 from ..._base.errors import InputError
 from ..findings import report
 from .cells import cell_text
-from .extras import optional, reading_as
+from .extras import optional, reading_as, with_part
 from .header import SEARCHED_ROWS, Header, find_header
 from .names import name_key
 from .schema import Schema
@@ -117,7 +117,7 @@ def _choose(sheets: list[Any], name: str | None, schema: Schema, path: str) -> t
     if len(found) > 1:
         raise InputError(
             f"{path} has several sheets that could hold the {schema.table}: {titles}. "
-            f"Name one, as in {path}#{found[0][0].title}."
+            f"Name one, as in {with_part(path, found[0][0].title)}."
         )
     return found[0]
 

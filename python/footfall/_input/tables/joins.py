@@ -36,10 +36,9 @@ def joined_choice(table: Table, keys: Keys | None, rows: Positions | None = None
     needed = len(usual[0].take(rows)) / 2
     is_settled = any(matches(choice) >= needed for choice in usual if not choice.counts_rows)
     others = [c for c in other_choices(table) if has_same_name(c) or not is_settled]
-    options = [choice for choice in usual if choice.columns] + others
-    options += [choice for choice in usual if not choice.columns]
+    options = sorted(usual + others, key=_is_unnamed)
     best = max(options, key=lambda choice: (matches(choice), has_same_name(choice)))
-    if not best.columns:
+    if _is_unnamed(best):
         # Row numbers match a few more numeric ids than the true column does, if some are missing.
         best = max(others, key=matches) if any(matches(c) >= needed for c in others) else best
     if not matches(best):
@@ -49,10 +48,21 @@ def joined_choice(table: Table, keys: Keys | None, rows: Positions | None = None
     return best
 
 
+def _is_unnamed(choice: IdChoice) -> bool:
+    return not any(choice.table.header[column] for column in choice.columns)
+
+
+def _is_row_number(choice: IdChoice) -> bool:
+    """Whether the ids were counted here, as those of a layer without a key are."""
+    table = choice.table
+    is_counted = table.row_word != "index" and table.columns[0].dtype.kind == "i"
+    return not choice.columns or (_is_unnamed(choice) and is_counted)
+
+
 def _check(best: IdChoice, options: Sequence[IdChoice], keys: Keys) -> None:
     table = best.table
     flag = f"--column {table.schema.table}.id="
-    if not best.columns:
+    if _is_row_number(best):
         report(
             "joined_by_row_number",
             f"{table.source} has no id column, so the numbers in the costs were taken for its row "
@@ -69,7 +79,7 @@ def _check(best: IdChoice, options: Sequence[IdChoice], keys: Keys) -> None:
             f"Load the places with their ids as Name, or confirm with {flag}{best.name}.",
             share=1.0,
         )
-    for other in options if best.columns else ():
+    for other in options if not _is_row_number(best) else ():
         is_rival = other is not best and not other.counts_rows and len(other.columns) == 1
         if is_rival and other.labels != best.labels and set(other.labels) == set(best.labels):
             report(

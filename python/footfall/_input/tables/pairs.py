@@ -117,7 +117,7 @@ def joined_pairs(parts: Sequence[Pairs]) -> Pairs:
 def _check_labelled(table: Table, matches: int) -> None:
     names = [name for name in table.header if name]
     are_numbers = all(text_number(n, ".") is not None or text_number(n, ",") for n in names)
-    if are_numbers and matches < len(names) and (table.header[0] or not matches):
+    if are_numbers and (not matches or (table.header[0] and matches < len(names) - 1)):
         raise InputError(
             f"{table.source} has only numbers in its first row, and they are not the ids. A matrix "
             "needs the ids along its top and its side: the sites' and competitors' in the first "
