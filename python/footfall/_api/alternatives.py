@@ -19,6 +19,11 @@ _FIRST_PLANS_TIME = 0.5
 
 def checked_request(method: str, alternatives: object, min_difference: object) -> tuple[int, int]:
     """How many alternatives are wanted, and by how many sites they must differ."""
+    if type(alternatives) is type(min_difference) is int and (alternatives, min_difference) == (
+        0,
+        1,
+    ):
+        return 0, 1
     wanted = count("alternatives", alternatives)
     difference = count("min_difference", min_difference, least=1)
     if difference > 1 and not wanted:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._base.checks import Positions
 from .._base.ids import NO_POSITIONS
+from .._base.records import filled
 from .._methods.problem import Problem
 from .._methods.run import Outcome, Run
 from .._model.figures import evaluate
@@ -43,6 +44,10 @@ def found_plan(problem: Problem, run: Run, outcome: Outcome) -> Positions:
     if problem.rows and not problem.rules.allows(plan):
         raise RuntimeError("The search returned a plan that breaks a rule. Please report this.")
     if problem.closable.size:
+        # A heuristic or a stopped search can fall short of changing nothing.
+        unchanged = np.union1d(problem.required, problem.closable)
+        if problem.rules.allows(unchanged) and _net(problem, unchanged) >= _net(problem, plan):
+            plan = unchanged
         # An open site never lowers the objective but by its cost.
         for site in np.setdiff1d(problem.closable, plan):
             reopened = np.union1d(plan, site)
@@ -50,6 +55,11 @@ def found_plan(problem: Problem, run: Run, outcome: Outcome) -> Positions:
             if free and problem.rules.allows(reopened):
                 plan = reopened
     return without_idle(problem, plan)
+
+
+def _net(problem: Problem, plan: Positions) -> float:
+    costs = 0.0 if problem.costs is None else float(problem.costs[plan].sum())
+    return problem.market.core.objective(plan) - costs
 
 
 def without_idle(problem: Problem, plan: Positions) -> Positions:
@@ -88,7 +98,8 @@ def judged(
             narrower = relative_gap(objective, bound - _PROFIT_ROUNDING * size)
             gap = narrower if narrower is not None and narrower <= wanted else gap
     proved = gap is not None and gap <= wanted
-    return Result(
+    return filled(
+        Result,
         sites=evaluation.sites,
         objective=objective,
         bound=bound,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from .._base.errors import InputError
 from .._core import solve as core_solve
+from .._model.closures import COUNTS_OF_CLOSURES
 from .._model.precision import check_provable, magnified
 from .._model.proof import Status
 from .problem import Problem
@@ -19,7 +20,7 @@ def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.i
         check_provable(problem.market)
     else:
         for rows in problem.rows:
-            if not rows.only_limits:
+            if not (rows.only_limits or rows.name.startswith(COUNTS_OF_CLOSURES)):
                 raise InputError(
                     f'method="{method}" cannot honour {rows.name}, which can force a site open. '
                     'Use method="auto".'
@@ -48,4 +49,11 @@ def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.i
         run.threads,
         report,
     )
+    if sites is None and not stopped and method != "exact":
+        # Only rows that closing a site cannot break let a heuristic tell that there is no plan.
+        for rows in problem.rows:
+            if not rows.only_limits:
+                raise InputError(
+                    f'method="{method}" found no plan that keeps {rows.name}. Use method="auto".'
+                )
     return Outcome(sites, unscaled(bound), Status(stopped) if stopped else None, nodes)

@@ -18,6 +18,8 @@ from .run import Run
 
 # Within these margins, costs can be divided by the margin with no risk of overflow.
 _MODERATE_MARGINS = 1e-9, 1e9
+# The default of each kind of rule. A small solve is so brief that checking nothing would show.
+_NO_RULES = ()
 
 
 @dataclass
@@ -68,6 +70,9 @@ class Problem:
         """The problem that `solve`'s arguments and the sites table's statuses state."""
         sites, origin = market.sites, market.origin
         staying = market.existing
+        plain = origin is None and closures is None
+        if plain and required is excluded is constraints is _NO_RULES:
+            return cls(market, market.site_limit(max_sites), staying, NO_POSITIONS, ())
         if closures is not None:
             staying = np.setdiff1d(staying, closures.sites)
         opened = sites.find("required", required).union(staying.tolist())

@@ -17,7 +17,7 @@ def best_replacements(problem: Problem, plan: Positions) -> tuple[Replacement, .
     everything = np.arange(len(market.sites))
     is_open, is_existing = np.isin(everything, plan), np.isin(everything, market.existing)
     is_free = ~np.isin(everything, np.append(problem.required, problem.excluded))
-    found = {}
+    found: dict[int, tuple[int | None, float] | None] = {}
     for side, of_kind in enumerate((~is_existing, is_existing)):
         ends = [np.flatnonzero(is_free & of_kind & state) for state in (is_open, ~is_open)]
         if ends[side].size:

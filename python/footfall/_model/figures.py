@@ -10,6 +10,7 @@ import numpy as np
 
 from .._base.checks import Floats, Positions
 from .._base.ids import NO_POSITIONS
+from .._base.records import filled
 from .market import MarketData
 from .precision import evaluate_segment
 from .profit import ProfitTerms
@@ -212,7 +213,8 @@ def _summary(
     captured, size, surplus, total_demand = totals
     labels = market.sites.take(opened)
     existing = set(market.existing_ids) if market.existing.size else ()
-    return kind(
+    return filled(
+        kind,
         sites=tuple(label for label in labels if label not in existing) if existing else labels,
         objective=objective,
         captured_demand=captured,

@@ -11,6 +11,7 @@ from .._model.proof import Proof, Status
 from .._model.runners_up import Alternative, Replacement, RunnersUp
 
 _MOST_NAMED = 6
+_MOST_RECEIVERS = 4
 
 
 def alternative_rows(plan: Figures, proof: Proof) -> list[dict[str, Any]]:
@@ -60,9 +61,9 @@ def receivers(closure: Closure) -> str:
         for site, gain in closure.to_own_sites.items()
         if _significant(gain, closure.captured)
     ]
-    if len(gains) > _MOST_NAMED + 1:
-        rest = gains[_MOST_NAMED:]
-        gains[_MOST_NAMED:] = [(f"{len(rest):,} others", sum(gain for _, gain in rest))]
+    if len(gains) > _MOST_RECEIVERS + 1:
+        rest = gains[_MOST_RECEIVERS:]
+        gains[_MOST_RECEIVERS:] = [(f"{len(rest):,} others", sum(gain for _, gain in rest))]
     return "; ".join(f"{name} {amount(gain)}" for name, gain in gains)
 
 

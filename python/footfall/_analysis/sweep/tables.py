@@ -141,7 +141,9 @@ def _row(
             **{name: getattr(plan, name) for name in _FIGURES},
         }
 
-    row = {key: value for key, value in zip(SETTINGS, settings, strict=True) if value is not None}
+    row: dict[str, Any] = {
+        key: value for key, value in zip(SETTINGS, settings, strict=True) if value is not None
+    }
     row |= described(answer)
     if ranked:
         others = answer.alternatives or ()
