@@ -71,3 +71,13 @@ def test_a_system_for_one_table(footfall, town, tmp_path):
     expected = footfall("evaluate", *town, "--json").json["objective"]
     assert run.json["objective"] == pytest.approx(expected)
     assert "no table 'shops'" in footfall("evaluate", *flags, "--crs=shops=EPSG:4326").err
+
+
+def test_no_file_flag_drops_its_first_file(footfall, town, tmp_path):
+    flags = [*town, "--max-sites=2", "--json"]
+    for site in ("Brookside", "Beacon Hill"):
+        (tmp_path / f"{site}.csv").write_text(f"least,{site}\n1,1\n")
+        flags += ["--constraints", tmp_path / f"{site}.csv"]
+    assert set(footfall("solve", *flags).json["sites"]) == {"Brookside", "Beacon Hill"}
+    run = footfall("check", *town, "--roads", tmp_path / "a.pbf", "--roads", tmp_path / "b.pbf")
+    assert "takes one extract" in run.err

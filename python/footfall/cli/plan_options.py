@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
-from .market_options import ID_LIST, columns_from_args
+from .market_options import FILES, ID_LIST, columns_from_args
 from .values import parse_count, parse_share
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
         )
     add(
         "--constraints",
-        metavar="FILE",
+        **FILES,
         help="linear rules: a row for each, with columns least, most and one for each site in it",
     )
 
@@ -139,9 +139,9 @@ def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, 
         least = _group_limits("--group-least", args.group_least, market)
         most = _group_limits("--group-most", args.group_most, market)
         constraints.append(GroupLimits(least=least, most=most))
-    if args.constraints is not None:
+    for path in dict.fromkeys(args.constraints or ()):
         dialect = Dialect(args.encoding, args.decimal)
-        constraints += read_linear_rows(args.constraints, market, columns_from_args(args), dialect)
+        constraints += read_linear_rows(path, market, columns_from_args(args), dialect)
     return {
         **{
             name: value
@@ -179,6 +179,8 @@ def plan_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as JSON values for the record."""
     names = (*_RULES, "space_from_existing", "one_per", *CHAIN_QUESTIONS, "constraints", *_SEARCH)
     given = {name: getattr(args, name) for name in names}
+    if args.constraints and len(args.constraints) == 1:
+        given["constraints"] = args.constraints[0]
     return {name: value for name, value in given.items() if value not in (None, [])}
 
 
