@@ -1,6 +1,6 @@
 //! The parts of a network that are cut off, or lie behind private roads.
 
-use super::network::{Link, Network};
+use super::network::{Edge, Link, Network};
 
 /// A part with less road than this is a scrap, such as a car park whose entrance is not mapped.
 const SCRAP_METRES: f64 = 1000.0;
@@ -8,75 +8,60 @@ const SCRAP_METRES: f64 = 1000.0;
 const MINOR: f64 = 4.0;
 const UNSEEN: u32 = u32::MAX;
 
-/// For each edge, whether one can go there and back from only a scrap of road.
-pub fn scraps(network: &Network) -> Vec<bool> {
-    let part = strong_components(network);
-    let inside = |ends: [u32; 2]| {
-        let [start, end] = ends.map(|vertex| part[vertex as usize] as usize);
+/// Strongly connected components: within one, there is a way there and back.
+struct Parts {
+    of_vertex: Vec<u32>,
+    /// The road within each part.
+    metres: Vec<f64>,
+}
+
+impl Parts {
+    fn new(network: &Network, counts: impl Fn(&Edge) -> bool) -> Self {
+        let is_open =
+            |link: Link| counts(&network.edges[link.edge()]) && network.time(link).is_some();
+        let of_vertex = strong_components(network, is_open);
+        let mut parts = Self { metres: vec![0.0; of_vertex.len()], of_vertex };
+        for edge in network.edges.iter().filter(|edge| counts(edge)) {
+            if let Some(part) = parts.holding(edge) {
+                parts.metres[part] += f64::from(edge.metres);
+            }
+        }
+        parts
+    }
+
+    /// `None` for an edge that leads from one part to another, with no way back.
+    fn holding(&self, edge: &Edge) -> Option<usize> {
+        let [start, end] = edge.ends.map(|vertex| self.of_vertex[vertex as usize] as usize);
         (start == end).then_some(start)
+    }
+}
+
+/// Restricts the streets that one can enter, or leave, only by restricted roads. Those of a gated
+/// estate seldom have tags of their own, and a trip could otherwise not start or end there.
+///
+/// Returns for each edge whether it is a scrap, or a stub with no way back.
+pub fn classify(network: &mut Network) -> Vec<bool> {
+    let (all, public) = rayon::join(
+        || Parts::new(network, |_| true),
+        || Parts::new(network, |edge| !edge.restricted),
+    );
+    let mut largest_public = vec![0.0_f64; all.metres.len()];
+    for (&whole, &metres) in all.of_vertex.iter().zip(&public.metres) {
+        largest_public[whole as usize] = largest_public[whole as usize].max(metres);
+    }
+    let minor = all.metres.iter().copied().fold(0.0, f64::max) / MINOR;
+    let classify = |edge: &mut Edge| {
+        let Some(whole) = all.holding(edge) else { return f64::from(edge.metres) < minor };
+        let own = public.holding(edge).map_or(0.0, |part| public.metres[part]);
+        edge.restricted |= MINOR * own < largest_public[whole];
+        all.metres[whole] < minor.min(SCRAP_METRES)
     };
-    let mut metres = vec![0.0; part.len()];
-    for edge in &network.edges {
-        if let Some(part) = inside(edge.ends) {
-            metres[part] += f64::from(edge.metres);
-        }
-    }
-    let least = SCRAP_METRES.min(metres.iter().copied().fold(0.0, f64::max) / MINOR);
-    let sizes = network.edges.iter();
-    sizes.map(|e| inside(e.ends).map_or(f64::from(e.metres), |part| metres[part]) < least).collect()
-}
-
-/// Restricts the streets that only restricted roads lead to. Those of a gated estate seldom have
-/// tags of their own, and a trip could otherwise not end there.
-pub fn restrict_enclaves(network: &mut Network) {
-    let vertices = network.leaving.len();
-    let mut public = Sets((0..vertices as u32).collect());
-    for edge in network.edges.iter().filter(|edge| !edge.restricted) {
-        public.unite(edge.ends);
-    }
-    let mut all = Sets(public.0.clone());
-    let mut metres = vec![0.0; vertices];
-    for edge in &network.edges {
-        if edge.restricted {
-            all.unite(edge.ends);
-        } else {
-            metres[public.find(edge.ends[0])] += f64::from(edge.metres);
-        }
-    }
-    let mut largest = vec![0.0_f64; vertices];
-    for (vertex, &size) in (0..).zip(&metres) {
-        let whole = all.find(vertex);
-        largest[whole] = largest[whole].max(size);
-    }
-    for edge in &mut network.edges {
-        let vertex = edge.ends[0];
-        edge.restricted |= MINOR * metres[public.find(vertex)] < largest[all.find(vertex)];
-    }
-}
-
-/// Disjoint sets, as each member's parent.
-struct Sets(Vec<u32>);
-
-impl Sets {
-    fn find(&mut self, member: u32) -> usize {
-        let mut at = member as usize;
-        while self.0[at] as usize != at {
-            self.0[at] = self.0[self.0[at] as usize];
-            at = self.0[at] as usize;
-        }
-        at
-    }
-
-    fn unite(&mut self, members: [u32; 2]) {
-        let [a, b] = members.map(|member| self.find(member));
-        self.0[a.max(b)] = a.min(b) as u32;
-    }
+    network.edges.iter_mut().map(classify).collect()
 }
 
 /// Names each vertex's strongly connected component by one of its vertices (Kosaraju).
-fn strong_components(network: &Network) -> Vec<u32> {
+fn strong_components(network: &Network, is_open: impl Fn(Link) -> bool) -> Vec<u32> {
     let vertices = network.leaving.len();
-    let is_open = |link: Link| network.time(link).is_some();
     let (mut seen, mut finished) = (vec![false; vertices], Vec::with_capacity(vertices));
     let mut path = Vec::new();
     for root in 0..vertices as u32 {

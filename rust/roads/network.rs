@@ -63,7 +63,7 @@ pub struct Network {
 }
 
 impl Network {
-    pub fn new(nodes: Nodes, extract: Extract, job: Job) -> Result<Self, Fault> {
+    pub fn new(nodes: &Nodes, extract: Extract, job: Job) -> Result<Self, Fault> {
         let Extract { mut ways, node_ids, obstacles, restrictions, .. } = extract;
         let found = node_ids.par_chunks(4096).flat_map_iter(|ids| nodes.find_all(ids));
         let found: Vec<u32> = found.map(|node| node.unwrap_or(ABSENT)).collect();
@@ -77,7 +77,7 @@ impl Network {
         // Extracts that were joined end to end repeat the ways that they share.
         ways.dedup_by_key(|way| way.id);
 
-        let mut cutter = Cutter::new(&nodes, &obstacles);
+        let mut cutter = Cutter::new(nodes, &obstacles);
         for way in &ways {
             stretches(&found[way.nodes.clone()]).for_each(|stretch| cutter.count(stretch));
         }

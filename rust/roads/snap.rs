@@ -29,8 +29,11 @@ pub struct Snap {
     pub metres: f64,
 }
 
-/// The boxes around joinable edges, each with its edge and its first point.
-pub struct EdgeIndex(RTree<GeomWithData<Rectangle<[f32; 3]>, (u32, u32)>>);
+/// A box around part of an edge, with the edge and the part's first point.
+type EdgeBox = GeomWithData<Rectangle<[f32; 3]>, (u32, u32)>;
+
+/// The joinable edges, by where they lie.
+pub struct EdgeIndex(RTree<EdgeBox>);
 
 /// The nearest segment so far. Ties go to the first, whatever order the index offers them in.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]

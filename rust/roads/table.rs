@@ -58,11 +58,12 @@ pub fn travel_times(
 ) -> Result<Table, Fault> {
     let (nodes, extract) = pbf::read(path, job, || Extract::new(profile))?;
     job.begin(Stage::Building, BUILDING_STEPS);
-    let mut network = Network::new(nodes, extract, job)?;
-    components::restrict_enclaves(&mut network);
+    let mut network = Network::new(&nodes, extract, job)?;
+    drop(nodes);
+    let scraps = components::classify(&mut network);
     job.advance(1)?;
     let points = [request.origins, request.destinations].concat();
-    let snaps = snap_all(&network, &points, request.snap_metres, job)?;
+    let snaps = snap_all(&network, &scraps, &points, request.snap_metres, job)?;
     let origins = request.origins.len();
     let graph = turns::expand(&network, profile, snaps.split_at(origins).into(), job)?;
     drop(network);
@@ -85,16 +86,17 @@ pub fn travel_times(
 
 fn snap_all(
     network: &Network,
+    scraps: &[bool],
     points: &[[f64; 2]],
     reach: f64,
     job: Job,
 ) -> Result<Vec<Option<Snap>>, Fault> {
-    let (index, scraps) = rayon::join(|| EdgeIndex::new(network), || components::scraps(network));
+    let index = EdgeIndex::new(network);
     if index.is_empty() {
         return Err(Fault::NoRoads);
     }
     job.advance(1)?;
-    let snap = |&point| job.check().map(|()| index.snap(network, &scraps, point, reach));
+    let snap = |&point| job.check().map(|()| index.snap(network, scraps, point, reach));
     let snaps = points.par_iter().map(snap).collect();
     job.advance(1)?;
     snaps

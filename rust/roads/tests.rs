@@ -70,7 +70,7 @@ fn a_contracted_search_agrees_with_bellman_ford() {
 #[test]
 fn a_search_ends_at_the_limit_of_pairs_or_when_interrupted() {
     let job = Job { control: &Control::default(), meter: &Meter::default() };
-    let (graph, sources) = (graph(&random_arcs(0)), Vec::from_iter(0..SOURCES));
+    let (graph, sources) = (graph(&random_arcs(0)), (0..SOURCES).collect::<Vec<_>>());
     let search = |most| search_all(&graph, &sources, &request(f64::INFINITY, most), job).err();
     assert_eq!(search(10), Some(Fault::TooManyPairs));
     job.control.interrupt();

@@ -21,7 +21,7 @@ def test_times_agree_with_osrm(data, travel, most):
     ours = minutes(data / "roads" / "porto-alegre.osm.pbf", travel, starts, ends).diagonal()
     errors = np.abs(ours / trips[f"{travel}_minutes"] - 1)
     assert np.median(errors) <= most
-    assert np.isfinite(errors).mean() > 0.97
+    assert np.isfinite(errors).all()
 
 
 @pytest.mark.parametrize("travel", ["car", "foot"])

@@ -155,6 +155,13 @@ def test_streets_behind_a_private_gate_can_be_reached(osm):
     assert osm.there_and_back(WEST, (2000, 0)) == about((210, 210))
 
 
+def test_a_one_way_street_that_ends_in_a_private_road_can_be_left(osm):
+    osm.street((-9000, 0), WEST)
+    osm.street(WEST, MIDDLE, oneway="yes")
+    osm.street(MIDDLE, (500, 100), (0, 100), WEST, access="private")
+    assert osm.seconds((400, 0), (-100, 0)) == about(10 + 70 + 4 + 10)
+
+
 def test_a_closed_road_is_open_to_the_mode_that_it_names(osm):
     with_detour(osm, access="no", bicycle="yes")
     assert osm.seconds(WEST, EAST) == about(300)
