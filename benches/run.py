@@ -9,6 +9,7 @@ import numpy as np
 import profit
 import proofs
 import reading
+import roads
 import scale
 
 PARTS = {
@@ -22,6 +23,7 @@ PARTS = {
     "large-chain": scale.large_chain,
     "profit": profit.main,
     "reading": reading.main,
+    "roads": roads.main,
 }
 
 
