@@ -18,7 +18,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-import osmium
 import pandas as pd
 from common import DATA, in_fresh_process, timed, with_memory
 
@@ -80,6 +79,8 @@ def speed() -> None:
 
 def write_grid(path: Path, side: int) -> None:
     """Blocks of 110 m, with a main road every tenth street, one-way streets and missing links."""
+    import osmium  # The other parts of the benchmark run without it.
+
     random = np.random.default_rng(0)
     ids = np.arange(side * side).reshape(side, side) + 1
     places = np.indices((side, side)).reshape(2, -1).T + random.uniform(-0.2, 0.2, (ids.size, 2))
