@@ -55,7 +55,7 @@ test-neon:
 check-windows:
 	PYO3_NO_PYTHON=1 $(CROSS_CARGO) check --locked --features python --target x86_64-pc-windows-msvc
 
-bench: $(VENV)/built
+bench: $(VENV)/built $(VENV)/dev
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python benches/run.py $(PARTS)
 
 dist: $(VENV)/base
