@@ -13,6 +13,7 @@ pub use value::{Evaluation, PlanState, PowerSums, Sample, ZoneValue, evaluate, s
 use crate::model::MAX_WIDTH;
 
 /// Room for four numbers a lane, reused from tile to tile.
+#[derive(Clone)]
 #[repr(align(64))]
 struct Scratch([[f64; MAX_WIDTH]; 4]);
 

@@ -140,6 +140,13 @@ impl Market {
             }
             index
         });
+        if sites.len() <= 16 {
+            let mut reached: Vec<_> =
+                sites.iter().flat_map(|&site| &index[site]).copied().collect();
+            reached.sort();
+            reached.dedup();
+            return reached;
+        }
         let mut reached = vec![false; self.tiles.len()];
         for &tile in sites.iter().flat_map(|&site| &index[site]) {
             reached[tile as usize] = true;

@@ -63,7 +63,10 @@ impl<'a> DenseRelaxation<'a> {
         self.state.set(open);
         self.with_rows.drain(..).for_each(|site| self.rows[site] = NO_ROW);
         self.columns += if self.concave { 0 } else { 200 + 4 * free.len() as u64 };
-        self.run(Step::Renew(free, count), &mut []);
+        let tiles = self.state.market.tiles().iter().zip(&self.state.tiles);
+        for ((tile, state), part) in tiles.zip(&mut self.parts) {
+            part.envelopes.renew(tile, state, free, count);
+        }
     }
 
     /// The value of the open sites.
@@ -127,7 +130,6 @@ impl<'a> DenseRelaxation<'a> {
 
 #[derive(Clone, Copy)]
 enum Step<'a> {
-    Renew(&'a [usize], usize),
     Place(&'a [(usize, f64)], bool),
     /// A cut is convex in its intercept, so the cut at the mean intercept lies below the mean of
     /// cuts. For the classic problem the intercept follows (τ / z)², which serves the others too.
@@ -157,7 +159,6 @@ impl TileJob for OnPart<'_> {
         let Part { envelopes, terms: Scratch(terms), rises, mean } = part;
         let (width, lanes) = (tile.width(), (0..tile.width()).step_by(L::COUNT));
         match step {
-            Step::Renew(free, count) => envelopes.renew::<L, D>(tile, state, (free, count), zero),
             Step::Place(support, warm) => {
                 for lane in lanes {
                     let guess = (warm && !D::LOGS).then_some(zero.load(&terms[0], lane));

@@ -39,7 +39,7 @@ impl TileJob for Prepare<'_> {
             table.alone = Buffer::filled(table.slots.len() * width, 0.0);
         }
         let slots: Vec<_> = table.slots.iter().map(|pair| pair.0).collect();
-        table.envelopes.renew::<L, D>(tile, state, (&slots, count), zero);
+        table.envelopes.renew(tile, state, &slots, count);
         table.sums.clear();
         for (slot, rises) in slots.into_iter().zip(table.alone.chunks_exact_mut(width)) {
             table.sums.push(table.envelopes.rises::<L, D>(tile, state, slot, rises, zero).sum());

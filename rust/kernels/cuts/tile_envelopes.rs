@@ -3,7 +3,7 @@
 use super::envelope::Bridge;
 use super::reach::reach;
 use crate::kernels::value::{IntegerCurve, TileState, ZoneValue};
-use crate::model::{Domain, Tile};
+use crate::model::{Domain, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
 
 const BRIDGE_FIELDS: usize = 7;
@@ -20,8 +20,12 @@ pub struct TileEnvelopes {
 
 impl TileEnvelopes {
     /// Covers the totals from the state's up to those with `count` of `slots` more.
+    pub fn renew(&mut self, tile: &Tile, state: &TileState, slots: &[usize], count: usize) {
+        tile.run(Renew { envelopes: self, state, slots, count });
+    }
+
     #[inline(always)]
-    pub fn renew<L: Lanes, D: Domain>(
+    fn renew_in<L: Lanes, D: Domain>(
         &mut self,
         tile: &Tile,
         state: &TileState,
@@ -137,5 +141,22 @@ impl TileEnvelopes {
             today: if self.integer.is_some() { zero.load(&self.todays, lane) } else { zero },
             weighted: tile.zone(0.0, 0).weight > 0.0,
         }
+    }
+}
+
+/// A job of its own, since its code is long and would slow the compiling of any that it joined.
+struct Renew<'a> {
+    envelopes: &'a mut TileEnvelopes,
+    state: &'a TileState,
+    slots: &'a [usize],
+    count: usize,
+}
+
+impl TileJob for Renew<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
+        self.envelopes.renew_in::<L, D>(tile, self.state, (self.slots, self.count), zero);
     }
 }

@@ -100,13 +100,17 @@ impl PlanState<'_> {
 
 /// Finds the slots of a list of sites by searching for each, where that is quicker than a table.
 enum SlotFinder<'a> {
+    /// In a dense market a site is its own slot.
+    Same(&'a [usize]),
     Search(&'a [usize]),
     Table(Positions),
 }
 
 impl<'a> SlotFinder<'a> {
     fn new(market: &Market, sites: &'a [usize]) -> Self {
-        if market.is_dense() || sites.len() <= 16 {
+        if market.is_dense() {
+            Self::Same(sites)
+        } else if sites.len() <= 16 {
             Self::Search(sites)
         } else {
             Self::Table(Positions::new(market.sites(), sites))
@@ -116,6 +120,10 @@ impl<'a> SlotFinder<'a> {
     fn slots(&self, tile: &Tile, slots: &mut Vec<(usize, usize)>) {
         match self {
             Self::Table(positions) => positions.slots(tile, slots),
+            Self::Same(sites) => {
+                slots.clear();
+                slots.extend(sites.iter().enumerate().map(|(at, &site)| (site, at)));
+            }
             Self::Search(sites) => {
                 slots.clear();
                 slots.extend(

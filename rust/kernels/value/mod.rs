@@ -13,6 +13,6 @@ mod zone_value;
 pub use evaluate::{Evaluation, evaluate};
 pub(super) use integer_curve::IntegerCurve;
 pub use plan_state::PlanState;
-pub(super) use plan_state::{TileState, total_of};
+pub(super) use plan_state::{TileState, Workspace, total_of};
 pub use power_sums::{PowerSums, Sample, sample_totals};
 pub use zone_value::ZoneValue;

@@ -1,5 +1,6 @@
 //! Where every zone stands with some sites open.
 
+use crate::kernels::Scratch;
 use crate::model::{Domain, MAX_WIDTH, Market, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
 
@@ -16,21 +17,28 @@ pub struct TileState {
     pub revision: u64,
 }
 
+/// Memory for weighing plans that are only being considered.
+#[derive(Clone, Default)]
+pub struct Workspace {
+    pub spare: TileState,
+    pub slots: Vec<(usize, usize)>,
+    pub(in crate::kernels) scratch: Scratch,
+}
+
 /// A plan, with each zone's total and value under it.
 #[derive(Clone)]
 pub struct PlanState<'a> {
     pub(in crate::kernels) market: &'a Market,
     pub(in crate::kernels) tiles: Vec<TileState>,
     plan: Vec<usize>,
-    /// Room for one tile of a plan that is only being considered.
-    pub(in crate::kernels) spare: TileState,
+    pub(in crate::kernels) workspace: Option<Box<Workspace>>,
 }
 
 impl<'a> PlanState<'a> {
     /// The market with `plan` open.
     pub fn new(market: &'a Market, plan: &[usize]) -> Self {
         let tiles = vec![TileState::default(); market.tiles().len()];
-        let mut state = Self { market, tiles, plan: plan.to_vec(), spare: TileState::default() };
+        let mut state = Self { market, tiles, plan: plan.to_vec(), workspace: None };
         state.plan.sort_unstable();
         state.update(None, None);
         state
@@ -56,6 +64,14 @@ impl<'a> PlanState<'a> {
     /// Totals are summed afresh: subtraction would lose a small total beside a large one, and a
     /// plan's value would depend on the way there.
     pub fn set(&mut self, plan: &[usize]) {
+        if self.market.is_dense() {
+            if self.plan != plan {
+                plan.clone_into(&mut self.plan);
+                self.plan.sort_unstable();
+                self.update(None, None);
+            }
+            return;
+        }
         let mut plan = plan.to_vec();
         plan.sort_unstable();
         let only_in = |first: &[usize], second: &[usize]| -> Vec<usize> {
