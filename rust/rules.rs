@@ -25,6 +25,13 @@ pub struct Row {
     pub limit: f64,
 }
 
+impl Row {
+    /// Whether it only counts sites, as a spacing or a group's limit does.
+    pub fn is_packing(&self) -> bool {
+        self.terms.iter().all(|term| term.1 == 1.0)
+    }
+}
+
 /// The rules of one problem.
 #[derive(Clone, Debug)]
 pub struct Rules {
@@ -78,7 +85,9 @@ impl Rules {
             let mut terms: Vec<_> =
                 terms.iter().map(|&(site, weight)| (site, sign * weight)).collect();
             let most: f64 = terms.iter().map(|term| term.1.max(0.0)).sum();
-            if most <= limit {
+            // Such a sum may have reached the limit only by dropping its small weights.
+            let rounded = most.is_finite() && most >= limit.max(WHOLE_LIMIT);
+            if most <= limit && !rounded {
                 continue;
             }
             // A site with this weight meets the row whatever else opens. A "big M" beyond it would

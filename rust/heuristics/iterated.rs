@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use rayon::prelude::*;
 
+use super::Plan;
 use super::swaps::Swaps;
 use crate::control::Control;
 use crate::kernels::PlanState;
@@ -13,22 +14,6 @@ use crate::rules::{Fix, Rules};
 const CHAINS: u64 = 4;
 const MOST_CHANGES: usize = 5;
 const SWEEPS: usize = 8;
-
-/// A plan and its value less its costs.
-#[derive(Clone, Debug)]
-pub struct Plan {
-    /// The open sites, rising.
-    pub sites: Vec<usize>,
-    /// What they are worth.
-    pub value: f64,
-}
-
-impl Plan {
-    /// The plan of `state`.
-    pub fn of(state: &PlanState, rules: &Rules) -> Self {
-        Self { sites: state.plan().to_vec(), value: state.value() - rules.cost(state.plan()) }
-    }
-}
 
 /// Where to look for plans: free sites, rising, each with its chance of being in a good plan.
 pub struct Guide {

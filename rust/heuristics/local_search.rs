@@ -1,6 +1,7 @@
 //! The paper's local search: greedy, a gradient phase, then exchanges.
 
-use super::{IMPROVEMENT, greedy};
+use super::IMPROVEMENT;
+use super::greedy::{best_of_greedy_starts, greedy};
 use crate::control::Control;
 use crate::kernels::PlanState;
 use crate::rules::{Fix, Rules, sites_with};
@@ -8,18 +9,27 @@ use crate::rules::{Fix, Rules, sites_with};
 /// The most sites that one gradient step replaces.
 const WIDEST_STEP: usize = 4;
 
-/// Improves the state's plan until no exchange or addition of one site helps.
-pub fn local_search(state: &mut PlanState, rules: &Rules, control: &Control) {
-    greedy(state, rules, control);
-    while !control.should_stop() && gradient_step(state, rules) {}
-    exchange(state, rules, control);
+/// Improves each greedy plan until no exchange, addition or closing of one site helps, and keeps
+/// the best. False if it found no plan that the rules allow.
+pub fn local_search(state: &mut PlanState, rules: &Rules, control: &Control) -> bool {
+    best_of_greedy_starts(state, rules, control, |state| {
+        while !control.should_stop() && gradient_step(state, rules) {}
+        exchange(state, rules, control);
+    })
+}
+
+/// The value less the costs.
+fn profit(state: &PlanState, rules: &Rules) -> f64 {
+    state.value() - rules.cost(state.plan())
 }
 
 /// Takes the best plan of the linear model within a distance, shrinking it until one is better.
 fn gradient_step(state: &mut PlanState, rules: &Rules) -> bool {
     let free = sites_with(&rules.fixes, Fix::Free);
-    let (start, value) = (state.plan().to_vec(), state.value());
-    let mut ranked: Vec<_> = state.gradient(&free).into_iter().zip(free).collect();
+    let start = state.plan().to_vec();
+    let needed = profit(state, rules) + IMPROVEMENT * state.value();
+    let net = |(slope, site): (f64, usize)| (slope - rules.cost_of(site), site);
+    let mut ranked: Vec<_> = state.gradient(&free).into_iter().zip(free).map(net).collect();
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let (open, closed): (Vec<_>, Vec<_>) =
         ranked.into_iter().partition(|entry| start.binary_search(&entry.1).is_ok());
@@ -32,7 +42,7 @@ fn gradient_step(state: &mut PlanState, rules: &Rules) -> bool {
         let plan: Vec<_> = start.iter().map(replaced).collect();
         if rules.allows(&plan) {
             state.set(&plan);
-            if state.value() > value * (1.0 + IMPROVEMENT) {
+            if profit(state, rules) > needed {
                 return true;
             }
         }
@@ -41,7 +51,7 @@ fn gradient_step(state: &mut PlanState, rules: &Rules) -> bool {
     false
 }
 
-/// Replaces each open site in turn by the best closed one, until a whole round changes nothing.
+/// Replaces each open site in turn by the best closed one or by none, until a whole round changes nothing.
 pub fn exchange(state: &mut PlanState, rules: &Rules, control: &Control) {
     let market = state.market();
     let free = sites_with(&rules.fixes, Fix::Free);
@@ -57,12 +67,16 @@ pub fn exchange(state: &mut PlanState, rules: &Rules, control: &Control) {
         }
         let out = movable.iter().copied().find(|&site| Some(site) > last).unwrap_or(movable[0]);
         (last, unchanged) = (Some(out), unchanged + 1);
-        let value = state.value();
+        let before = profit(state, rules);
+        let needed = before + IMPROVEMENT * state.value();
         let mut gains = gains_after(state, known.as_deref(), &free, out, PlanState::close);
 
         let room = rules.room(state.plan());
-        let mut best = (value * (1.0 + IMPROVEMENT) - state.value(), None);
-        for (&site, &gain) in free.iter().zip(&gains) {
+        let short = needed - profit(state, rules);
+        let drops = short < 0.0 && rules.allows(state.plan());
+        let mut best = (if drops { 0.0 } else { short }, None);
+        for (&site, gain) in free.iter().zip(&gains) {
+            let gain = gain - rules.cost_of(site);
             let fits =
                 || rules.fits(&room, site) && rules.allows(&[state.plan(), &[site]].concat());
             if gain > best.0 && plan.binary_search(&site).is_err() && fits() {
@@ -76,14 +90,15 @@ pub fn exchange(state: &mut PlanState, rules: &Rules, control: &Control) {
             Some(site) => state.open(site),
             None => {}
         }
-        if best.1.is_none() || state.value() <= value {
+        if (best.1.is_none() && !drops) || profit(state, rules) <= before {
             state.set(&plan);
             continue;
         }
         unchanged = 0;
+        let size = state.plan().len();
         greedy(state, rules, control);
         if known.is_some() {
-            known = Some(if state.plan().len() > plan.len() { state.gains(&free) } else { gains });
+            known = Some(if state.plan().len() > size { state.gains(&free) } else { gains });
         }
     }
 }

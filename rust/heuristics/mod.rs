@@ -1,13 +1,16 @@
-//! Good plans without a proof. They keep every row that closing a site cannot break.
+//! Good plans without a proof.
 
+mod budgets;
 mod greedy;
 mod iterated;
 mod local_search;
+mod plan;
 mod swaps;
 
-pub use greedy::greedy;
-pub use iterated::{Guide, Plan, iterated_search};
+pub use greedy::{best_greedy, greedy};
+pub use iterated::{Guide, iterated_search};
 pub use local_search::{exchange, local_search};
+pub use plan::Plan;
 pub use swaps::Swaps;
 
 use crate::kernels::PlanState;

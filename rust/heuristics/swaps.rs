@@ -7,21 +7,22 @@
 use super::IMPROVEMENT;
 use crate::control::Control;
 use crate::kernels::PlanState;
-use crate::rules::{Fix, Rules};
+use crate::rules::Rules;
 
-/// A remembered interaction may be too low by this part.
-const OPTIMISM: f32 = 0.5;
-/// The most swaps that are tried for one open site.
-const TRIED: usize = 8;
+/// Interactions are remembered this much too high, since they vary.
+const OPTIMISM: f64 = 1.3;
+/// The most candidates that are tried for one move.
+const TRIED: usize = 4;
 /// Interactions are measured anew after so many uses.
 const USES: u32 = 200;
 /// The most interactions that are remembered, unless the plan alone needs more.
-const REMEMBERED: usize = 1 << 19;
+const REMEMBERED: usize = 1 << 18;
 
 /// One site's interactions with every candidate, in units of [`Swaps::unit`].
 #[derive(Clone, Default)]
 struct Interactions {
     with: Vec<f32>,
+    largest: f32,
     uses_left: u32,
 }
 
@@ -34,13 +35,33 @@ pub struct Swaps {
     unit: f64,
     /// About what each candidate would add beyond its cost; −∞ for an open one.
     net_gains: Vec<f32>,
+    /// The highest of them.
+    highest: f32,
+    /// A swap that promises less than this is not tried.
+    pub tolerance: f64,
+    /// The sweeps so far, as a measure of work that no clock disturbs.
+    pub sweeps: u64,
+}
+
+/// The most promising candidates, best first.
+struct Shortlist {
+    entries: [(f32, usize); TRIED],
+    len: usize,
 }
 
 impl Swaps {
     /// A search that moves only `sites`, a rising list of free ones.
     pub fn among(sites: Vec<usize>) -> Self {
-        let interactions = vec![Interactions::default(); sites.len()];
-        Self { sites, interactions, remembered: 0, unit: 0.0, net_gains: Vec::new() }
+        Self {
+            interactions: vec![Interactions::default(); sites.len()],
+            net_gains: vec![0.0; sites.len()],
+            sites,
+            remembered: 0,
+            unit: 0.0,
+            highest: 0.0,
+            tolerance: 0.0,
+            sweeps: 0,
+        }
     }
 
     /// The candidates.
@@ -57,16 +78,18 @@ impl Swaps {
         (sweeps, first): (usize, usize),
         control: &Control,
     ) {
+        let mut open = Vec::with_capacity(state.plan().len());
         for _ in 0..sweeps {
-            let position = |site: &usize| self.sites.binary_search(site).ok();
-            let mut open: Vec<_> = state.plan().iter().filter_map(position).collect();
+            self.sweeps += 1;
+            open.clear();
+            open.extend(state.plan().iter().filter_map(|site| self.sites.binary_search(site).ok()));
             let turn = first % open.len().max(1);
             open.rotate_left(turn);
             if !self.measure(state, rules, &open, control) {
                 return;
             }
             let mut changed = self.add(state, rules, control);
-            for (number, at) in open.into_iter().enumerate() {
+            for (number, &at) in open.iter().enumerate() {
                 if number % 64 == 63 && control.should_stop() {
                     return;
                 }
@@ -91,9 +114,9 @@ impl Swaps {
             self.unit = gains.iter().fold(state.value(), |most, &gain| most.max(gain)).max(1e-300);
         }
         let scale = 1.0 / self.unit;
-        self.net_gains.clear();
-        let net = |(gain, &site)| ((gain - rules.cost_of(site)) * scale) as f32;
-        self.net_gains.extend(gains.iter().zip(&self.sites).map(net));
+        for ((net, gain), &site) in self.net_gains.iter_mut().zip(&gains).zip(&self.sites) {
+            *net = ((gain - rules.cost_of(site)) * scale) as f32;
+        }
         if self.remembered > (REMEMBERED / self.sites.len().max(1)).max(3 * open.len()) {
             self.interactions.fill(Interactions::default());
             self.remembered = 0;
@@ -105,34 +128,30 @@ impl Swaps {
                 if control.should_stop() {
                     return false;
                 }
-                let tiles = market.tiles_reached(&self.sites[at..=at]);
-                let within = (!market.is_dense()).then(|| state.gains_within(&tiles, &self.sites));
-                let after = state.gains_without(self.sites[at], &tiles, &self.sites).1;
-                let before = within.as_ref().unwrap_or(&gains);
+                let shared = state.interactions(self.sites[at], &self.sites, &gains);
                 self.remembered += usize::from(known.with.is_empty());
-                known.with =
-                    after.iter().zip(before).map(|(a, b)| ((a - b) * scale) as f32).collect();
-                known.uses_left = USES;
+                let scaled = |shared: &f64| (shared.max(shared * OPTIMISM) * scale) as f32;
+                known.with = shared.iter().map(scaled).collect();
+                (known.largest, known.uses_left) = (largest(&known.with), USES);
             }
             known.uses_left -= 1;
         }
-        !control.should_stop()
+        self.highest = largest(&self.net_gains);
+        market.cells() < 1 << 16 || !control.should_stop()
     }
 
     /// Opens sites while there is room for one that pays.
     fn add(&mut self, state: &mut PlanState, rules: &Rules, control: &Control) -> bool {
         let mut changed = false;
-        while state.plan().len() < rules.limit && !control.should_stop() {
-            let room = rules.room(state.plan());
-            let mut hopeful: Vec<_> = (0..self.sites.len())
-                .filter(|&at| self.net_gains[at] > 0.0 && rules.fits(&room, self.sites[at]))
-                .map(|at| (self.net_gains[at], at))
-                .collect();
-            keep_best(&mut hopeful);
-            let sites: Vec<_> = hopeful.iter().map(|entry| self.sites[entry.1]).collect();
+        while state.plan().len() < rules.limit && self.highest > 0.0 && !control.should_stop() {
+            let (room, mut hopeful) = (rules.room(state.plan()), Shortlist::above(0.0));
+            for (at, &net) in self.net_gains.iter().enumerate() {
+                if net > hopeful.least() && rules.fits(&room, self.sites[at]) {
+                    hopeful.insert(net, at);
+                }
+            }
             let mut best = (0.0, None);
-            for (&(_, at), gain) in hopeful.iter().zip(state.gains(&sites)) {
-                let net = gain - rules.cost_of(self.sites[at]);
+            for (at, net) in self.net_gains_without(None, &hopeful, state, rules) {
                 self.net_gains[at] = (net / self.unit) as f32;
                 if net > best.0 {
                     best = (net, Some(at));
@@ -140,7 +159,7 @@ impl Swaps {
             }
             match best.1 {
                 Some(_) if self.make_move(state, rules, None, best.1) => changed = true,
-                None if !hopeful.is_empty() => {}
+                None if hopeful.len > 0 => {}
                 _ => break,
             }
         }
@@ -149,60 +168,67 @@ impl Swaps {
 
     /// Drops the open candidate `out` or swaps it for another, if either pays.
     fn replace(&mut self, state: &mut PlanState, rules: &Rules, out: usize) -> bool {
-        let (market, site) = (state.market(), self.sites[out]);
-        let loss = state.gains_without(site, &market.tiles_reached(&[site]), &[]).0;
-        let net_loss = loss - rules.cost_of(site);
-        let needed = (net_loss / self.unit) as f32;
-        let mut hopeful = Vec::new();
-        let shared = &self.interactions[out].with;
-        let chunks = self.net_gains.chunks(16).zip(shared.chunks(16));
-        for (number, (nets, shared)) in chunks.enumerate() {
-            let passes =
-                |(net, shared): (&f32, &f32)| net + shared + OPTIMISM * shared.abs() > needed;
-            // Most chunks have none, which this finds without a branch for each.
-            if nets.iter().zip(shared).fold(false, |any, pair| any | passes(pair)) {
-                let found =
-                    nets.iter().zip(shared).zip(16 * number..).filter(|entry| passes(entry.0));
-                hopeful.extend(found.map(|((net, shared), at)| (net + shared, at)));
+        let site = self.sites[out];
+        let net_loss = state.gains_without(Some(site), &[], &mut []) - rules.cost_of(site);
+        let mut room = rules.room(state.plan());
+        rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] += weight);
+        let broken =
+            || rules.rows_of(site).iter().map(|term| term.0).filter(|&row| room[row] < 0.0);
+        let allowed = |other: usize| {
+            let terms = rules.rows_of(other);
+            let mends = |row: usize| terms.iter().any(|term| term.0 == row && term.1 <= room[row]);
+            rules.fits(&room, other) && broken().all(mends)
+        };
+        let may_drop = broken().next().is_none();
+        let mut best = (if may_drop { (-net_loss).max(0.0) } else { 0.0 }, None);
+
+        let mut hopeful =
+            Shortlist::above(((net_loss + best.0 + self.tolerance) / self.unit) as f32);
+        let shared = &self.interactions[out];
+        if self.highest + shared.largest > hopeful.least() {
+            for (number, (nets, shared)) in
+                self.net_gains.chunks(16).zip(shared.with.chunks(16)).enumerate()
+            {
+                let (least, promises) =
+                    (hopeful.least(), nets.iter().zip(shared).map(|(a, b)| a + b));
+                // Most chunks have none, which this finds without a branch for each.
+                if promises.clone().fold(false, |any, promise| any | (promise > least)) {
+                    for (promise, at) in promises.zip(16 * number..) {
+                        if promise > hopeful.least() && (room.is_empty() || allowed(self.sites[at]))
+                        {
+                            hopeful.insert(promise, at);
+                        }
+                    }
+                }
             }
         }
-        let mut best = (0.0, None);
-        let mut may_drop = true;
-        if !rules.rows().is_empty() {
-            let mut room = rules.room(state.plan());
-            rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] += weight);
-            let broken: Vec<_> =
-                rules.rows_of(site).iter().filter(|term| room[term.0] < 0.0).collect();
-            may_drop = broken.is_empty();
-            hopeful.retain(|&(_, at)| {
-                let terms = rules.rows_of(self.sites[at]);
-                let mends =
-                    |row: usize| terms.iter().any(|term| term.0 == row && term.1 <= room[row]);
-                rules.fits(&room, self.sites[at]) && broken.iter().all(|term| mends(term.0))
-            });
-        }
-        if may_drop && net_loss < 0.0 {
-            best.0 = -net_loss;
-        }
-        if !hopeful.is_empty() {
-            keep_best(&mut hopeful);
-            let mut sites: Vec<_> = hopeful.iter().map(|entry| self.sites[entry.1]).collect();
-            sites.push(site);
-            let tiles = market.tiles_reached(&sites);
-            sites.pop();
-            for (&(_, at), gain) in hopeful.iter().zip(state.gains_without(site, &tiles, &sites).1)
-            {
-                let change = gain - rules.cost_of(self.sites[at]) - net_loss;
-                if change > best.0 {
-                    best = (change, Some(at));
-                }
+        for (at, net) in self.net_gains_without(Some(site), &hopeful, state, rules) {
+            if net - net_loss > best.0 {
+                best = (net - net_loss, Some(at));
             }
         }
         let moved = best.0 > 0.0 && self.make_move(state, rules, Some(out), best.1);
         if moved {
-            self.net_gains[out] = needed - best.1.map_or(0.0, |at| self.interactions[out].with[at]);
+            let shared = best.1.map_or(0.0, |at| self.interactions[out].with[at] / OPTIMISM as f32);
+            self.net_gains[out] = (net_loss / self.unit) as f32 - shared;
         }
         moved
+    }
+
+    /// What each of the `hopeful` candidates would truly add beyond its cost.
+    fn net_gains_without(
+        &self,
+        out: Option<usize>,
+        hopeful: &Shortlist,
+        state: &mut PlanState,
+        rules: &Rules,
+    ) -> impl Iterator<Item = (usize, f64)> + use<> {
+        let (sites, mut gains) = (hopeful.entries.map(|entry| self.sites[entry.1]), [0.0; TRIED]);
+        if hopeful.len > 0 {
+            state.gains_without(out, &sites[..hopeful.len], &mut gains[..hopeful.len]);
+        }
+        let net = |at: usize| (hopeful.entries[at].1, gains[at] - rules.cost_of(sites[at]));
+        std::array::from_fn::<_, TRIED, _>(net).into_iter().take(hopeful.len)
     }
 
     /// Closes one candidate and opens another, if that truly is allowed and better.
@@ -215,10 +241,12 @@ impl Swaps {
     ) -> bool {
         let (before, value) = (state.plan().to_vec(), state.value());
         let [closed, opened] = [out, into].map(|at| at.map(|at| self.sites[at]));
-        debug_assert!(opened.is_none_or(|site| rules.fixes[site] == Fix::Free));
-        let plan: Vec<_> =
-            before.iter().copied().filter(|&site| Some(site) != closed).chain(opened).collect();
-        if !rules.rows().is_empty() && !rules.allows(&plan) {
+        let mut plan = before.clone();
+        plan.retain(|&site| Some(site) != closed);
+        if let Some(site) = opened {
+            plan.insert(plan.partition_point(|&open| open < site), site);
+        }
+        if rules.room(&plan).iter().any(|&room| room < 0.0) {
             return false;
         }
         state.set(&plan);
@@ -229,20 +257,45 @@ impl Swaps {
             state.set(&before);
             return false;
         }
-        for (at, sign) in [(out, 1.0), (into, -1.0)] {
+        for (at, sign) in [(out, 1.0 / OPTIMISM as f32), (into, -1.0 / OPTIMISM as f32)] {
             let shared = at.map_or(&[][..], |at| &self.interactions[at].with);
             self.net_gains.iter_mut().zip(shared).for_each(|(net, shared)| *net += sign * shared);
         }
         if let Some(at) = into {
             self.net_gains[at] = f32::NEG_INFINITY;
         }
+        self.highest = largest(&self.net_gains);
         true
     }
 }
 
-fn keep_best(hopeful: &mut Vec<(f32, usize)>) {
-    if hopeful.len() > TRIED {
-        hopeful.select_nth_unstable_by(TRIED, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-        hopeful.truncate(TRIED);
+impl Shortlist {
+    fn above(least: f32) -> Self {
+        Self { entries: [(least, 0); TRIED], len: 0 }
     }
+
+    /// What a candidate must pass to join.
+    fn least(&self) -> f32 {
+        self.entries[TRIED - 1].0
+    }
+
+    fn insert(&mut self, promise: f32, candidate: usize) {
+        let mut at = TRIED - 1;
+        while at > 0 && self.entries[at - 1].0 < promise {
+            self.entries[at] = self.entries[at - 1];
+            at -= 1;
+        }
+        self.entries[at] = (promise, candidate);
+        self.len = (self.len + 1).min(TRIED);
+    }
+}
+
+/// The largest of `values`, in a form that compiles to vector code.
+fn largest(values: &[f32]) -> f32 {
+    let (chunks, rest) = values.as_chunks::<8>();
+    let mut most = [f32::NEG_INFINITY; 8];
+    for chunk in chunks {
+        most = std::array::from_fn(|at| if chunk[at] > most[at] { chunk[at] } else { most[at] });
+    }
+    most.iter().chain(rest).copied().fold(f32::NEG_INFINITY, f32::max)
 }

@@ -8,7 +8,7 @@ use super::rules::PyRules;
 use super::threads::{is_brief, passes, watched};
 use crate::control::Control;
 use crate::exact::{self, Goal};
-use crate::heuristics::{greedy, local_search};
+use crate::heuristics::{best_greedy, local_search};
 use crate::kernels::PlanState;
 use crate::rules::{Fix, sites_with};
 
@@ -38,15 +38,8 @@ pub fn solve<'py>(
             return (found.plan, Some(found.bound), found.nodes);
         }
         let mut state = PlanState::new(market, &sites_with(&rules.fixes, Fix::Open));
-        if !rules.allows(state.plan()) {
-            return (None, None, 0);
-        }
-        if method == "greedy" {
-            greedy(&mut state, rules, &control);
-        } else {
-            local_search(&mut state, rules, &control);
-        }
-        (Some(state.plan().to_vec()), None, 0)
+        let heuristic = if method == "greedy" { best_greedy } else { local_search };
+        (heuristic(&mut state, rules, &control).then(|| state.plan().to_vec()), None, 0)
     };
     // Greedy makes at most one pass for each site that it opens.
     let brief = method == "greedy"

@@ -160,3 +160,9 @@ def test_a_row_that_doubles_cannot_hold_is_refused():
     assert ff.solve(four_sites(), 2, constraints=ff.Budget(3e17, [1e17] * 4)).sites == (0, 1)
     with pytest.raises(ff.InputError, match=r"constraints\[0\].*15 digits"):
         ff.solve(four_sites(), 2, constraints=row)
+
+
+def test_a_row_whose_sum_rounds_to_its_limit_is_not_dropped():
+    row = ff.LinearConstraint([[1e18, 3, 0, 0]], -np.inf, 1e18)
+    with pytest.raises(ff.InputError, match=r"constraints\[0\].*15 digits"):
+        ff.solve(four_sites(), 2, constraints=row)

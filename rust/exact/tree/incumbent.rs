@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::control::Control;
-use crate::heuristics::{exchange, greedy};
+use crate::heuristics::{best_greedy, exchange};
 use crate::kernels::PlanState;
 use crate::model::Market;
 use crate::rules::Rules;
@@ -76,14 +76,12 @@ impl<'a> Incumbent<'a> {
         true
     }
 
-    /// Offers `plan` filled up greedily and improved by exchanges, which know nothing of costs.
+    /// Offers `plan` filled up greedily and improved by exchanges.
     pub fn offer_improved(&mut self, plan: &[usize]) {
-        if !self.rules.costs.is_empty() {
-            return;
-        }
         let mut state = PlanState::new(self.states[0].market(), plan);
-        greedy(&mut state, self.rules, self.control);
-        exchange(&mut state, self.rules, self.control);
+        if best_greedy(&mut state, self.rules, self.control) {
+            exchange(&mut state, self.rules, self.control);
+        }
         self.offer(state.plan());
     }
 
