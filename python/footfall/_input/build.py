@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .._base.checks import Floats
 from .._base.errors import InputError
 from .._model.finding import Finding, Reading
@@ -133,6 +135,9 @@ def _build(tables: Tables, customers: Customers) -> MarketData:
         )
     exponent = model.attractiveness_exponent
     rival_totals = tables.competitors.log_totals(exponent, decay, zones)
+    if isinstance(tables.sites.travel, RoadTravel) and model.outside_utility is None:
+        # A zone from which no road leads to any place gives us nothing, whatever its rivals' pull.
+        rival_totals[np.isneginf(rival_totals) & tables.sites.travel.stranded] = 0
     log_rivals = total_rivals(rival_totals, model.outside_utility, zones)
     demand = customers.share * tables.demands[customers.demand_column]
     # The constructor would copy the utilities, and nobody else holds these.

@@ -68,14 +68,22 @@ def test_points_without_trips_are_named(osm, tables):
     zones = pd.concat([zones, osm.places(adrift=(0, 9000), isle=(5000, 0)).assign(demand=25)])
     sites = pd.concat([sites, osm.places(rock=(5000, 5000))])
     with pytest.warns(ff.InputWarning) as caught:
-        market = ff.Market.from_tables(
-            zones, sites, rivals, roads=osm.write(), beta=0.5, outside_utility=-9
-        )
+        market = ff.Market.from_tables(zones, sites, rivals, roads=osm.write(), beta=0.5)
     said = "\n".join(str(warning.message) for warning in caught)
     assert "more than 1,000 m from any usable road in town.osm.pbf: zone 'adrift'" in said
     assert "No route by car leads to any site or competitor from zone 'isle'" in said
     assert "No route by car leads from any zone to site 'rock'" in said
     assert market.evaluate(["rock"]).objective == 0
+    assert market.evaluate(["a"]).objective == pytest.approx(captured(0, 0.5), rel=1e-4)
+
+
+def test_an_island_with_a_site_and_no_competitor_needs_an_outside_utility(osm, tables):
+    zones, sites, rivals = tables
+    osm.street((5000, 0), (7000, 0))
+    zones = pd.concat([zones, osm.places(isle=(5000, 0)).assign(demand=25)])
+    sites = pd.concat([sites, osm.places(quay=(6000, 0))])
+    with pytest.raises(ff.InputError, match="'isle' reaches no competitor"):
+        ff.Market.from_tables(zones, sites, rivals, roads=osm.write(), beta=0.5)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ... import _core
 from ..._base import limits
@@ -88,6 +89,11 @@ class RoadTravel(ListedTravel):
     """Minutes by road, known up to the cutoff of `roads`."""
 
     roads: Roads
+
+    @property
+    def stranded(self) -> NDArray[np.bool_]:
+        """Whether each zone reaches none of the places."""
+        return np.asarray(np.diff(self.costs.starts) == 0)
 
     def utilities(self, levels: Floats, decay: Decay) -> Utility:
         if decay.cutoff > self.roads.cutoff:
