@@ -24,7 +24,7 @@ def test_a_part_or_a_rate_is_never_demand(name):
     assert_is_sample(market(zones=zones.assign(**{"Total Population": ZONES["demand"]})))
 
 
-@pytest.mark.parametrize("shares", [[0.1, 0.2, 0.3, 0.4], [10.5, 19.5, 30, 40], ["5%"] * 4])
+@pytest.mark.parametrize("shares", [[0.1, 0.2, 0.3, 0.9], [10.5, 19.5, 30, 40], ["5%"] * 4])
 def test_values_that_are_shares_are_not_a_population(shares):
     assert_is_sample(market(zones=NO_DEMAND.assign(pop=shares, households=ZONES["demand"])))
 
@@ -45,7 +45,20 @@ def test_further_names_for_coordinates(names):
     assert_is_sample(market(zones=ZONES.rename(columns={"lat": names[0], "lon": names[1]})))
 
 
+def test_two_counts_of_people_that_disagree():
+    zones = ZONES.rename(columns={"demand": "TOTPOP"})
+    assert "demand=TOTPOP" in findings(zones=zones.assign(pop=7))[1]["ambiguous_column"].message
+    assert not findings(zones=zones.assign(pop=0.9 * zones["TOTPOP"]))[1]
+
+
 def test_tags_are_no_ids():
+    assert_is_sample(
+        market(
+            zones=ZONES.rename(columns={"id": "GEOID"}).assign(zone="urban")[
+                ["zone", "GEOID", "demand", "lat", "lon"]
+            ]
+        )
+    )
     osm = SITES.drop(columns="id").assign(shop=["supermarket", "kiosk", "mall"], osm_id=[7, 8, 9])
     assert market(sites=osm.assign(name=["Aldi", "Aldi", None])).site_ids == ("7", "8", "9")
     assert market(sites=osm.assign(name=list("abc"))).site_ids == ("a", "b", "c")

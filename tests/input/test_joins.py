@@ -200,8 +200,9 @@ def test_matrices_as_programs_write_them(saved):
         matrix.to_csv(index_label=False, sep=" ", quoting=2),
     ):
         assert_is_sample(market(costs=saved(text, "costs.txt")))
-    with pytest.raises(ff.InputError, match="ids along its top and its side"):
-        market(costs=saved(matrix.to_csv(index=False, header=False), "costs.csv"))
+    for index, header in ((False, False), (True, False), (False, True)):
+        with pytest.raises(ff.InputError, match="ids along its top and its side"):
+            market(costs=saved(matrix.to_csv(index=index, header=header), "costs.csv"))
 
 
 @pytest.mark.parametrize(

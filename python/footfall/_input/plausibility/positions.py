@@ -194,7 +194,7 @@ def _report(
     if is_all and kind == "swapped" and region.geographic and measured:
         raise InputError(
             f"{table.place(0)}: latitude and longitude look swapped, in this table or in "
-            f"{zones.source}. Every row lies far from the zones, and among them once the two are "
+            f"{zones.name}. Every row lies far from the zones, and among them once the two are "
             "exchanged. Correct the headers, or use --column."
         )
     ids = [located.ids[row] for row in rows]
@@ -204,7 +204,7 @@ def _report(
         f"{gap:,.0f}{' km' if region.geographic else ''} away{', and they ' * bool(look)}{look}."
     )
     if is_all:
-        fault += f" So does every row, so the fault may also be in {zones.source}."
+        fault += f" So does every row, so the fault may also be in {zones.name}."
     elif rows.size > 1:
         fault += f" Likewise {table.row_word} {some(table.rows[rows[1:]].tolist())}."
     report(f"{kind}_position", fault, f"{remedy}.", ids=ids, share=share)

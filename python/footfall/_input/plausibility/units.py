@@ -22,10 +22,10 @@ def check_units(tables: Sequence[Table]) -> None:
                 stated.setdefault(unit, table)
         if len(stated) > 1:
             said = " but ".join(
-                f"{table.source} has {table.taken[role]!r}, in {unit},"
+                f"{table.name} has {table.taken[role]!r}, in {unit},"
                 for unit, table in list(stated.items())[:2]
             )
-            fault = f"{said} and the numbers are compared as they stand."
+            fault = f"The units differ: {said} and the numbers are compared as they stand."
             report("different_units", fault, "Convert them to one unit.", share=1.0)
 
 
@@ -40,7 +40,7 @@ def check_attractiveness(tables: Sequence[Table]) -> None:
                 report(
                     "missing_attractiveness",
                     f"{table.source} has an attractiveness of about {typical:,.4g}, but "
-                    f"{without[0].source} has no such column, so each of its rows counts as 1.",
+                    f"{without[0].name} has no such column, so each of its rows counts as 1.",
                     "Give both the column, in one unit.",
                     share=1.0,
                 )

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -71,6 +72,8 @@ def optional_column(table: Table, role: str) -> int | None:
         )
     if found:
         table.taken[role] = table.header[found[0]]
+        if role == "demand" and role not in schema.chosen:
+            _report_other_population(table, found[0])
     elif role not in schema.chosen and role in ("attractiveness", "status"):
         _report_near_name(table, role)
     return found[0] if found else None
@@ -112,8 +115,25 @@ def _may_be_demand(table: Table, column: int) -> bool:
         values = table.numbers(column)
     except InputError:
         return not any("%" in text for text in table.texts(column))
-    whole = np.isclose(np.nansum(values), (1, 100), rtol=0.004).any()
-    return not (whole and values.size > 1 and (values != values.round()).any())
+    is_whole = np.isclose(np.nansum(values), (1, 100), rtol=0.004).any()
+    is_small = not (values > 1).any() and not re.search("million|mio|000", name.casefold())
+    return not ((is_whole or is_small) and values.size > 1 and (values != values.round()).any())
+
+
+def _report_other_population(table: Table, taken: int) -> None:
+    """Two counts of the same people differ by a census or two, and not by a factor."""
+    counts = matching(table, "|".join(ROLES["zones"]["demand"][1:3]))
+    for other in counts if taken in counts else ():
+        with suppress(InputError):
+            own, total = (np.nansum(table.numbers(column)) for column in (taken, other))
+            if total > 2 * own and _may_be_demand(table, other):
+                report(
+                    "ambiguous_column",
+                    f"In {table.name}, {table.header[taken]!r} was taken for the demand, but "
+                    f"{table.header[other]!r} counts {total:,.0f} people against its {own:,.0f}.",
+                    f"Choose one, as in {column_flag(table, 'demand', other)}.",
+                    share=1.0,
+                )
 
 
 def required_column(table: Table, role: str) -> int:

@@ -97,6 +97,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def name(self) -> str:
+        """`source` as it stands within a sentence."""
+        return self.source if self.path else self.source.replace("The ", "the ", 1)
+
     def take(self, rows: Positions) -> "Table":
         """The table with only these rows."""
         geometry = self.geometry and self.geometry.take(rows)

@@ -17,7 +17,7 @@ from ..reading.schema import ROLES, ROW_NUMBER, SERIAL_NAMES
 JOINER = ", "
 # The US Census writes 1400000US before a tract's id in its tables, and not in its shapes.
 _DECORATED = re.compile(r"(?:\d{3}\w{2,4}us)?(-?\d+)(?:\.0+)?")
-_TAG_NAMES = "shop|store|branch|outlet|facility|candidate|competitor|rival"
+_TAG_NAMES = "zone|shop|store|branch|outlet|facility|candidate|competitor|rival"
 _ANY_NAMES = "name|code|label|key|zip(code)?|postcode|postalcode|city|town|place|location"
 # OpenStreetMap says under `shop` what a shop sells.
 _SHOP_TAGS = {

@@ -71,7 +71,8 @@ def _best_pairing(
             free = (
                 i for i, name in enumerate(table.header) if not table.schema.holds_numbers(name)
             )
-            tried = [(column,) for column in free if table.header[column]][:_MOST_TRIED_COLUMNS]
+            tried = [(column,) for column in free if table.header[column]]
+            del tried[_MOST_TRIED_COLUMNS:]
         else:
             tried = [(i,) for i in usual_columns(table, role) or matching(table, EITHER_END)]
         keys.update({columns: _keys(table, columns) for columns in tried if columns not in keys})

@@ -13,6 +13,10 @@ from ..reading.roles import chosen_columns, matching, missing, optional_column
 from .ids import overlap, positions_in
 from .keys import Keys, key_columns
 
+_LABELS = (
+    "A matrix needs the ids along its top and its side: the sites' and competitors' in the first "
+    "row, and the zones' in the first column."
+)
 _CUSTOMER = "(customer|respondent|visitor|member|person|household|card|transaction)(id|no|number)?"
 
 
@@ -73,6 +77,10 @@ def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collectio
     if not layouts:
         raise missing(table, "zone")
     _, turned, column = max(layouts, key=lambda layout: layout[0])
+    if overlap([table.header[column]], [*zones, *sites]) and not overlap(
+        table.texts(column), sites if turned else zones
+    ):
+        raise InputError(f"{table.source} has ids along its top, but none in a column. {_LABELS}")
     rows, columns, values, place = _matrix(table, column, zones if turned else sites)
     table.also_used.update(table.header)
     table.taken["site" if turned else "zone"] = table.header[column] or "row labels"
@@ -119,9 +127,7 @@ def _check_labelled(table: Table, matches: int) -> None:
     are_numbers = all(text_number(n, ".") is not None or text_number(n, ",") for n in names)
     if are_numbers and (not matches or (table.header[0] and matches < len(names) - 1)):
         raise InputError(
-            f"{table.source} has only numbers in its first row, and they are not the ids. A matrix "
-            "needs the ids along its top and its side: the sites' and competitors' in the first "
-            "row, and the zones' in the first column."
+            f"{table.source} has only numbers in its first row, and they are not the ids. {_LABELS}"
         )
 
 
