@@ -82,7 +82,13 @@ def test_segments_get_tables_and_a_rerun_leaves_none_stale(pair, tmp_path):
     assert [row["segment"] for row in split] == ["car", "car", "foot", "foot"]
     (tmp_path / "notes.txt").write_text("mine")
     ff.solve(pair, 1).save(tmp_path, pair)
-    assert set(contents(tmp_path)) == {"result.json", "sites.csv", "zones.csv", "notes.txt"}
+    assert set(contents(tmp_path)) == {
+        "result.json",
+        "sites.csv",
+        "zones.csv",
+        "white_space.csv",
+        "notes.txt",
+    }
 
 
 @pytest.mark.parametrize("as_frames", [False, True])

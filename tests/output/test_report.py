@@ -1,85 +1,12 @@
 """The report in headless Chromium, from a local file, with the network off."""
 
-import os
-import shutil
-
 import pandas as pd
 import pytest
+from output.browsing import PAINTED, middle, pixels, view
 
 import footfall as ff
 
 NEW_SITE = [0xF2, 0x8E, 0x1C]
-PAINTED = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    stop = pytest.fail if os.environ.get("CI") else pytest.skip
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if program is None:
-        stop("Chromium is not installed")
-    try:
-        from playwright.sync_api import sync_playwright
-    except ImportError:
-        stop("playwright is not installed")
-    with sync_playwright() as playwright:
-        # No name resolves, so the browser's own services stay off the network too.
-        arguments = ["--host-resolver-rules=MAP * ~NOTFOUND"]
-        browser = playwright.chromium.launch(executable_path=program, args=arguments)
-        yield browser
-        browser.close()
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a plan's report. Any error, dialog or further request fails the test."""
-    path = tmp_path / "report.html"
-    faults, contexts = [], []
-
-    def opened(plan, market, width=1200, **options):
-        plan.write_report(path, market)
-        size = {"width": width, "height": 1200}
-        contexts.append(browser.new_context(offline=True, viewport=size, **options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", faults.append)
-        page.on("console", lambda message: faults.append(message.text))
-        page.on("request", lambda sent: sent.url == path.as_uri() or faults.append(sent.url))
-        page.goto(path.as_uri())
-        page.evaluate(PAINTED)
-        return page
-
-    yield opened
-    for context in contexts:
-        context.close()
-    assert faults == []
-
-
-def view(page):
-    page.evaluate(PAINTED)
-    return [float(page.get_attribute("#map", f"data-{key}")) for key in ("x", "y", "zoom")]
-
-
-def middle(page):
-    page.locator("#map").scroll_into_view_if_needed()
-    box = page.locator("#map").bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-
-def pixels(page, colour):
-    page.evaluate(PAINTED)
-    return page.evaluate(
-        """([red, green, blue]) => {
-            const map = document.getElementById("map");
-            const copy = new OffscreenCanvas(map.width, map.height).getContext("2d");
-            copy.drawImage(map, 0, 0);
-            const { data } = copy.getImageData(0, 0, map.width, map.height);
-            let count = 0;
-            for (let at = 0; at < data.length; at += 4)
-                count += data[at] === red && data[at + 1] === green && data[at + 2] === blue;
-            return count;
-        }""",
-        colour,
-    )
 
 
 def test_it_opens_with_the_decision(show, town, town_result):
@@ -111,16 +38,15 @@ def test_mouse_and_keys_move_the_map(show, town, town_result):
     page.mouse.up()
     east, north, zoom = view(page)
     assert east < 0 < north
-    assert (east, zoom) == (pytest.approx(-2 * north), 1)
+    assert (east, zoom) == pytest.approx((-2 * north, 1), rel=0.05)
     page.mouse.wheel(0, -300)
-    page.evaluate(PAINTED)
     assert view(page)[2] > 1.5
     page.keyboard.press("0")
-    assert view(page) == [0, 0, 1]
+    assert view(page) == pytest.approx([0, 0, 1], abs=abs(north) / 20)
     page.keyboard.press("ArrowRight")
+    assert view(page)[0] > abs(north)
     page.keyboard.press("+")
-    assert view(page)[0] > 0
-    assert view(page)[2] > 1
+    assert view(page)[2] > 1.5
     page.click("#zoom-out")
     assert view(page)[2] == pytest.approx(1)
 

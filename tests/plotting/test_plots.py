@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import footfall as ff
-from footfall._output.geography import FlatMap, share_breaks
+from footfall._output.colours import share_breaks
+from footfall._output.geography import FlatMap
 
 matplotlib = pytest.importorskip("matplotlib")
 matplotlib.use("agg")

@@ -17,6 +17,8 @@ from .base_market import BaseMarket, data_of
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .._input.basemap import Layers
+
 
 @dataclass(frozen=True, eq=False)
 class Evaluation(Figures):
@@ -40,17 +42,53 @@ class Evaluation(Figures):
 
         return closure_table(self)
 
-    def save(self, folder: str | PathLike[str], market: BaseMarket) -> None:
-        """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one evaluated."""
-        from .._output.folder import write_folder
+    def share_table(self, market: BaseMarket, *, least: float = 0.0) -> "pd.DataFrame":
+        """Each open site's share of each zone, today and with the plan, from `least` on."""
+        from .._output.map_tables import share_table
+        from .._output.totals import check_plan
 
-        write_folder(folder, data_of(market), self)
+        check_plan(data_of(market), self)
+        return share_table(data_of(market), self, least)
 
-    def write_report(self, path: str | PathLike[str], market: BaseMarket) -> None:
-        """Write the report, one HTML file that works offline. `market` is the one evaluated."""
+    def white_space(self, market: BaseMarket) -> "pd.DataFrame":
+        """What each remaining candidate alone would add to the objective, the best first."""
+        from .._output.map_tables import white_space_table
+        from .._output.totals import check_plan
+
+        check_plan(data_of(market), self)
+        return white_space_table(data_of(market), self)
+
+    def save(
+        self, folder: str | PathLike[str], market: BaseMarket, *, shares: bool | float = False
+    ) -> None:
+        """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one evaluated.
+
+        `shares` adds the `share_table`: whole, or from that share on.
+        """
+        from .._output.folder import least_share, write_folder
+
+        write_folder(folder, data_of(market), self, least_share=least_share(shares))
+
+    def write_report(
+        self,
+        path: str | PathLike[str],
+        market: BaseMarket,
+        *,
+        basemap: "Layers" = None,
+        tiles: str | None = None,
+        credit: str | None = None,
+    ) -> None:
+        """Write the report, one HTML file that works offline. `market` is the one evaluated.
+
+        `basemap` has layers of streets, water and names. The page loads map tiles only if `tiles`
+        gives a URL template. `credit` is shown for both.
+        """
+        from .._input.basemap import read_basemap
         from .._output.report import write_report
 
-        write_report(path, data_of(market), self)
+        data = data_of(market)
+        background = read_basemap(data, basemap, tiles, credit)
+        write_report(path, data, self, None, basemap=background)
 
     def __str__(self) -> str:
         from .._output.display import as_text

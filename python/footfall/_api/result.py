@@ -14,6 +14,8 @@ from .market import Market
 if TYPE_CHECKING:
     import pandas as pd
 
+    from .._input.basemap import Layers
+
 
 @dataclass(frozen=True)
 class Result:
@@ -69,17 +71,51 @@ class Result:
 
         return replacement_table(self.evaluation, self.replacements)
 
-    def save(self, folder: str | PathLike[str], market: Market) -> None:
-        """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one solved."""
-        from .._output.folder import write_folder
+    def share_table(self, market: Market, *, least: float = 0.0) -> "pd.DataFrame":
+        """Each open site's share of each zone, today and with the plan, from `least` on."""
+        return self.evaluation.share_table(market, least=least)
 
-        write_folder(folder, data_of(market), self.evaluation, proof_of(self))
+    def white_space(self, market: Market) -> "pd.DataFrame":
+        """What each remaining candidate alone would add to the objective, the best first."""
+        return self.evaluation.white_space(market)
 
-    def write_report(self, path: str | PathLike[str], market: Market) -> None:
-        """Write the report, one HTML file that works offline. `market` is the one solved."""
+    def save(
+        self, folder: str | PathLike[str], market: Market, *, shares: bool | float = False
+    ) -> None:
+        """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one solved.
+
+        `shares` adds the `share_table`: whole, or from that share on.
+        """
+        from .._output.folder import least_share, write_folder
+
+        write_folder(
+            folder,
+            data_of(market),
+            self.evaluation,
+            proof_of(self),
+            least_share=least_share(shares),
+        )
+
+    def write_report(
+        self,
+        path: str | PathLike[str],
+        market: Market,
+        *,
+        basemap: "Layers" = None,
+        tiles: str | None = None,
+        credit: str | None = None,
+    ) -> None:
+        """Write the report, one HTML file that works offline. `market` is the one solved.
+
+        `basemap` has layers of streets, water and names. The page loads map tiles only if `tiles`
+        gives a URL template. `credit` is shown for both.
+        """
+        from .._input.basemap import read_basemap
         from .._output.report import write_report
 
-        write_report(path, data_of(market), self.evaluation, proof_of(self))
+        data = data_of(market)
+        background = read_basemap(data, basemap, tiles, credit)
+        write_report(path, data, self.evaluation, proof_of(self), basemap=background)
 
     def __str__(self) -> str:
         from .._output.display import as_text

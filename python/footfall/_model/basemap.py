@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .shapes import Paths
+from .shapes import Paths, Polygons
 
-LINE_KINDS = ("path", "minor", "river", "secondary", "primary", "motorway")
-"""From the least to the most telling, which is also the order of drawing."""
-OSM_CREDIT = "© OpenStreetMap contributors"
+LINE_KINDS = ("river", "coastline", "minor", "main", "motorway")
+"""In the order of drawing."""
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,7 @@ class PlaceName:
     x: float
     y: float
     kind: str
-    """`city`, `district` or `street`."""
+    """`city`, `district`, `landmark` or `street`."""
     angle: float = 0.0
     """Of a street, in degrees anticlockwise from east."""
 
@@ -29,11 +28,9 @@ class MapLayer:
 
     lines: Mapping[str, Paths]
     """By a kind from `LINE_KINDS`."""
-    water: Paths
-    """Outer rings run anticlockwise, and islands clockwise."""
+    water: Polygons | None
     names: tuple[PlaceName, ...]
-    """Of one kind, the earlier is written where two would overlap."""
-    credit: str | None
+    """The earlier is written where two would overlap."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +40,4 @@ class Basemap:
     layers: tuple[MapLayer, ...] = ()
     tiles: str | None = None
     """A checked URL template."""
-    credit: str | None = None
-    """For what the user brought."""
-
-    @property
-    def credits(self) -> list[str]:
-        """Each credit once."""
-        given = [*(layer.credit for layer in self.layers), self.credit]
-        return list(dict.fromkeys(filter(None, given)))
+    credits: tuple[str, ...] = ()

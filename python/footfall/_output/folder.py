@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import Floats
+from .._base.checks import Floats, number
 from .._base.errors import InputError
 from .._base.wording import label
 from .._model.expansion import curve_text
@@ -46,15 +46,27 @@ def choice_tables(*, closures: bool = False, alternatives: bool = False) -> list
     return ["closures.csv"] * closures + ["alternatives.csv", "replacements.csv"] * alternatives
 
 
+def least_share(shares: bool | float) -> float | None:
+    """The `least_share` that the public argument `shares` stands for."""
+    if isinstance(shares, bool):
+        return 0.0 if shares else None
+    return number("shares", shares, least=0)
+
+
 def write_folder(
     folder: Location,
     market: MarketData,
     plan: Figures,
     proof: Proof | None = None,
     settings: Mapping[str, Any] | None = None,
+    least_share: float | None = None,
 ) -> None:
-    """Write a plan's files. `settings` is the question that was asked."""
+    """Write a plan's files. `settings` is the question that was asked.
+
+    With a `least_share`, each site's share of each zone is written too.
+    """
     from .frames import per_segment, site_table, zone_table
+    from .map_tables import leader_columns, share_table, white_space_table
 
     check_plan(market, plan)
     before = today(market)
@@ -65,18 +77,23 @@ def write_folder(
     zones = zone_table(plan).assign(
         captured_before=before.zone_captured, share_before=before.zone_share
     )
-    files = {}
+    leaders, room = leader_columns(market, plan), white_space_table(market, plan)
+    files = {"white_space.csv": csv_bytes(room)}
+    if least_share is not None:
+        files["shares.csv"] = csv_bytes(share_table(market, plan, least_share))
     places = market.places
     if places is not None:
         opened = market.sites.positions("sites", plan.site_demand)
-        for name, table, points in (
-            ("sites", sites, places.sites[opened]),
-            ("zones", zones, places.zones),
-        ):
-            files[f"{name}.geojson"] = geojson_bytes(table, points, places.geographic)
-            axes = ("lon", "lat") if places.geographic else ("x", "y")
-            table[axes[0]], table[axes[1]] = points.T
-    files["sites.csv"], files["zones.csv"] = csv_bytes(sites), csv_bytes(zones)
+        axes, geographic = ["lon", "lat"] if places.geographic else ["x", "y"], places.geographic
+        files["sites.geojson"] = geojson_bytes(sites, places.sites[opened], geographic)
+        files["zones.geojson"] = geojson_bytes(
+            zones.assign(**leaders), places.zones, geographic, places.zone_polygons
+        )
+        files["white_space.geojson"] = geojson_bytes(
+            room.drop(columns=axes), room[axes].to_numpy(), geographic
+        )
+        sites[axes], zones[axes] = places.sites[opened], places.zones
+    files["sites.csv"], files["zones.csv"] = csv_bytes(sites), csv_bytes(zones.assign(**leaders))
     if plan.segments:
         files["sites_by_segment.csv"] = csv_bytes(per_segment(site_table, plan))
         files["zones_by_segment.csv"] = csv_bytes(per_segment(zone_table, plan))
@@ -152,9 +169,9 @@ def _shared(values: Floats) -> float | str:
 
 
 def _table_names(market: MarketData) -> list[str]:
-    names = ["sites.csv", "zones.csv"]
+    names = ["sites.csv", "zones.csv", "white_space.csv"]
     if market.origin is not None and market.origin.places is not None:
-        names += ["sites.geojson", "zones.geojson"]
+        names += ["sites.geojson", "zones.geojson", "white_space.geojson"]
     if market.segment_names is not None:
         names += ["sites_by_segment.csv", "zones_by_segment.csv"]
     return names

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.checks import Floats
 from .._base.wording import label
+from .._model.shapes import Polygons
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,8 +58,10 @@ def _cell(value: Any) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
-def geojson_bytes(table: "pd.DataFrame", points: Floats, geographic: bool) -> bytes:
-    """A point for each row, with the row as its properties."""
+def geojson_bytes(
+    table: "pd.DataFrame", points: Floats, geographic: bool, polygons: Polygons | None = None
+) -> bytes:
+    """A feature for each row, with the row as its properties: its polygons, or else its point."""
     names = list(table.columns)
     columns = [
         # GIS programs cannot join on a list, so a compound id is text here.
@@ -68,15 +71,30 @@ def geojson_bytes(table: "pd.DataFrame", points: Floats, geographic: bool) -> by
     if geographic:
         points = np.where(np.abs(points) > 180, (points + 180) % 360 - 180, points)
     located = np.isfinite(points.sum(axis=1)).tolist()
+    geometries = [
+        {"type": "Point", "coordinates": point} if known else None
+        for point, known in zip(points.tolist(), located, strict=True)
+    ]
+    for number, parts in _parts_by_row(polygons).items():
+        kind, coordinates = ("MultiPolygon", parts) if parts[1:] else ("Polygon", parts[0])
+        geometries[number] = {"type": kind, "coordinates": coordinates}
     features = [
-        {
-            "type": "Feature",
-            "geometry": {"type": "Point", "coordinates": point} if known else None,
-            "properties": dict(zip(names, row, strict=True)),
-        }
-        for point, known, *row in zip(points.tolist(), located, *columns, strict=True)
+        {"type": "Feature", "geometry": geometry, "properties": dict(zip(names, row, strict=True))}
+        for geometry, *row in zip(geometries, *columns, strict=True)
     ]
     # GeoJSON means degrees unless it says otherwise; a null crs says that the system is unknown.
     system = {} if geographic else {"crs": None}
     document = {"type": "FeatureCollection", **system, "features": features}
     return (json.dumps(document, allow_nan=False, separators=(",", ":")) + "\n").encode()
+
+
+def _parts_by_row(polygons: Polygons | None) -> dict[int, list[Any]]:
+    """Each part is an outer ring and its holes."""
+    parts: dict[int, list[Any]] = {}
+    if polygons is not None:
+        rings = zip(polygons.rings.each(), polygons.rows.tolist(), polygons.is_hole, strict=True)
+        for ring, row, is_hole in rings:
+            if not is_hole:
+                parts.setdefault(row, []).append([])
+            parts[row][-1].append(ring.tolist())
+    return parts

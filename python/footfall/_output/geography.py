@@ -1,17 +1,12 @@
 """Lay a market's places out flat, for the report's map and for Matplotlib's."""
 
-import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from .._base.checks import Floats
 from .._model.origin import Places
-
-SHARE_COLOURS = ("#d3d9de", "#b5dcd2", "#7cc7bd", "#41a5b4", "#2479a8", "#1f4b8e", "#14245c")
-"""The first is for next to no share. Each is darker than the last, whatever colours one sees."""
-MARKER_COLOURS = {"new": "#f28e1c", "existing": "#ffffff", "rival": "#b0245a", "unused": "#59636e"}
+from .._model.shapes import Paths, Polygons, middle_longitude
 
 _MERCATOR_LIMIT = 85.0
 _MANY_ZONES = 2000
@@ -24,52 +19,51 @@ class FlatMap:
     zones: Floats
     sites: Floats
     competitors: Floats
-    geographic: bool
-    """Whether the points are Mercator's, in degrees of longitude."""
+    meridian: float | None
+    """The middle longitude, if the points are Mercator's, in degrees; None for plain x and y."""
 
     @classmethod
     def of(cls, places: Places) -> "FlatMap":
         """Longitudes are centred on the zones, so that a market on the date line is not split."""
         layers = [places.zones, places.sites, places.competitors.reshape(-1, 2)]
-        if places.geographic:
-            middle = float(np.angle(np.nansum(np.exp(1j * np.radians(places.zones[:, 0]))), True))
-            layers = [_mercator(layer, middle) for layer in layers]
-        return cls(layers[0], layers[1], layers[2], places.geographic)
+        meridian = middle_longitude(places.zones) if places.geographic else None
+        zones, sites, competitors = (_flat(layer, meridian) for layer in layers)
+        return cls(zones, sites, competitors, meridian)
 
-    def frame(self, sites: Floats) -> tuple[float, float, float, float]:
+    def project(self, points: Floats) -> Floats:
+        """Other points in the coordinates of the places, laid out alike."""
+        return _flat(points, self.meridian)
+
+    def project_paths(self, paths: Paths) -> Paths:
+        """The same for lines or rings."""
+        return Paths(self.project(paths.points), paths.starts)
+
+    def frame(
+        self, sites: Floats, polygons: Polygons | None = None
+    ) -> tuple[float, float, float, float]:
         """Left, bottom, right and top of a first view: `sites` and all but far-flung zones."""
         zones = self.zones[np.isfinite(self.zones).all(axis=1)]
-        if len(zones) > _MANY_ZONES:
+        many = len(zones) > _MANY_ZONES
+        if many:
             low, high = np.quantile(zones, [0.02, 0.98], axis=0)
             margin = 0.2 * (high - low)
             zones = zones[((zones >= low - margin) & (zones <= high + margin)).all(axis=1)]
         points = np.vstack([zones, sites])
+        if polygons is not None:
+            # Polygons widen the view, but an offshore part or a vast rural zone only so far.
+            low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+            reach = (0.02 if many else 1 / np.sqrt(len(zones))) * (high - low).max() or np.inf
+            points = np.vstack(
+                [points, self.project(polygons.rings.points).clip(low - reach, high + reach)]
+            )
         low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
         margin = 0.04 * (float((high - low).max()) or 1.0)
         return low[0] - margin, low[1] - margin, high[0] + margin, high[1] + margin
 
 
-def share_breaks(shares: Floats) -> list[float]:
-    """Round shares at which the colour changes, fitted to the largest."""
-    classes = len(SHARE_COLOURS) - 1
-    largest = float(shares.max())
-    if largest < 1e-9:
-        largest = 1.0
-    power = 10.0 ** math.floor(math.log10(largest / classes))
-    step = next(power * size for size in (1, 2, 5, 10) if power * size * classes >= largest * 0.9)
-    breaks = [round(step * multiple, 14) for multiple in (0.1, *range(1, classes))]
-    return [limit for limit in breaks if limit < 1]
-
-
-def share_legend(breaks: list[float]) -> list[tuple[str, str]]:
-    """The colour and the words for each class of shares."""
-    limits = [f"{100 * limit:.3g}" for limit in breaks]
-    between = [f"{low}–{high}%" for low, high in pairwise(limits)]
-    words = [f"under {limits[0]}%", *between, f"over {limits[-1]}%"]
-    return list(zip(SHARE_COLOURS, words, strict=False))
-
-
-def _mercator(points: Floats, middle: float) -> Floats:
+def _flat(points: Floats, middle: float | None) -> Floats:
+    if middle is None:
+        return points
     longitude = (points[:, 0] - middle + 180) % 360 - 180 + middle
     latitude = np.radians(np.clip(points[:, 1], -_MERCATOR_LIMIT, _MERCATOR_LIMIT))
     return np.column_stack([longitude, np.degrees(np.arcsinh(np.tan(latitude)))])

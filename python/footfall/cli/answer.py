@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .console import aligned, printable
+from .map_options import add_map_options
 
 if TYPE_CHECKING:
     from .._model.figures import Figures
@@ -20,6 +21,7 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object and nothing else")
     add("--out", metavar="DIR", help="write tables and layers per site and zone, and result.json")
     add("--report", metavar="FILE.html", help="write a report with a map, which works offline")
+    add_map_options(parser)
 
 
 def deliver(
@@ -37,9 +39,9 @@ def deliver(
 
     try:
         if args.out is not None:
-            write_folder(args.out, market, plan, proof, settings)
+            write_folder(args.out, market, plan, proof, settings, args.shares)
         if args.report is not None:
-            write_report(args.report, market, plan, proof, settings)
+            write_report(args.report, market, plan, proof, settings, args.background)
     finally:
         if args.json:
             print(json.dumps(summary(market, plan, proof), indent=2, allow_nan=False))

@@ -3,6 +3,7 @@
 import argparse
 
 from .answer import add_output_options, deliver
+from .map_options import prepare_output
 from .market_options import ID_LIST, add_market_options, market_from_args
 from .plan_options import add_profit_options, profit_from_args, site_ids
 
@@ -27,10 +28,10 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(args: argparse.Namespace) -> int:
     """Evaluate, and hand over the figures."""
     from .._api.evaluation import evaluate_plan
-    from .._output.folder import check_targets, choice_tables
+    from .._output.folder import choice_tables
 
     market = market_from_args(args)
-    check_targets(market, args.out, args.report, choice_tables(closures=bool(args.close)))
+    prepare_output(args, market, choice_tables(closures=bool(args.close)))
     required = market.origin.required if market.origin else ()
     sites = {*site_ids("--open", args.open, market), *required}
     closed = site_ids("--close", args.close, market)

@@ -4,6 +4,7 @@ import argparse
 
 from .._base.errors import InputError
 from .answer import add_output_options, deliver
+from .map_options import prepare_output
 from .market_options import add_market_options, market_from_args
 from .plan_options import (
     CHAIN_QUESTIONS,
@@ -51,12 +52,12 @@ def run(args: argparse.Namespace) -> int:
     from .._api.market import Market
     from .._api.result import proof_of
     from .._api.solve import solve
-    from .._output.folder import check_targets, choice_tables
+    from .._output.folder import choice_tables
 
     market = market_from_args(args, **plot_column(args))
     keywords = plan_from_args(args, market)
     tables = choice_tables(closures=bool(args.closable), alternatives=bool(args.alternatives))
-    check_targets(market, args.out, args.report, tables)
+    prepare_output(args, market, tables)
     settings = {"max_sites": most, **plan_settings(args)}
     if share is None:
         result = solve(wrap(market, Market), most, profit=profit_from_args(args), **keywords)

@@ -80,7 +80,7 @@ class _Plane:
 
     def original(self, points: Floats) -> Floats:
         if self.meridian is None:
-            return points * (1, -1)
+            return np.column_stack([points[:, 0], -points[:, 1]])
         east, south = points.T / _KM_PER_DEGREE
         lat = np.clip(-south, -90, 90)
         return np.column_stack(
@@ -104,7 +104,7 @@ def _candidates(
         low, high = np.nanmin(outline, axis=0), np.nanmax(outline, axis=0)
     else:
         if (neighbours := min(len(distinct) - 1, 2)) > 0:
-            reach = _REACH * tree.query(distinct, k=[neighbours + 1])[0][:, 0]
+            reach = _REACH * np.ravel(tree.query(distinct, k=[neighbours + 1])[0])
             reach = np.minimum(reach, _MOST_REACHES * np.median(reach))
         low, high = flat.min(axis=0) - reach.max(), flat.max(axis=0) + reach.max()
     counts = np.maximum(np.ceil((high - low) / spacing), 1)

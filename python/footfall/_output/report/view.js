@@ -1,25 +1,120 @@
-// Which part of the map is on the canvas, and how mouse, touch and keys change that.
+// Leaflet moves the map and fetches any tiles. All else is drawn on one canvas that it carries.
+
+// A drawing slower than this waits for the end of a gesture.
+const FRAME_MILLISECONDS = 30;
 
 class View {
-  constructor(canvas, size, onChange) {
-    Object.assign(this, { canvas, size, onChange, x: 0, y: 0, zoom: 1 });
+  /** `mercator` is where the data's origin lies, in degrees; null for plain x and y. */
+  constructor({ size, mercator, basemap }, draw) {
+    Object.assign(this, { size, draw, canvas: document.createElement("canvas"), slow: false });
+    // Plain coordinates are given a small patch on the equator.
+    this.origin = mercator ?? [0, 0];
+    this.degrees = mercator ? 1 : 1 / Math.max(...size);
+    this.map = L.map("map", {
+      zoomControl: false, attributionControl: false, trackResize: false,
+      zoomSnap: 0, zoomDelta: 0.75, wheelPxPerZoomLevel: 50,
+    });
+    this.home();
+    this.map.setMinZoom(Math.max(this.homeZoom - 4, -1));
+    this.map.setMaxZoom(mercator ? Math.max(this.homeZoom + 3, 20) : this.homeZoom + 14);
+    if (basemap.tiles) {
+      L.tileLayer(basemap.tiles, { minZoom: -1, maxZoom: 99, maxNativeZoom: 19, minNativeZoom: 0 })
+        .addTo(this.map);
+    }
+    this.overlay = L.svgOverlay(this.canvas, this.map.getBounds()).addTo(this.map);
+    this.map.on("zoomanim", () => { this.zooming = true; });
+    this.map.on("zoomend", () => { this.zooming = false; });
+    this.map.on("moveend", () => this.redraw());
+    this.map.on("move", () => this.slow || this.redraw());
+    new ResizeObserver(() => this.resize()).observe(this.map.getContainer());
   }
 
-  /** Pixels per map unit. At zoom 1 the first frame just fits. */
-  get scale() {
-    return this.zoom * Math.min(this.width / this.size[0], this.height / this.size[1]);
+  /** Leaflet's zoom at which the first frame just fits. */
+  get homeZoom() {
+    const { x, y } = this.map.getSize();
+    const scale = Math.min(Math.max(x, 1) / this.size[0], Math.max(y, 1) / this.size[1]);
+    return Math.log2(scale / this.degrees * 360 / 256);
   }
 
-  measure() {
-    this.width = Math.max(this.canvas.clientWidth, 1);
-    this.height = Math.max(this.canvas.clientHeight, 1);
+  latLng(x, y) {
+    const [east, north] = [x, y].map((value, axis) => (this.origin[axis] + value * this.degrees) / 360);
+    return this.map.unproject([256 * (0.5 + east), 256 * (0.5 - north)], 0);
+  }
+
+  /** Goes to a place, `zoom` times as close as the first view. */
+  show(x, y, zoom) {
+    this.map.setView(this.latLng(x, y), this.homeZoom + Math.log2(zoom), { reset: true });
+  }
+
+  home() {
+    this.show(0, 0, 1);
+  }
+
+  resize() {
+    const before = this.homeZoom;
+    this.map.invalidateSize({ animate: false });
+    const change = this.homeZoom - before;
+    if (change) this.map.setZoom(this.map.getZoom() + change, { animate: false });
+    this.redraw();
+  }
+
+  redraw() {
+    if (this.waiting) return;
+    this.waiting = true;
+    requestAnimationFrame(() => {
+      this.waiting = false;
+      if (!this.zooming) this.drawNow();
+    });
+  }
+
+  drawNow() {
+    const began = performance.now();
+    const { map, canvas } = this;
+    const corner = map.getPixelOrigin().add(map.containerPointToLayerPoint([0, 0]));
+    const world = 256 * 2 ** map.getZoom();
+    ({ x: this.width, y: this.height } = map.getSize());
+    /** Pixels per map unit, and the pixel of the data's origin. */
+    this.scale = world / 360 * this.degrees;
+    this.left = world * (0.5 + this.origin[0] / 360) - corner.x;
+    this.top = world * (0.5 - this.origin[1] / 360) - corner.y;
+    this.zoom = 2 ** (map.getZoom() - this.homeZoom);
+    [this.x, this.y] = this.placeAt(this.width / 2, this.height / 2);
+    const ratio = Math.min(window.devicePixelRatio, 2);
+    const width = Math.max(Math.round(this.width * ratio), 1);
+    const height = Math.max(Math.round(this.height * ratio), 1);
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    const context = canvas.getContext("2d");
+    context.setTransform(ratio, 0, 0, ratio, 0, 0);
+    context.clearRect(0, 0, this.width, this.height);
+    Object.assign(context, { textBaseline: "middle", lineJoin: "round" });
+    this.draw(context);
+    this.place(corner);
+    Object.assign(map.getContainer().dataset, { x: this.x, y: this.y, zoom: this.zoom });
+    this.slow = performance.now() - began > FRAME_MILLISECONDS;
+  }
+
+  /** Pins the canvas to the pixels that it was drawn for. */
+  place(corner) {
+    const { map } = this;
+    const ends = [corner, corner.add(map.getSize())].map((pixel) => map.unproject(pixel));
+    this.overlay.setBounds(L.latLngBounds(ends));
+    // Mercator ends short of the poles, so bounds alone would squeeze a view of the whole world.
+    L.DomUtil.setPosition(this.canvas, corner.subtract(map.getPixelOrigin()));
+    Object.assign(this.canvas.style, { width: `${this.width}px`, height: `${this.height}px` });
+  }
+
+  placeAt(across, down) {
+    return [(across - this.left) / this.scale, (this.top - down) / this.scale];
+  }
+
+  /** Left, bottom, right and top of what is in sight, in map units. */
+  get bounds() {
+    return [...this.placeAt(0, this.height), ...this.placeAt(this.width, 0)];
   }
 
   /** Calls visit(index, x, y), in pixels, for each point of a layer that is in sight. */
   each(layer, visit) {
-    const { scale, width, height } = this;
-    const left = width / 2 - this.x * scale;
-    const top = height / 2 + this.y * scale;
+    const { scale, width, height, left, top } = this;
     for (let i = 0; i < layer.x.length; i++) {
       const x = left + layer.x[i] * scale;
       const y = top - layer.y[i] * scale;
@@ -27,78 +122,33 @@ class View {
     }
   }
 
-  show(x, y, zoom) {
-    Object.assign(this, { x, y, zoom });
-    this.onChange();
+  count(layer) {
+    let count = 0;
+    this.each(layer, () => count++);
+    return count;
   }
 
-  pan(right, down) {
-    this.show(this.x - right / this.scale, this.y + down / this.scale, this.zoom);
+  /** The point of a layer that is nearest to a pixel, within `reach`; otherwise -1. */
+  nearest(layer, x, y, reach, wanted = () => true) {
+    let found = -1, least = reach * reach;
+    this.each(layer, (i, across, down) => {
+      const squared = (across - x) ** 2 + (down - y) ** 2;
+      if (squared < least && wanted(i)) [found, least] = [i, squared];
+    });
+    return found;
   }
 
-  /** Zooms, keeping the place under pixel (x, y) where it is. */
-  zoomBy(factor, x = this.width / 2, y = this.height / 2) {
-    this.pan(this.width / 2 - x, this.height / 2 - y);
-    this.zoom = Math.min(Math.max(this.zoom * factor, 0.1), 20000);
-    this.pan(x - this.width / 2, y - this.height / 2);
-  }
-}
-
-/** onPoint(x, y) is called where a mouse rests or a finger taps. */
-function steer(view, onPoint) {
-  const { canvas } = view;
-  const pointers = new Map();
-  const place = (event) => ({ x: event.offsetX, y: event.offsetY });
-  const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
-  let travelled = 0;
-
-  canvas.addEventListener("pointerdown", (event) => {
-    canvas.setPointerCapture(event.pointerId);
-    if (!pointers.size) travelled = 0;
-    pointers.set(event.pointerId, place(event));
-  });
-  canvas.addEventListener("pointermove", (event) => {
-    const last = pointers.get(event.pointerId);
-    const now = place(event);
-    if (!last) return onPoint(now.x, now.y);
-    pointers.set(event.pointerId, now);
-    travelled += apart(last, now);
-    view.pan((now.x - last.x) / pointers.size, (now.y - last.y) / pointers.size);
-    const other = [...pointers.values()].find((pointer) => pointer !== now);
-    if (other && apart(last, other) > 0) {
-      const factor = apart(now, other) / apart(last, other);
-      view.zoomBy(factor, (now.x + other.x) / 2, (now.y + other.y) / 2);
+  /** Adds one of `paths` to the context's path, without points that share a pixel. */
+  trace(context, paths, path) {
+    const { scale, left, top } = this, last = paths.starts[path + 1] - 1;
+    let across = Infinity, down = Infinity;
+    for (let i = paths.starts[path]; i <= last; i++) {
+      const x = left + paths.x[i] * scale, y = top - paths.y[i] * scale;
+      if (across === Infinity) context.moveTo(x, y);
+      else if (i === last || Math.abs(x - across) + Math.abs(y - down) > 0.7) context.lineTo(x, y);
+      else continue;
+      across = x;
+      down = y;
     }
-  });
-  canvas.addEventListener("pointerup", (event) => {
-    pointers.delete(event.pointerId);
-    if (travelled < 6) onPoint(event.offsetX, event.offsetY);
-  });
-  canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
-  canvas.addEventListener("dblclick", (event) => view.zoomBy(2, event.offsetX, event.offsetY));
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const pixels = event.deltaY * (event.deltaMode ? 30 : 1);
-    // A trackpad's pinch arrives as small turns of the wheel with Ctrl held.
-    view.zoomBy(Math.exp(-pixels / (event.ctrlKey ? 120 : 400)), event.offsetX, event.offsetY);
-  }, { passive: false });
-
-  const closer = () => view.zoomBy(1.6);
-  const farther = () => view.zoomBy(1 / 1.6);
-  const home = () => view.show(0, 0, 1);
-  const keys = {
-    ArrowLeft: () => view.pan(80, 0),
-    ArrowRight: () => view.pan(-80, 0),
-    ArrowUp: () => view.pan(0, 80),
-    ArrowDown: () => view.pan(0, -80),
-    "+": closer, "=": closer, "-": farther, 0: home, Home: home,
-  };
-  canvas.addEventListener("keydown", (event) => {
-    if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    keys[event.key]();
-  });
-  document.getElementById("zoom-in").addEventListener("click", closer);
-  document.getElementById("zoom-out").addEventListener("click", farther);
-  document.getElementById("zoom-home").addEventListener("click", home);
+  }
 }

@@ -1,0 +1,102 @@
+// Draws the sites of every kind.
+
+const MARKER = 10;
+
+/** A competitor that one of `ours` would hide is drawn just below it. */
+function drawRivals(context, view, rivals, colour, ours) {
+  const size = Math.min(Math.max(70 / Math.sqrt(view.count(rivals)), 1.5), 7.5);
+  context.globalAlpha = size > 3 ? 1 : 0.55;
+  view.each(rivals, (_, x, y) => {
+    const over = size > 6 && ours.find((site) => Math.hypot(site.x - x, site.y - y) < 7);
+    if (over) y = over.y + over.radius + 4;
+    context.beginPath();
+    context.moveTo(x, y - size);
+    context.lineTo(x + size, y + 0.75 * size);
+    context.lineTo(x - size, y + 0.75 * size);
+    context.closePath();
+    paint(context, colour, "#fff", size > 3 ? 1 : 0);
+  });
+  context.globalAlpha = 1;
+}
+
+function drawUnused(context, view, unused, colour) {
+  const crowded = view.count(unused) > MOST_CIRCLES;
+  context.fillStyle = colour;
+  view.each(unused, (_, x, y) => {
+    if (crowded) return context.fillRect(x - 0.75, y - 0.75, 1.5, 1.5);
+    context.beginPath();
+    context.arc(x, y, 3.2, 0, 2 * Math.PI);
+    paint(context, "#fff", colour, 1.5);
+  });
+}
+
+/** Candidates by their gain, the best on top. They come in falling order. */
+function drawGains(context, view, unused, colourOf) {
+  const found = [];
+  view.each(unused, (i, x, y) => i < unused.gains.length && found.push({ i, x, y }));
+  const [across, down] = view.size.map((side) => side * view.scale);
+  const area = Math.min(across, view.width) * Math.min(down, view.height);
+  const radius = Math.min(Math.max(0.36 * Math.sqrt(area / found.length), 1.5), 9);
+  for (const { i, x, y } of found.toReversed()) {
+    context.fillStyle = colourOf(i);
+    if (found.length > MOST_CIRCLES) {
+      context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+    } else {
+      context.beginPath();
+      context.arc(x, y, radius, 0, 2 * Math.PI);
+      paint(context, colourOf(i), "#42106080", 0.75);
+    }
+  }
+  return found.filter(({ i }) => i < 5).map((site) => ({ ...site, radius: Math.max(radius, 4) }));
+}
+
+/** Our sites in sight, best first. One that would crowd a better one shrinks to a dot. */
+function placeOurs(view, ours, when, picked) {
+  const sites = [];
+  view.each(ours, (i, x, y) => {
+    const rank = ours.ranks[i], closed = when === "after" && ours.after[i] === null;
+    if (when === "after" || !rank) sites.push({ i, x, y, rank, closed, name: ours.names?.[i] });
+  });
+  const order = ({ i, rank, closed }) => i === picked ? 0 : rank || ours.ranks.length + 2 - closed;
+  sites.sort((a, b) => order(a) - order(b));
+  const large = [];
+  for (const site of sites) {
+    site.large = large.length < 30 &&
+      large.every((other) => Math.hypot(other.x - site.x, other.y - site.y) > 1.8 * MARKER);
+    site.radius = site.large ? MARKER : sites.length > 300 ? 3 : 4.5;
+    if (site.large) large.push(site);
+  }
+  return sites;
+}
+
+/** A large marker carries its rank. `styleOf` gives a site's fill and the colour of its number. */
+function drawOurs(context, sites, styleOf, picked) {
+  Object.assign(context, { font: "700 11px system-ui, sans-serif", textAlign: "center" });
+  for (const site of [...sites.filter((site) => !site.large), ...sites.filter((site) => site.large)]) {
+    const { i, x, y, rank, radius, closed } = site, half = 0.6 * radius;
+    const [fill, number] = styleOf(site);
+    if (i === picked) {
+      context.beginPath();
+      context.arc(x, y, radius + 5, 0, 2 * Math.PI);
+      paint(context, "#fff", INK, 2);
+    }
+    context.beginPath();
+    if (closed) {
+      for (const side of [-half, half]) {
+        context.moveTo(x - half, y - side);
+        context.lineTo(x + half, y + side);
+      }
+      context.lineCap = "round";
+      paint(context, fill, "#fff", 0.7 * radius);
+      paint(context, fill, fill, 0.35 * radius);
+      context.lineCap = "butt";
+      continue;
+    }
+    if (rank) context.arc(x, y, radius, 0, 2 * Math.PI);
+    else context.rect(x - half, y - half, 2 * half, 2 * half);
+    if (site.large) paint(context, fill, "#fff", 4.5);
+    paint(context, fill, INK, site.large ? 1.75 : 1);
+    context.fillStyle = number;
+    if (rank && site.large) context.fillText(rank, x, y + 0.5);
+  }
+}
