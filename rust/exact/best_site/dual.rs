@@ -7,48 +7,12 @@
 //! The method of multipliers smooths the choice of x to xᵢ = clamp(centreᵢ + rᵢ / ρ, 0, 1). Each
 //! multiplier in turn then moves until its own constraint holds, and the centre follows x.
 
+use super::multipliers::{Certificate, Multipliers};
 use super::problem::Problem;
 use super::rankings::Rankings;
 use super::tuning::{BRIEF_SWEEPS, FULL_SWEEPS, PENALTY, ZONES_PER_LOOK};
 use crate::control::Control;
 use crate::rules::Fix;
-
-/// A point of the search for multipliers, from which another node can start.
-#[derive(Clone)]
-pub struct Multipliers {
-    /// λ.
-    zones: Vec<f64>,
-    /// μ.
-    rows: Vec<f64>,
-    /// The relaxation's plan, from 0 to 1 for each site.
-    pub centre: Vec<f64>,
-    /// ρ.
-    penalty: f64,
-}
-
-impl Multipliers {
-    /// Every zone at its best site.
-    pub fn first(rankings: &Rankings, rows: usize) -> Self {
-        let zones: Vec<_> =
-            (0..rankings.zones()).map(|zone| rankings.list(zone)[0].value).collect();
-        let mean = zones.iter().sum::<f64>() / zones.len() as f64;
-        let penalty = if mean > 0.0 { mean } else { 1.0 };
-        Self { zones, rows: vec![0.0; rows], centre: vec![0.0; rankings.null_site()], penalty }
-    }
-
-    pub fn bytes(&self) -> usize {
-        size_of::<f64>() * (self.zones.len() + self.rows.len() + self.centre.len())
-    }
-}
-
-/// What some multipliers prove.
-#[derive(Clone)]
-pub struct Certificate {
-    /// On the value of the node's plans.
-    pub bound: f64,
-    /// How far it falls when a free site is forced against the sign of this.
-    pub reduced: Vec<f64>,
-}
 
 /// The search for one node's multipliers.
 #[derive(Clone)]
@@ -159,7 +123,7 @@ impl<'a> Dual<'a> {
         let tolerance = 1e-9 * penalty;
         if served > penalty + tolerance {
             let mut excess = served - penalty;
-            let moves = |level: f64| (level > 0.0) & (level < penalty + excess);
+            let moves = |level: f64| level > 0.0 && level < penalty + excess;
             let slope =
                 above.iter().filter(|entry| moves(levels[entry.site])).count().max(1) as f64;
             while excess > 0.0 && depth > 0 {
@@ -182,7 +146,7 @@ impl<'a> Dual<'a> {
                 return false;
             }
             let reach = lack;
-            let moves = |level: f64| (level > -reach) & (level < penalty);
+            let moves = |level: f64| level > -reach && level < penalty;
             let mut count = above.iter().filter(|entry| moves(levels[entry.site])).count();
             // One zone alone would run down its whole list to pay for a site.
             let deepest = depth + 2 + depth / 4;

@@ -6,6 +6,8 @@
 
 mod branching;
 mod dual;
+mod multipliers;
+mod node;
 mod plan;
 mod problem;
 mod rankings;

@@ -1,11 +1,12 @@
 //! Branch and bound, best bound first.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::branching::{Branch, Pseudocosts, propagate};
-use super::dual::{Certificate, Dual, Multipliers};
+use super::dual::Dual;
+use super::multipliers::{Certificate, Multipliers};
+use super::node::Node;
 use super::plan::Plan;
 use super::problem::Problem;
 use super::rankings::Rankings;
@@ -16,34 +17,6 @@ use super::tuning::{
 use crate::control::{Control, Progress};
 use crate::exact::{Goal, Solution};
 use crate::rules::{Fix, sites_with};
-
-/// The plans that agree with `fixes`.
-struct Node {
-    fixes: Vec<Fix>,
-    bound: f64,
-    start: Rc<Multipliers>,
-    branch: Option<Branch>,
-}
-
-impl Ord for Node {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.bound.total_cmp(&other.bound)
-    }
-}
-
-impl PartialOrd for Node {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Node {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Node {}
 
 pub struct Search<'a> {
     problem: &'a Problem<'a>,
