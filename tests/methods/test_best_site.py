@@ -1,10 +1,13 @@
 """nest_scale=0: a customer weighs only our best site against the competitors."""
 
+import os
 import pickle
 
+import chain_questions
 import numpy as np
 import pytest
 from reference import (
+    Customers,
     all_plans,
     assert_proved,
     expansion_at,
@@ -17,25 +20,27 @@ from scipy.special import expit
 import footfall as ff
 
 
-def objectives(customers, plans):
-    if customers.nest > 0:
-        return customers.objectives(plans)
-    opened = np.where(np.asarray(plans, bool)[:, None, :], customers.utility, -np.inf)
-    log_odds = opened.max(axis=2) - customers.rivals
-    today = 0.0 if isinstance(customers.reference, str) else customers.rivals - customers.reference
-    t = np.logaddexp(0, log_odds) + today
-    captured = customers.demand * expansion_at(customers.curve, t) * expit(log_odds)
-    return (captured + customers.weight * t).sum(axis=1)
+class BestSite(Customers):
+    def objectives(self, plans):
+        opened = np.where(np.asarray(plans, bool)[:, None, :], self.utility, -np.inf)
+        log_odds = opened.max(axis=2) - self.rivals
+        today = 0.0 if isinstance(self.reference, str) else self.rivals - self.reference
+        t = np.logaddexp(0, log_odds) + today
+        captured = self.demand * expansion_at(self.curve, t) * expit(log_odds)
+        return (captured + self.weight * t).sum(axis=1)
+
+
+def customers(rng, zones, sites, nest):
+    fields = vars(random_customers(rng, zones, sites)) | {"nest": nest}
+    return (Customers if nest else BestSite)(**fields)
 
 
 def random_market(rng, nests, **options):
     zones, sites = int(rng.integers(1, 40)), int(rng.integers(1, 11))
-    segments = [random_customers(rng, zones, sites) for _ in nests]
-    for customers, nest in zip(segments, nests, strict=True):
-        customers.nest = nest
+    segments = [customers(rng, zones, sites, nest) for nest in nests]
     markets = [each.market(dense=rng.random() < 0.5, **options) for each in segments]
     market = ff.Market.from_segments(dict(enumerate(markets))) if nests[1:] else markets[0]
-    return market, sites, lambda plans: sum(objectives(each, plans) for each in segments)
+    return market, sites, lambda plans: sum(each.objectives(plans) for each in segments)
 
 
 @pytest.mark.parametrize("nests", [(0,), (0, 0), (0, 1), (0.4, 0)], ids=str)
@@ -54,6 +59,26 @@ def test_the_exact_search_agrees_with_enumeration(nests):
         result = ff.solve(market, most, **options)
         best = formula(all_plans(sites, most)[allowed]).max()
         assert_proved(result, best, formula(indicator(result.sites, sites))[0])
+
+
+def test_profit_closures_and_alternatives_agree_with_enumeration(monkeypatch):
+    def mostly_best_site(rng, zones, sites, _nests):
+        return customers(rng, zones, sites, float(rng.random() < 0.2))
+
+    monkeypatch.setattr(chain_questions, "random_customers", mostly_best_site)
+    for seed in range(int(os.environ.get("FOOTFALL_RANDOM_MARKETS", "300"))):
+        question = chain_questions.random_question(seed)
+        if not question.allowed.any():
+            continue
+        result = ff.solve(question.market, threads=1, alternatives=seed % 3, **question.options)
+        best, rounding = question.objectives[question.allowed].max(), question.rounding
+        assert result.status == "optimal", seed
+        assert result.bound >= best - rounding
+        assert result.objective >= best - 1e-6 * abs(best) - rounding
+        for plan in (result, *result.alternatives):
+            row = question.row(plan.sites, plan.closed)
+            assert question.allowed[row]
+            assert plan.objective == pytest.approx(question.objectives[row], abs=rounding)
 
 
 @pytest.mark.parametrize("nests", [(0,), (0, 1)], ids=str)
