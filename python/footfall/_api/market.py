@@ -50,7 +50,7 @@ class Market(BaseMarket):
         zone_ids: A label for each zone; positions by default.
         site_ids: A label for each site; positions by default.
         existing: Our sites that are open already. They stay open unless they are `closable`.
-        nest_scale: λ in (0, 1]. Our sites together attract (Σ exp(v/λ))^λ.
+        nest_scale: λ in [0, 1]. Our sites together attract (Σ exp(v/λ))^λ; at 0, as the best one.
     """
 
     def __init__(
