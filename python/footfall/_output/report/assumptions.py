@@ -13,7 +13,6 @@ from ..._model.proof import Proof
 from ..folder import provenance
 from ..formats import plain
 from ..writing import footfall_version
-from .findings import findings_section
 from .markup import Html, table, tag
 
 
@@ -47,7 +46,6 @@ def assumptions(
     return tag(
         "section",
         tag("h2", "Assumptions"),
-        findings_section(market),
         tag("ul", *(tag("li", sentence) for sentence in sentences)),
         table(["Setting", "Value"], rows, class_="settings"),
         id="assumptions",

@@ -16,6 +16,7 @@ from ..totals import check_plan
 from ..writing import Location, as_path, write_files
 from .assumptions import assumptions
 from .decision import decision, headline
+from .findings import findings_section
 from .map_section import map_section
 from .markup import Html, tag
 from .tables import site_tables
@@ -41,6 +42,7 @@ def write_report(
     body = tag(
         "main",
         tag("header", tag("h1", title), decision(plan, before, proof)),
+        findings_section(market),
         tag("p", "There is no map, because the market has no coordinates.", class_="note")
         if places is None
         else map_section(market, places, plan, before, basemap),
