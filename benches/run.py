@@ -4,6 +4,7 @@ import argparse
 import platform
 import sys
 
+import chain_questions
 import national
 import numpy as np
 import profit
@@ -22,6 +23,7 @@ PARTS = {
     "chain": scale.chain,
     "large-chain": scale.large_chain,
     "profit": profit.main,
+    "chain-questions": chain_questions.main,
     "reading": reading.main,
     "roads": roads.main,
 }

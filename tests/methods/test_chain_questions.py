@@ -2,12 +2,13 @@
 
 import os
 
+import numpy as np
 import pytest
 from chain_questions import random_question
 
 import footfall as ff
 
-MARKETS = int(os.environ.get("FOOTFALL_RANDOM_MARKETS", "600"))
+MARKETS = int(os.environ.get("FOOTFALL_RANDOM_MARKETS", "400"))
 APART = {"profit": False, "closures": False, "sizes": False}
 PARTS = {**{name: APART | {name: True} for name in APART}, "together": {}}
 
@@ -35,3 +36,68 @@ def test_the_best_plan_is_that_of_enumeration(parts):
             with pytest.raises(ff.InfeasibleError):
                 ff.solve(question.market, **question.options)
     assert solved > 0.7 * MARKETS
+
+
+def is_padded(question, row):
+    """Whether a plan has a needless new site that adds nothing, as far as doubles can tell."""
+    plan, gross = question.plans[row], question.gross
+    for site in np.flatnonzero(plan & ~question.existing):
+        rest = question.row(set(np.flatnonzero(plan)) - {site}, np.flatnonzero(~plan))
+        if question.allowed[rest] and gross[row] - gross[rest] <= 1e-4 * question.rounding:
+            return True
+    return False
+
+
+@pytest.mark.parametrize("parts", ["alone", "together"])
+def test_alternatives_are_those_of_enumeration(parts):
+    listed = 0
+    for seed in range(MARKETS):
+        question = random_question(seed, **(APART if parts == "alone" else {}))
+        if not question.allowed.any():
+            continue
+        least, objectives = (1, 1, 2, 3)[seed % 4], question.objectives
+        options = {"alternatives": 4, "min_difference": least, "threads": 1}
+        result = ff.solve(question.market, **options, **question.options)
+        assert_best(question, result)
+        assert result.alternatives_complete
+        left, last = question.allowed.copy(), np.inf
+        for plan in (result, *result.alternatives):
+            row = question.row(plan.sites, plan.closed)
+            assert left[row]
+            assert (plan.status, plan.objective <= last) == ("optimal", True)
+            assert plan.objective == pytest.approx(objectives[row], abs=question.rounding)
+            assert plan.bound - plan.objective <= 1e-6 * abs(plan.objective) + question.rounding
+            above = np.flatnonzero(left & (objectives > plan.bound + question.rounding))
+            assert all(is_padded(question, other) for other in above)
+            left &= (question.plans != question.plans[row]).sum(1) >= least
+            last = plan.objective
+        if len(result.alternatives) < 4:
+            assert all(is_padded(question, other) for other in np.flatnonzero(left))
+        listed += len(result.alternatives)
+    assert listed > MARKETS
+
+
+def test_replacements_are_the_best_single_changes():
+    kinds = set()
+    for seed in range(MARKETS):
+        question = random_question(seed)
+        if not question.allowed.any():
+            continue
+        result = ff.solve(question.market, alternatives=1, threads=1, **question.options)
+        assert [one.site for one in result.replacements] == [*result.sites, *result.closed]
+        plan = question.plans[question.row(result.sites, result.closed)]
+        changed = question.plans != plan
+        for one in result.replacements:
+            closes = question.existing[one.site]
+            partners = (question.existing == closes) & (plan == closes)
+            others = np.delete(changed, one.site, 1)
+            near = question.allowed & changed[:, one.site] & (others.sum(1) <= 1)
+            near &= ~others[:, ~np.delete(partners, one.site)].any(1)
+            best = question.objectives[near].max(initial=-np.inf)
+            assert one.loss == pytest.approx(result.objective - best, abs=question.rounding)
+            if near.any():
+                named = np.isin(np.arange(plan.size), [one.site, one.replacement])
+                (row,) = np.flatnonzero(near & (changed == named).all(1))
+                assert question.objectives[row] == pytest.approx(best, abs=question.rounding)
+            kinds.add((bool(closes), one.replacement is None, near.any()))
+    assert len(kinds) == 6

@@ -144,9 +144,33 @@ def evaluate(
 def _with_closures(
     plan: _Kind, market: MarketData, closed: Positions, kept: Positions, new: Positions
 ) -> _Kind:
-    ids = market.sites.take(closed)
-    segments = {name: replace(part, closed=ids) for name, part in plan.segments.items()}
-    return replace(plan, closed=ids, segments=segments)
+    """Adds the closures. The new sites' sources then count from today, with those still open."""
+    from .._core import flows
+
+    ids, receivers = market.sites.take(closed), market.sites.take([*kept, *new])
+
+    def traced(part: Any, sources: Floats, destinations: Floats) -> Any:
+        demands = dict(part.site_demand)
+        for site, row in zip(market.sites.take(new), sources.reshape(-1, 3).tolist(), strict=True):
+            demands[site] = SiteDemand(demands[site].captured, *row)
+        closures = []
+        for site, row in zip(ids, destinations.reshape(len(ids), -1), strict=True):
+            own = row[2:]
+            order = np.argsort(-own, kind="stable")[: np.count_nonzero(own)].tolist()
+            to_own_sites = {receivers[at]: float(own[at]) for at in order}
+            closures.append(
+                Closure(site, float(row.sum()), float(row[0]), float(row[1]), to_own_sites)
+            )
+        return replace(part, site_demand=demands, closed=ids, closures=tuple(closures))
+
+    moves = [flows(core, closed, kept, new) for core in market.cores]
+    segments = {
+        name: traced(part, *move)
+        for (name, part), move in zip(plan.segments.items(), moves, strict=False)
+    }
+    sources, destinations = (np.sum(parts, axis=0) for parts in zip(*moves, strict=True))
+    whole: _Kind = traced(replace(plan, segments=segments), sources, destinations)
+    return whole
 
 
 def _with_profit(plan: _Kind, market: MarketData, profit: ProfitTerms) -> _Kind:

@@ -19,7 +19,7 @@ from .decision import decision, headline
 from .findings import findings_section
 from .map_section import map_section
 from .markup import Html, tag
-from .tables import site_tables
+from .tables import runners_up_tables, site_tables
 
 _SCRIPTS = ("data.js", "view.js", "ground.js", "markers.js", "labels.js", "themes.js", "map.js")
 
@@ -36,7 +36,7 @@ def write_report(
     check_plan(market, plan)
     target = as_path("The report", path)
     check_targets(market, None, target)
-    before = today(market)
+    before = today(market, plan)
     places, basemap = market.places, basemap or Basemap()
     title = headline(plan, proof)
     body = tag(
@@ -47,6 +47,7 @@ def write_report(
         if places is None
         else map_section(market, places, plan, before, basemap),
         site_tables(plan, before, mapped=places is not None),
+        runners_up_tables(plan, proof),
         assumptions(market, plan, proof, settings),
     )
     styles, scripts = [_asset("report.css")], {}
