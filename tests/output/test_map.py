@@ -69,8 +69,8 @@ def test_white_space_under_a_profit(show, market):
     assert not page.is_visible("#next-sites")
     page.click("[data-theme=gain]")
     assert page.locator("#next-sites button").all_inner_texts() == [
-        f"new +{gains['new']:,.0f}",
-        f"spare −{-gains['spare']:,.0f}",
+        f"new: +{gains['new']:,.0f}",
+        f"spare: −{-gains['spare']:,.0f}",
     ]
     assert tip(page, *pixel(page, 1000, 300))[-1].endswith(f"+{gains['new']:,.0f} in profit")
     assert pixels(page, rgb(colours.GAIN_COLOURS[-1])) > 100

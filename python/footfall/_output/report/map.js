@@ -149,11 +149,20 @@ function onClick(selector, act) {
   for (const target of document.querySelectorAll(selector)) target.addEventListener("click", () => act(target));
 }
 
-/** Close enough that about `count` zones are in sight. */
-function visit(layer, i, count) {
+/** Goes to a place, `zoom` times as close as the first view. */
+function visit(layer, i, zoom) {
   const x = layer.x[i], y = layer.y[i];
-  if (!Number.isNaN(x + y)) view.show(x, y, Math.max(Math.sqrt(zones.x.length / count), 1.25));
+  if (!Number.isNaN(x + y)) view.show(x, y, zoom);
   element("frame").scrollIntoView({ block: "center" });
+}
+
+/** The zoom that holds nearly all zones where the picked site has more than the faintest colour. */
+function tradeAreaZoom() {
+  const apart = [], x = ours.x[shown.picked], y = ours.y[shown.picked];
+  classes.forEach((shade, zone) => shade > 1 && apart.push(Math.hypot(zones.x[zone] - x, zones.y[zone] - y)));
+  const reach = Float32Array.from(apart).sort()[Math.floor(0.9 * apart.length)];
+  const fitting = Math.min(view.width, view.height) / (3 * reach) / (view.scale / view.zoom);
+  return Math.min(Math.max(fitting || 1, 1), Math.sqrt(zones.x.length / 30 + 1));
 }
 
 onClick("#zoom-in", () => view.map.zoomIn());
@@ -163,10 +172,10 @@ onClick("#picked button", () => pickSite(-1));
 onClick("[data-theme]", ({ dataset }) => update({ theme: dataset.theme, picked: -1 }));
 onClick("[data-view]", ({ dataset }) => update({ view: dataset.view }));
 onClick("[data-layer]", (box) => update({ [box.dataset.layer]: box.checked }));
-onClick("[data-candidate]", ({ dataset }) => visit(unused, Number(dataset.candidate), 300));
+onClick("[data-candidate]", ({ dataset }) => visit(unused, Number(dataset.candidate), Math.max(Math.sqrt(zones.x.length / 300), 1)));
 onClick("[data-site]", ({ dataset }) => {
   pickSite(Number(dataset.site));
-  visit(ours, Number(dataset.site), 1000);
+  visit(ours, shown.picked, tradeAreaZoom());
 });
 window.addEventListener("beforeprint", () => view.drawNow());
 for (const box of document.querySelectorAll("[data-layer]")) shown[box.dataset.layer] = box.checked;

@@ -105,7 +105,7 @@ def _next_sites(market: MarketData, room: WhiteSpace) -> Html:
         tag(
             "button",
             tag("bdi", label(site)),
-            f" {'+' * int(gain >= 0)}{amount(gain)}".replace("-", "−"),
+            f": {'+' * int(gain >= 0)}{amount(gain)}".replace("-", "−"),
             data_candidate=str(number),
             title="Show on the map",
         )

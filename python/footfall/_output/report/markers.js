@@ -36,7 +36,7 @@ function drawGains(context, view, unused, colourOf) {
   view.each(unused, (i, x, y) => i < unused.gains.length && found.push({ i, x, y }));
   const [across, down] = view.size.map((side) => side * view.scale);
   const area = Math.min(across, view.width) * Math.min(down, view.height);
-  const radius = Math.min(Math.max(0.36 * Math.sqrt(area / found.length), 1.5), 9);
+  const radius = Math.min(Math.max(0.28 * Math.sqrt(area / found.length), 1.5), 9);
   for (const { i, x, y } of found.toReversed()) {
     context.fillStyle = colourOf(i);
     if (found.length > MOST_CIRCLES) {
