@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -214,7 +214,8 @@ class Market(BaseMarket):
         data = market_from_tables(
             {
                 "zones": zones,
-                "sites": sites,
+                # A grid is taken out before the sources are read.
+                "sites": cast("Sources", sites),
                 "stores": stores,
                 "competitors": competitors,
                 "costs": costs,
