@@ -8,6 +8,7 @@ import footfall as ff
 from footfall import paper
 from footfall.cli import study
 from footfall.paper._cases import METHODS, Design
+from footfall.paper._grid import names_in
 from footfall.paper._journal import Record
 from footfall.paper._tables import markdown
 
@@ -89,6 +90,21 @@ def test_the_tables_count_solved_and_best_runs():
     text = markdown(design, {case: ends[case.method] for case in design.cases()}, 60)
     assert "sample of the grid: 2 of the 81" in text
     assert "| capa-c | 4 | 4 | 0 | 4 | 4 | 4 | 0 | 4 | 1.000 | 2.000 | 0.500 | 0.250 |" in text
+    assert (
+        "| capa-c, the paper | 243 | 222 / - / - | 240 / 241 / 242 | 36.43 / 1.56 / 57.17 |\n"
+        "| capa-c, footfall | 4 | 4 / 0 / - / 4 | 4 / 4 / 0 / 4 | 1.000 / 2.000 / 0.500 / 0.250 |"
+    ) in text
+
+
+def test_the_new_york_file_joins_the_study_where_it_is_there(command, tmp_path, capsys):
+    with pytest.raises(ff.InputError, match=r"no NYC_82341_59_5_1\.data.*CBCFLP"):
+        command("--instances", "NYC")
+    assert names_in(tmp_path) == paper.NAMES
+    (tmp_path / "hm14/HM14_50_25.data").rename(tmp_path / "hm14/NYC_82341_59_5_1.data")
+    assert names_in(tmp_path) == (*paper.NAMES, "NYC")
+    assert paper.grid("NYC") == paper.grid("national")
+    assert command("--instances", "NYC") == 0
+    assert capsys.readouterr().out.count("| NYC, footfall | 1 | 1 / 1 / - / 1 |") == 2
 
 
 def test_the_whole_study_covers_the_grid_and_samples_nest():

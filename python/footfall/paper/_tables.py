@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ._cases import CURVES, METHODS, RATES, TOLERANCES, Case, Design, Setting, data_set
+from ._grid import NEW_YORK
 from ._journal import Record
+from ._published import PUBLISHED
 
 Records: TypeAlias = Mapping[Case, Record]
 Series: TypeAlias = dict[str, list[float]]
@@ -50,8 +52,9 @@ def markdown(design: Design, records: Records, time_limit: float) -> str:
     sampled = design.sample is not None and design.sample < 81
     extent = f"A sample of the grid: {design.sample} of the" if sampled else "All"
     parts = [f"{extent} 81 settings of each instance, with {time_limit:g} s for each run."]
+    tallies = {curve: _tallies(design.comparison(curve), records) for curve in CURVES}
     for curve in CURVES:
-        parts += [f"### {curve.capitalize()} curve", _comparison(design.comparison(curve), records)]
+        parts += [f"### {curve.capitalize()} curve", _comparison(tallies[curve])]
     losses, seconds = tolerance_figures(design, records)
     if losses:
         rows = [
@@ -69,34 +72,74 @@ def markdown(design: Design, records: Records, time_limit: float) -> str:
         ]
         header = ["data set", "mean time (s)", *(f"rate {rate:g}" for rate in RATES)]
         parts += ["### Slope of the exponential curve", _table(header, rows)]
+    parts += ["### Beside the paper", f"Each cell lists {' / '.join(METHODS)}."]
+    for curve in CURVES:
+        parts += [f"{curve.capitalize()} curve:", _beside_the_paper(curve, tallies[curve])]
     return "\n\n".join(parts) + "\n"
 
 
-def _comparison(cases: Iterable[Case], records: Records) -> str:
+class _Tally(NamedTuple):
+    """One data set's runs. Each figure is given by method."""
+
+    instances: int
+    solved: dict[str, int]
+    best: dict[str, int]
+    seconds: dict[str, float]
+
+
+def _tallies(cases: Iterable[Case], records: Records) -> dict[str, _Tally]:
+    """For each data set, and for "all"."""
     cases = list(cases)
     best = _best(cases, records)
     by_row = defaultdict(list)
     for case in cases:
         by_row[data_set(case.setting.instance)].append(case)
 
-    def row(name: str, cases: list[Case]) -> list[str]:
-        runs = {method: [case for case in cases if case.method == method] for method in METHODS}
+    def is_solved(case: Case) -> bool:
         # As in the paper, "pia" has solved an instance once its MILP is closed.
-        solved = [
-            sum(records[case].status in ends for case in runs[method])
-            for method in _PROVERS
-            for ends in [("optimal", "feasible") if method == "pia" else ("optimal",)]
-        ]
-        tied = [
-            sum(records[case].objective >= best[case.setting] * (1 - _TIE) for case in some)
-            for some in runs.values()
-        ]
-        times = [f"{fmean(records[case].seconds for case in some):.3f}" for some in runs.values()]
-        return [name, *map(str, (len(runs["pia"]), *solved, *tied)), *times]
+        ends = ("optimal", "feasible") if case.method == "pia" else ("optimal",)
+        return records[case].status in ends
 
+    def is_best(case: Case) -> bool:
+        return records[case].objective >= best[case.setting] * (1 - _TIE)
+
+    def tally(cases: list[Case]) -> _Tally:
+        runs = {method: [case for case in cases if case.method == method] for method in METHODS}
+        return _Tally(
+            len(runs["pia"]),
+            {method: sum(map(is_solved, runs[method])) for method in _PROVERS},
+            {method: sum(map(is_best, some)) for method, some in runs.items()},
+            {method: fmean(records[c].seconds for c in some) for method, some in runs.items()},
+        )
+
+    return {name: tally(some) for name, some in {**by_row, "all": cases}.items()}
+
+
+def _comparison(tallies: Mapping[str, _Tally]) -> str:
     header = ["data set", "instances", *(f"solved: {method}" for method in _PROVERS)]
     header += [f"{figure}: {method}" for figure in ("best", "mean s") for method in METHODS]
-    return _table(header, [*(row(*item) for item in by_row.items()), row("all", cases)])
+    rows = []
+    for name, (instances, solved, best, seconds) in tallies.items():
+        counts = map(str, (instances, *solved.values(), *best.values()))
+        rows.append([name, *counts, *(f"{mean:.3f}" for mean in seconds.values())])
+    return _table(header, rows)
+
+
+def _beside_the_paper(curve: str, tallies: Mapping[str, _Tally]) -> str:
+    rows = []
+    for name, (instances, *cells) in PUBLISHED[curve].items():
+        ours = [own for own in (name, *["national"] * (name == NEW_YORK)) if own in tallies]
+        if ours:
+            rows.append([f"{name}, the paper", f"{instances:,}", *map(str, cells)])
+        for own in ours:
+            tally = tallies[own]
+            figures = (
+                [str(tally.solved.get(method, "-")) for method in METHODS],
+                [str(count) for count in tally.best.values()],
+                [f"{mean:.3f}" for mean in tally.seconds.values()],
+            )
+            rows.append([f"{own}, footfall", f"{tally.instances:,}", *map(" / ".join, figures)])
+    return _table(["data set", "instances", "solved", "best objective", "mean time (s)"], rows)
 
 
 def _best(cases: Iterable[Case], records: Records) -> dict[Setting, float]:
