@@ -6,19 +6,21 @@
 #![allow(missing_docs)]
 
 use std::hint::black_box;
+use std::time::Duration;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use footfall::control::Control;
 use footfall::heuristics::greedy;
 use footfall::kernels::{PlanState, Relaxation};
 use footfall::model::{Curve, Market, Segment, Utility, Zone};
-use footfall::piecewise::{Lines, Reach, breakpoints};
+use footfall::piecewise::{Approximation, Lines, Node, Reach, Scope, breakpoints};
 use footfall::rules::Rules;
 use footfall::simd::{Buffer, Isa, Job, LOG_ZERO, Lanes};
 use rayon::prelude::*;
 
 const ZONES: usize = 85_395;
 const SITES: usize = 59;
+const BRIEF: Duration = Duration::from_millis(500);
 const LOGISTIC: Curve = Curve::Logistic { slope: 5.0, midpoint: 4.0 };
 
 fn curves() -> [(&'static str, Curve); 3] {
@@ -35,7 +37,7 @@ fn market(curve: Curve) -> Market {
     let rivals = |row: &[f64]| row.iter().step_by(10).map(|v| v.exp()).sum::<f64>().ln();
     let segment = Segment {
         utility: Utility::Dense { values: &values, shape: (ZONES, SITES) },
-        demand: &vec![4000.0; ZONES],
+        demand: &(0..ZONES).map(|zone| (zone * 7919 % 8000 + 1) as f64).collect::<Vec<_>>(),
         weight: &vec![1.0; ZONES],
         log_rivals: &values.chunks(SITES).map(rivals).collect::<Vec<_>>(),
         offset: &vec![0.0; ZONES],
@@ -100,6 +102,54 @@ fn memory(criterion: &mut Criterion) {
     });
 }
 
+/// The MILP methods' pass for rows, beside the exact search's cut at the same point. Each is timed
+/// alone, and with the envelopes of a node that it has just come to.
+fn rows(criterion: &mut Criterion) {
+    let sites: Vec<_> = (0..SITES).collect();
+    let x: Vec<_> = (0..SITES).map(|site| if site % 3 == 0 { 0.45 } else { 0.0 }).collect();
+    let nodes = [
+        Node { open: Vec::new(), free: sites.clone(), count: 9 },
+        Node { open: vec![0], free: sites[1..].to_vec(), count: 8 },
+    ];
+    let control = Control::default();
+    for (name, curve) in &curves()[1..] {
+        let market = market(*curve);
+        let mut group = criterion.benchmark_group(format!("rows/{name}"));
+        group.sample_size(10).warm_up_time(BRIEF).measurement_time(3 * BRIEF);
+        let mut relaxation = Relaxation::new(&market);
+        relaxation.prepare(&[], &sites, 9);
+        group.bench_function("exact cut", |bench| bench.iter(|| relaxation.cut(&x)));
+        let mut turns = nodes.iter().cycle();
+        group.bench_function("exact cut at a new node", |bench| {
+            bench.iter(|| {
+                let Node { open, free, count } = turns.next()?;
+                relaxation.prepare(open, free, *count);
+                Some(relaxation.cut(&x[open.len()..]))
+            });
+        });
+        let scope = Scope::new(&market, &[], &sites, 9);
+        let methods = [
+            ("pia", Lines::Chords, 0.01),
+            ("tla", Lines::Tangents, 0.01),
+            ("oa", Lines::Chords, 0.0),
+        ];
+        for (method, lines, tolerance) in methods {
+            let new = || Approximation::new(&scope, (lines, tolerance), 12, &control);
+            let mut made = new().expect("nothing stops it");
+            group.bench_function(method, |bench| bench.iter(|| made.rows(&nodes[0], &x, &control)));
+            if method == "pia" {
+                group.bench_function("pia at a new node", |bench| {
+                    bench.iter(|| {
+                        let node = turns.next()?;
+                        made.rows(node, &x[node.open.len()..], &control)
+                    });
+                });
+                group.bench_function("pia's breakpoints and groups", |bench| bench.iter(new));
+            }
+        }
+    }
+}
+
 fn fewest_breakpoints(criterion: &mut Criterion) {
     let zone = Zone {
         demand: 1000.0,
@@ -114,5 +164,5 @@ fn fewest_breakpoints(criterion: &mut Criterion) {
     });
 }
 
-criterion_group!(benches, passes, memory, fewest_breakpoints);
+criterion_group!(benches, passes, memory, rows, fewest_breakpoints);
 criterion_main!(benches);

@@ -1,71 +1,81 @@
 //! A whole market under chords, tangents or its own curves, and the rows that describe it.
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::marker::PhantomData;
 
 use rayon::prelude::*;
 
-use super::outline::Outline;
-use super::rows::{GroupRow, Offer, ZoneRows};
-use super::{Lines, Scope};
+use super::block::Block;
+use super::groups::groups;
+use super::rows::{AddRow, Pass, Slots};
+use super::{Lines, Scope, shapes};
 use crate::control::Control;
+use crate::model::{Linear, Logs};
 
 /// What a row allows for rounding, beyond the market's own: a short chord's slope is less exact.
 const MARGIN: f64 = 1e-10;
-/// The zones between two looks at the clock.
-const BLOCK: usize = 256;
+/// The blocks of one task. It never depends on the thread count, and so neither does any sum.
+const BLOCKS_PER_TASK: usize = 128;
+
+/// Some of a scope's plans. Sites are positions among the scope's free ones, each named once.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Node {
+    /// The sites that are open.
+    pub open: Vec<usize>,
+    /// Those that may open.
+    pub free: Vec<usize>,
+    /// How many of them at most. With the open ones, that is within the scope's count.
+    pub count: usize,
+}
 
 /// The zones that a free site can move, in groups of similar ones.
 pub struct Approximation {
-    scope: Arc<Scope>,
-    /// Each with its row of the market.
-    zones: Vec<(usize, ZoneRows)>,
-    groups: Vec<Range<usize>>,
+    groups: Vec<Vec<Block>>,
+    /// The node that every envelope fits.
+    fitted: Option<Node>,
+    sites: usize,
+    margin: f64,
     /// The most by which the approximation can understate a plan's objective.
     pub shortfall: f64,
 }
 
+#[derive(Clone, Copy)]
+enum Role {
+    Open,
+    /// With its place in the row, and its x.
+    Free(usize, f64),
+    Closed,
+}
+
 impl Approximation {
-    /// `lines` within `tolerance` of every zone's value, or at zero the value itself, in about
-    /// `groups` groups. `None` if stopped.
+    /// `lines` within a tolerance of every zone's value, or at zero the value itself, in about
+    /// `count` groups. `None` if stopped.
     pub fn new(
-        scope: Arc<Scope>,
-        (lines, tolerance): (Lines, f64),
-        groups: usize,
+        scope: &Scope,
+        lines: (Lines, f64),
+        count: usize,
         control: &Control,
     ) -> Option<Self> {
-        let describe = |row| {
-            let go = row % BLOCK != 0 || !control.should_stop();
-            go.then(|| (favourites(&scope, row), row, scope.reach(row)))
-        };
-        let mut found: Vec<_> =
-            (0..scope.rows()).into_par_iter().map(describe).collect::<Option<_>>()?;
-        found.retain(|(_, _, reach)| reach.potential() > 0.0);
-        found.sort_unstable_by_key(|&(favourites, row, _)| (favourites, row));
-
-        let share = scope.potential / groups.max(1) as f64;
-        let (mut groups, mut start, mut held) = (Vec::new(), 0, 0.0);
-        for (at, (favourites, _, reach)) in found.iter().enumerate() {
-            held += reach.potential();
-            // Zones that favour one site have much the same rows, so their sum loses little.
-            let full = |next: &([usize; 2], _, _)| {
-                held >= if next.0[0] == favourites[0] { share } else { share / 4.0 }
-            };
-            if found.get(at + 1).is_none_or(full) {
-                groups.push(start..at + 1);
-                (start, held) = (at + 1, 0.0);
-            }
+        let members = groups(scope, count, control)?;
+        let reaches: Vec<_> = members.iter().flatten().map(|member| member.reach).collect();
+        let pieces = shapes::pieces(&reaches, lines, control)?;
+        let mut shortfall = 0.0;
+        if lines.0 == Lines::Chords {
+            let each =
+                reaches.par_iter().zip(&pieces).map(|zone| shapes::shortfall(zone.0, zone.1));
+            shortfall = each.collect::<Vec<_>>().iter().sum();
         }
-
-        let reaches: Vec<_> = found.iter().map(|zone| zone.2).collect();
-        let outlines = Outline::all(&reaches, lines, tolerance, control)?;
-        let prepare = |(outline, &(_, row, _)): (Outline, &(_, usize, _))| {
-            let shortfall = if lines == Lines::Chords { outline.shortfall() } else { 0.0 };
-            (!control.should_stop()).then(|| ((row, ZoneRows::new(outline)), shortfall))
-        };
-        let (zones, shortfalls): (_, Vec<f64>) =
-            outlines.into_par_iter().zip(&found).map(prepare).collect::<Option<_>>()?;
-        Some(Self { scope, zones, groups, shortfall: shortfalls.iter().sum() })
+        let mut pieces = pieces.iter();
+        let zones: Vec<Vec<_>> =
+            members.iter().map(|group| group.iter().zip(&mut pieces).collect()).collect();
+        let blocks =
+            |zones: &Vec<_>| (!control.should_stop()).then(|| Block::all(scope, zones, lines));
+        Some(Self {
+            groups: zones.par_iter().map(blocks).collect::<Option<_>>()?,
+            fitted: None,
+            sites: scope.free,
+            margin: MARGIN + scope.rounding,
+            shortfall,
+        })
     }
 
     /// The number of groups.
@@ -73,47 +83,71 @@ impl Approximation {
         self.groups.len()
     }
 
-    /// Each group's deepest row at `x`, which has an entry from 0 to 1 for each free site. Among
-    /// sites of equal x, the row is tighter for those with more `promise`. `None` if stopped.
-    pub fn rows(&self, x: &[f64], promise: &[f64], control: &Control) -> Option<Vec<GroupRow>> {
-        let mut slots = self.scope.slots.clone();
-        slots.par_iter_mut().for_each(|slots| {
-            slots.sort_by(|&(_, a), &(_, b)| {
-                x[b].total_cmp(&x[a]).then(promise[b].total_cmp(&promise[a]))
-            });
-        });
-        let margin = MARGIN + self.scope.rounding;
-        let row = |group: &Range<usize>| {
-            let (mut constant, mut weights) = (0.0, vec![0.0; self.scope.free]);
-            let mut offers = Vec::new();
-            for block in self.zones[group.clone()].chunks(BLOCK) {
-                if control.should_stop() {
-                    return None;
-                }
-                for (row, zone) in block {
-                    offers.clear();
-                    offers.extend(self.scope.attractions(*row, &slots).map(
-                        |(position, attraction)| Offer { position, attraction, x: x[position] },
-                    ));
-                    constant += zone.add(&offers, margin, &mut weights);
-                }
-            }
-            let terms = weights.into_iter().enumerate().filter(|term| term.1 != 0.0).collect();
-            Some(GroupRow { constant, terms })
+    /// For each group, the deepest row at `x`, which has an entry from 0 to 1 for each of the
+    /// node's free sites: their weights, then the constant. On the node's plans it bounds the
+    /// group's gain over the scope's open sites. `None` if stopped.
+    pub fn rows(&mut self, node: &Node, x: &[f64], control: &Control) -> Option<Vec<Vec<f64>>> {
+        let shrink = (node.count as f64 / x.iter().sum::<f64>()).min(1.0);
+        let mut roles = vec![Role::Closed; self.sites];
+        for &site in &node.open {
+            roles[site] = Role::Open;
+        }
+        for (place, (&site, x)) in node.free.iter().zip(x).enumerate() {
+            roles[site] = Role::Free(place, shrink * x);
+        }
+        // A pass that is stopped leaves the envelopes mixed. One for a single site uses none.
+        let moved = node.count > 1 && self.fitted.take().as_ref() != Some(node);
+        let pass = Pass { count: node.count, moved, margin: self.margin };
+        let width = node.free.len() + 1;
+        let group_row = |blocks: &mut Vec<Block>| {
+            let task = |blocks| (!control.should_stop()).then(|| row(blocks, &roles, width, pass));
+            let parts: Vec<_> =
+                blocks.par_chunks_mut(BLOCKS_PER_TASK).map(task).collect::<Option<_>>()?;
+            Some((0..width).map(|at| parts.iter().map(|part| part[at]).sum()).collect())
         };
-        self.groups.par_iter().map(row).collect()
+        let rows = self.groups.par_iter_mut().map(group_row).collect::<Option<_>>()?;
+        if node.count > 1 {
+            self.fitted = Some(node.clone());
+        }
+        Some(rows)
     }
 }
 
-/// The two free sites that attract a row most.
-fn favourites(scope: &Scope, row: usize) -> [usize; 2] {
-    let mut best = [(usize::MAX, f64::NEG_INFINITY); 2];
-    for site in scope.attractions(row, &scope.slots) {
-        if site.1 > best[0].1 {
-            best = [site, best[0]];
-        } else if site.1 > best[1].1 {
-            best[1] = site;
+/// The sum of some blocks' rows.
+fn row(mut blocks: &mut [Block], roles: &[Role], width: usize, pass: Pass) -> Vec<f64> {
+    let (mut row, mut constant) = (vec![0.0; width], 0.0);
+    let (mut slots, mut listed_all) = (Slots::default(), false);
+    while let Some((block, rest)) = blocks.split_first_mut() {
+        let lists_all = block.sites.len() == roles.len();
+        if !(lists_all && listed_all) {
+            assign(&mut slots, &block.sites, roles);
+        }
+        listed_all = lists_all;
+        let isa = block.outlines.isa;
+        let (next, slots, weights) = (rest.first(), &slots, &mut row[..]);
+        constant += if block.logs {
+            isa.run(AddRow { block, next, slots, pass, weights, domain: PhantomData::<Logs> })
+        } else {
+            isa.run(AddRow { block, next, slots, pass, weights, domain: PhantomData::<Linear> })
+        };
+        blocks = rest;
+    }
+    row[width - 1] = constant;
+    row
+}
+
+fn assign(slots: &mut Slots, sites: &[u32], roles: &[Role]) {
+    slots.open.clear();
+    slots.free.clear();
+    slots.support.clear();
+    for (slot, &site) in sites.iter().enumerate() {
+        match roles[site as usize] {
+            Role::Open => slots.open.push(slot),
+            Role::Free(place, x) => {
+                slots.free.push((slot, place, x));
+                slots.support.extend((x > 0.0).then_some((slot, x)));
+            }
+            Role::Closed => {}
         }
     }
-    best.map(|site| site.0)
 }

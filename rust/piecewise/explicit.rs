@@ -36,7 +36,7 @@ pub fn polylines(
         }
         if reach.potential() > 0.0 {
             let mut line = Polyline::over(&reach, lines, tolerance, most[0])?;
-            let sites = scope.attractions(row, &scope.slots);
+            let sites = scope.attractions(row);
             line.attractions = sites.map(|(at, log)| (at, (log - reach.to).exp())).collect();
             most[0] = most[0].checked_sub(line.segments.len())?;
             most[1] = most[1].checked_sub(line.attractions.len())?;

@@ -1,97 +1,224 @@
-//! The lines over a zone's whole range. Zones of one shape share their breakpoints.
+//! F for the zones of a block: chords, tangents or the value itself.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use rayon::prelude::*;
-
-use super::piece::Piece;
+use super::block::Column;
+use super::piece::{Piece, SHORTEST_STEP};
 use super::point::Point;
+use super::shapes::Pieces;
 use super::{Lines, Reach};
-use crate::control::Control;
-use crate::model::Curve;
+use crate::model::{Curve, Domain, Zone};
+use crate::simd::{Isa, Job, LOG_ZERO, Lanes, WIDEST};
 
-/// The breakpoints to store for all shapes together, and the fewest and most for one piece.
-const STORED: usize = 1 << 16;
-const STORED_PER_PIECE: (usize, usize) = (1, 2048);
+/// Adding this and taking it away again rounds to a whole number.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
-/// The function F that stands in for one zone's value.
-pub(super) struct Outline {
-    pub reach: Reach,
-    pieces: Arc<[Option<Piece>; 3]>,
-    /// Where each of the three pieces ends within the zone's range.
-    pub ends: [f64; 3],
+/// Lanes with no zone are worth nothing.
+pub(super) struct Outlines {
+    /// The instruction set of all work on these zones.
+    pub isa: Isa,
+    curve: Curve,
+    nest: f64,
+    lines: Lines,
+    tolerance: f64,
+    /// Demands, weights and starts.
+    zones: [Column; 3],
+    /// See [`Reach::edges`].
+    pub edges: [Column; 4],
+    /// For each piece, the last stored breakpoint.
+    lasts: [Column; 3],
+    /// For each piece, the even step from there on; zero for the value itself.
+    steps: [Column; 3],
+    /// Each zone's pieces, unless none stores more than one line.
+    stored: Vec<Pieces>,
 }
 
-impl Outline {
-    /// The outline of each zone; `None` if stopped.
-    pub fn all(
-        reaches: &[Reach],
-        lines: Lines,
-        tolerance: f64,
-        control: &Control,
-    ) -> Option<Vec<Self>> {
-        let (mut numbers, mut widest) = (HashMap::new(), Vec::new());
-        let mut shape_of = Vec::with_capacity(reaches.len());
-        for reach in reaches {
-            let number = *numbers.entry(shape(reach)).or_insert(widest.len());
-            if number == widest.len() {
-                widest.push(*reach);
+impl Outlines {
+    pub fn new<'a>(
+        zones: impl Iterator<Item = (&'a Reach, &'a Pieces)>,
+        (lines, tolerance): (Lines, f64),
+        isa: Isa,
+    ) -> Self {
+        let nowhere = Column([LOG_ZERO; WIDEST]);
+        let mut made = Self {
+            isa,
+            curve: Curve::Fixed,
+            nest: 1.0,
+            lines,
+            tolerance,
+            zones: Default::default(),
+            edges: [nowhere; 4],
+            lasts: [nowhere; 3],
+            steps: Default::default(),
+            stored: Vec::new(),
+        };
+        for (lane, (reach, pieces)) in zones.enumerate() {
+            let (Zone { demand, weight, start, curve, nest }, edges) = (reach.zone, reach.edges());
+            (made.curve, made.nest) = (curve, nest);
+            for (column, number) in made.zones.iter_mut().zip([demand, weight, start]) {
+                column.0[lane] = number;
             }
-            widest[number].to = reach.to.max(widest[number].to);
-            shape_of.push(number);
+            for (column, edge) in made.edges.iter_mut().zip(edges) {
+                column.0[lane] = edge;
+            }
+            for (part, piece) in pieces.iter().enumerate() {
+                let piece = piece.as_ref().filter(|_| edges[part] < edges[part + 1]);
+                made.lasts[part].0[lane] = piece.map_or(edges[part], Piece::last);
+                made.steps[part].0[lane] = piece.map_or(0.0, |piece| piece.step);
+            }
+            made.stored.push(pieces.clone());
         }
-        let steps = (STORED / widest.len().max(1)).clamp(STORED_PER_PIECE.0, STORED_PER_PIECE.1);
-        let search = |reach: &Reach| {
-            let piece = |span| Piece::new(&reach.zone, span, tolerance, steps);
-            (!control.should_stop()).then(|| Arc::new(reach.spans(lines).map(|s| s.map(piece))))
+        if !made.stored.iter().flat_map(|pieces| pieces.iter().flatten()).any(Piece::needs_lookup) {
+            made.stored = Vec::new();
+        }
+        made
+    }
+
+    /// The zones from `lane` on.
+    #[inline(always)]
+    pub fn lanes<L: Lanes>(&self, zero: L, lane: usize) -> Outline<'_, L> {
+        let zone = Zone {
+            demand: self.zones[0].get(zero, lane),
+            weight: self.zones[1].get(zero, lane),
+            start: self.zones[2].get(zero, lane),
+            curve: self.curve,
+            nest: self.nest,
         };
-        let shapes: Vec<_> = widest.par_iter().map(search).collect::<Option<_>>()?;
-        let outline = |(&reach, number): (&Reach, usize)| {
-            let ends = [reach.stretch.low, reach.stretch.high, reach.to];
-            let ends = ends.map(|end| end.max(reach.from).min(reach.to));
-            Self { reach, pieces: shapes[number].clone(), ends }
-        };
-        Some(reaches.iter().zip(shape_of).map(outline).collect())
+        Outline { all: self, zone, zero, lane }
     }
 
-    /// Whether the range includes this part: 0 and 2 are concave, 1 is convex.
-    pub fn has(&self, part: usize) -> bool {
-        self.ends[part] > if part == 0 { self.reach.from } else { self.ends[part - 1] }
+    #[inline(always)]
+    pub fn prefetch<L: Lanes>(&self, lane: usize) {
+        Column::prefetch::<L>(&self.zones, lane);
+        Column::prefetch::<L>(&self.edges, lane);
+        Column::prefetch::<L>(&self.lasts, lane);
+        Column::prefetch::<L>(&self.steps, lane);
     }
 
-    /// F by one part's lines, if the range includes that part.
-    pub fn on(&self, part: usize, log_total: f64) -> Option<Point> {
-        let piece = self.pieces[part].as_ref().filter(|_| self.has(part))?;
-        Some(piece.at(&self.reach.zone, self.ends[part], log_total))
+    /// Turns the log totals from `lane` on into F and its slope. The code is long, and is compiled
+    /// only once as a job of its own.
+    #[inline(never)]
+    fn evaluate(&self, terms: &mut [Column; 2], lane: usize) {
+        self.isa.run(Evaluate { all: self, terms, lane });
     }
 
-    /// F. At a breakpoint, the slope is that from the left.
-    pub fn at(&self, log_total: f64) -> Point {
-        let mut parts = (0..3).filter(|&part| log_total <= self.ends[part]);
-        let found = parts.find_map(|part| self.on(part, log_total));
-        found.unwrap_or_else(|| Point::on(&self.reach.zone, log_total))
-    }
-
-    /// The most by which chords lie below the value.
-    pub fn shortfall(&self) -> f64 {
-        let error = |part: usize| {
-            let piece = self.pieces[part].as_ref().filter(|_| self.has(part));
-            piece.map_or(0.0, |piece| piece.error(&self.reach.zone, self.ends[part]))
-        };
-        error(0).max(error(2))
+    /// Replaces the ends of each lane's line by the stored breakpoints around its total, where
+    /// there are any.
+    fn look_up(&self, lanes: std::ops::Range<usize>, totals: &Column, ends: &mut [Column; 2]) {
+        for lane in lanes.start..lanes.end.min(self.stored.len()) {
+            let total = totals.0[lane];
+            let part = self.edges[1..3].iter().filter(|edge| edge.0[lane] <= total).count();
+            let piece = self.stored[lane][part].as_ref();
+            if let Some(piece) = piece.filter(|_| total < self.lasts[part].0[lane]) {
+                [ends[0].0[lane], ends[1].0[lane]] = piece.around(total);
+            }
+        }
     }
 }
 
-/// All that a zone's breakpoints depend on, but for where they end.
-fn shape(&Reach { zone, stretch, from, .. }: &Reach) -> [u64; 9] {
-    let (kind, steepness) = match zone.curve {
-        Curve::Fixed => (0.0, 0.0),
-        Curve::Exponential { rate, .. } => (1.0, rate),
-        Curve::Ratio { half } => (2.0, half),
-        Curve::Logistic { slope, .. } => (3.0, slope),
-    };
-    let (low, high) = (stretch.low, stretch.high);
-    [kind, steepness, zone.demand, zone.weight, zone.start, zone.nest, low, high, from]
-        .map(f64::to_bits)
+struct Evaluate<'a> {
+    all: &'a Outlines,
+    terms: &'a mut [Column; 2],
+    lane: usize,
+}
+
+impl Job for Evaluate<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, zero: L) {
+        let Self { all, terms, lane } = self;
+        let point = all.lanes(zero, lane).on_lines(terms[0].get(zero, lane));
+        terms[0].set(point.value, lane);
+        terms[1].set(point.slope, lane);
+    }
+}
+
+/// F in each lane.
+#[derive(Clone, Copy)]
+pub(super) struct Outline<'a, L> {
+    all: &'a Outlines,
+    pub zone: Zone<L>,
+    zero: L,
+    lane: usize,
+}
+
+impl<L: Lanes> Outline<'_, L> {
+    /// One of [`Reach::edges`].
+    #[inline(always)]
+    pub fn edge(&self, number: usize) -> L {
+        self.all.edges[number].get(self.zero, self.lane)
+    }
+
+    /// F and its slope at a stored total. Unless `exact`, a little more than F, at a third of the
+    /// cost; then the total must lie on a concave piece, unless it may be `anywhere`.
+    #[inline(always)]
+    pub fn at_stored<D: Domain>(&self, total: L, exact: bool, anywhere: bool) -> (L, L) {
+        if exact && self.all.tolerance > 0.0 {
+            let point = self.at(D::to_log(total));
+            return (point.value, point.slope);
+        }
+        let (value, slope) = self.zone.value_and_slope(D::choice(&self.zone, total));
+        let raised = value + self.all.tolerance;
+        match (self.all.lines, anywhere) {
+            (Lines::Tangents, _) => (raised, slope),
+            (Lines::Chords, true) => (raised.pick(self.edge(1).below(self.edge(2)), value), slope),
+            (Lines::Chords, false) => (value, slope),
+        }
+    }
+
+    /// F. At an inflection, the slope is that to the right.
+    #[inline(always)]
+    pub fn at(&self, log_total: L) -> Point<L> {
+        let (zero, lane) = (self.zero, self.lane);
+        let mut terms = [Column::default(); 2];
+        terms[0].set(log_total, lane);
+        self.all.evaluate(&mut terms, lane);
+        Point { log_total, value: terms[0].get(zero, lane), slope: terms[1].get(zero, lane) }
+    }
+
+    #[inline(always)]
+    fn on_lines(&self, log_total: L) -> Point<L> {
+        let Self { all, ref zone, zero, lane } = *self;
+        if all.tolerance == 0.0 {
+            return Point::on(zone, log_total);
+        }
+        let at = log_total.max(self.edge(0)).min(self.edge(3));
+        let before = [at.below(self.edge(1)), at.below(self.edge(2))];
+        let (last, step) = (self.of_piece(&all.lasts, before), self.of_piece(&all.steps, before));
+
+        let taken = ((at - last) / step.max(zero.splat(SHORTEST_STEP)) - 0.5 + ROUNDER) - ROUNDER;
+        let (stored, taken) = (at.below(last), taken.max(zero));
+        let mut left = self.of_piece(&all.edges, before).pick(stored, taken.times_plus(step, last));
+        let mut right = last.pick(stored, (taken + 1.0).times_plus(step, last));
+        if !all.stored.is_empty() && zero.any(stored) {
+            let (mut totals, mut ends) = (Column::default(), [Column::default(); 2]);
+            totals.set(at, lane);
+            ends[0].set(left, lane);
+            ends[1].set(right, lane);
+            all.look_up(lane..lane + L::COUNT, &totals, &mut ends);
+            (left, right) = (ends[0].get(zero, lane), ends[1].get(zero, lane));
+        }
+        let right = right.min(self.of_piece(&all.edges[1..], before));
+
+        let short = (right - left).below(zero.splat(SHORTEST_STEP / 2.0));
+        let (left, right) = (Point::on(zone, at.pick(short, left)), Point::on(zone, right));
+        let mut found = left.chord(right, at);
+        if all.lines == Lines::Tangents {
+            let (first, second) = (left.tangent(at), right.tangent(at));
+            // No tangent is drawn at the start of the range.
+            let touches = self.edge(0).below(left.log_total);
+            let tangent = first.pick(zero.both(touches, first.value.below(second.value)), second);
+            // Far to the left of its touch a tangent's height is lost in rounding; a chord's is not.
+            let tangent = Point { value: tangent.value.max(found.value), ..tangent };
+            found = tangent.pick(before[0], found.pick(before[1], tangent));
+        }
+        Point { log_total, ..left.pick(short, found) }
+    }
+
+    /// One of three columns, by whether the total is `before` each inflection.
+    #[inline(always)]
+    fn of_piece(&self, columns: &[Column], before: [L::Mask; 2]) -> L {
+        let (zero, lane) = (self.zero, self.lane);
+        let later = columns[1].get(zero, lane).pick(before[1], columns[2].get(zero, lane));
+        columns[0].get(zero, lane).pick(before[0], later)
+    }
 }

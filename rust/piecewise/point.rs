@@ -3,44 +3,61 @@
 use crate::model::Zone;
 use crate::simd::Lanes;
 
-/// A point of a graph over W.
+/// A point of a graph over W, in each lane.
 #[derive(Clone, Copy, Debug)]
-pub struct Point {
+pub struct Point<L = f64> {
     /// log W.
-    pub log_total: f64,
+    pub log_total: L,
     /// The height there.
-    pub value: f64,
+    pub value: L,
     /// The derivative in log W.
-    pub slope: f64,
+    pub slope: L,
 }
 
-impl Point {
+impl<L: Lanes> Point<L> {
     /// The point of the zone's value at `log_total`.
-    pub fn on(zone: &Zone<f64>, log_total: f64) -> Self {
+    #[inline(always)]
+    pub fn on(zone: &Zone<L>, log_total: L) -> Self {
         let (value, slope) = zone.at(log_total);
         Self { log_total, value, slope }
     }
 
     /// The point of the tangent here at another total.
-    pub(super) fn tangent(self, log_total: f64) -> Self {
+    #[inline(always)]
+    pub(super) fn tangent(self, log_total: L) -> Self {
         let (ratio, rise) = (log_total - self.log_total).exp_and_m1();
         Self { log_total, value: self.value + self.slope * rise, slope: self.slope * ratio }
     }
 
+    /// How far the tangent here passes above `other`.
+    #[inline(always)]
+    pub(super) fn clearance(self, other: Self) -> L {
+        self.tangent(other.log_total).value - other.value
+    }
+
     /// The point of the chord from here to `end` at a total between them.
-    pub(super) fn chord(self, end: Self, log_total: f64) -> Self {
-        let steepness = (end.value - self.value).max(0.0) / added(self.log_total, end.log_total);
-        let slope = steepness * (log_total - end.log_total).exp();
-        Self { log_total, value: self.value + slope * added(self.log_total, log_total), slope }
+    #[inline(always)]
+    pub(super) fn chord(self, end: Self, log_total: L) -> Self {
+        let zero = log_total.splat(0.0);
+        let (start, minus_run) = (self.log_total - end.log_total).exp_and_m1();
+        let steepness = (end.value - self.value).max(zero) / -minus_run;
+        let ratio = (log_total - end.log_total).exp();
+        let value = steepness.times_plus(ratio - start, self.value);
+        Self { log_total, value, slope: steepness * ratio }
+    }
+
+    /// This point where `mask` holds, else `other`.
+    #[inline(always)]
+    pub(super) fn pick(self, mask: L::Mask, other: Self) -> Self {
+        Self {
+            log_total: self.log_total.pick(mask, other.log_total),
+            value: self.value.pick(mask, other.value),
+            slope: self.slope.pick(mask, other.slope),
+        }
     }
 }
 
 /// The part of the total `to` that lies beyond the total `from`.
 pub(super) fn added(from: f64, to: f64) -> f64 {
     -(from - to).exp_m1()
-}
-
-/// The logarithm of a sum, from those of its terms.
-pub(super) fn log_sum(first: f64, second: f64) -> f64 {
-    first.max(second) + (-(first - second).abs()).exp().ln_1p()
 }

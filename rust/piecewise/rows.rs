@@ -1,155 +1,228 @@
-//! A zone's row: a linear bound on its gain that is deepest at given x, and exact if x is a plan.
+//! A block's part of a row: a linear bound on F over a node's plans that is deepest at given x.
 //!
-//! A concave outline gets the lifted cut of [`crate::kernels::Relaxation`]. Any other gets the
-//! deeper of two: the lifted cut of its envelope, or that of A less Edmonds' bound on D, which
-//! gives each site the rise in D when it joins those before it in some order.
+//! It is the lifted cut of [`crate::kernels::Relaxation`], for F's envelope. Where the envelope is
+//! F, the row is exact if x is a plan. With at most one site left to choose it is exact everywhere.
+//!
+//! Only a site that attracts a zone more than τ needs F evaluated. The zones of a block agree on
+//! which those are, so no table has to be made for each node.
 
+use std::marker::PhantomData;
+use std::slice::from_ref;
+
+use super::block::{Attractions, Block, Column};
+use super::envelope::Envelopes;
 use super::outline::Outline;
-use super::point::{Point, log_sum};
-use super::split::Split;
-use crate::kernels::{Bridge, ZoneValue};
-use crate::model::Logs;
-use crate::simd::LOG_ZERO;
+use crate::model::Domain;
+use crate::simd::{Job, Lanes, WIDEST};
 
-/// The gain of a group of zones ≤ `constant` + Σ weight · x.
-#[derive(Clone, Debug, Default)]
-pub struct GroupRow {
-    /// The bound with no free site open.
-    pub constant: f64,
-    /// Positions among the free sites, with their weights.
-    pub terms: Vec<(usize, f64)>,
+/// The largest attractions are tracked one by one up to this many.
+const TRACKED: usize = 12;
+/// The search for τ ends at a step of this part; the row's depth is flat around the best τ.
+const LAST_STEP: f64 = 3e-3;
+/// A smaller total than this has underflowed, and cannot be divided by.
+const SMALLEST: f64 = f64::MIN_POSITIVE;
+
+/// A node's sites as one block numbers them.
+#[derive(Default)]
+pub(super) struct Slots {
+    pub open: Vec<usize>,
+    /// Each free site's slot, its place in the row and its x.
+    pub free: Vec<(usize, usize, f64)>,
+    /// The slots and x of those with an x above zero.
+    pub support: Vec<(usize, f64)>,
 }
 
-/// A site as one zone sees it.
+/// What all blocks share in one pass.
 #[derive(Clone, Copy)]
-pub(super) struct Offer {
-    pub position: usize,
-    pub attraction: f64,
-    pub x: f64,
+pub(super) struct Pass {
+    /// The most free sites that may open. The x add up to no more.
+    pub count: usize,
+    /// Whether the envelopes were last made for another node.
+    pub moved: bool,
+    /// Every term is raised by this times the numbers that it was rounded from.
+    pub margin: f64,
 }
 
-pub(super) struct ZoneRows {
-    pub outline: Outline,
-    /// The zone's value with the open sites alone.
-    base: f64,
-    convex: Option<Box<(Split, Bridge<f64>)>>,
+/// Adds a block's weights to `weights`, and returns its constant.
+pub(super) struct AddRow<'a, D> {
+    pub block: &'a mut Block,
+    /// The block that comes next. Half of a pass would otherwise go to waiting for memory.
+    pub next: Option<&'a Block>,
+    pub slots: &'a Slots,
+    pub pass: Pass,
+    pub weights: &'a mut [f64],
+    pub domain: PhantomData<D>,
 }
 
-impl ZoneRows {
-    pub fn new(outline: Outline) -> Self {
-        let reach = outline.reach;
-        let convex = Split::of(&outline).map(|split| {
-            let bridge =
-                Bridge::over(&ZoneValue::of(reach.zone), reach.stretch, reach.from, reach.to);
-            Box::new((split, bridge.in_domain::<Logs>()))
-        });
-        Self { outline, base: reach.zone.at(reach.from).0, convex }
-    }
+impl<D: Domain> Job for AddRow<'_, D> {
+    type Output = f64;
 
-    /// Adds the row's weights to `weights` and returns its constant. `offers` come by falling x.
-    /// Every term is raised by `margin` times the numbers that it was rounded from.
-    pub fn add(&self, offers: &[Offer], margin: f64, weights: &mut [f64]) -> f64 {
-        let outline = &self.outline;
-        let support = &offers[..offers.partition_point(|offer| offer.x > 0.0)];
-        let lifting = Lifting { zone: self, threshold: deepest(support), margin };
-        let mut add = |offer: &Offer, weight: f64| weights[offer.position] += weight;
-        let Some((split, bridge)) = self.convex.as_deref() else {
-            return lifting.cut(|total| outline.at(total), offers, &mut add);
-        };
-        let upper = |total| split.upper(outline, total);
-        let envelope = |log_total| {
-            let (value, slope) = bridge.at::<Logs>(&ZoneValue::of(outline.reach.zone), log_total);
-            Point { log_total, value, slope }
-        };
-        let (mut by_split, mut by_envelope) = (0.0, 0.0);
-        let constants = (
-            lifting.cut(upper, support, |offer, weight| by_split += weight * offer.x),
-            lifting.cut(envelope, support, |offer, weight| by_envelope += weight * offer.x),
-        );
-        self.edmonds(split, support, margin, |offer, weight| by_split += weight * offer.x);
-        // On a tie the envelope is the better bound at other plans.
-        if constants.1 + by_envelope <= constants.0 + by_split {
-            return lifting.cut(envelope, offers, &mut add);
+    #[inline(always)]
+    fn run<L: Lanes>(self, zero: L) -> f64 {
+        let Self { block, next, slots, pass, weights, .. } = self;
+        let Block { attractions, outlines, envelopes, .. } = block;
+        let (mut constant, raised, single) = (zero, 1.0 + pass.margin, pass.count <= 1);
+        for lane in (0..WIDEST).step_by(L::COUNT) {
+            let (outline, zones) = (outlines.lanes(zero, lane), Zones { attractions, zero, lane });
+            let ahead = if let Some(next) = next { &next.attractions } else { &*attractions };
+            let mut from = block.start.get(zero, lane);
+            for &slot in &slots.open {
+                from = D::add(from, zones.attraction(slot));
+                ahead.prefetch::<L>(slot, lane);
+            }
+            if pass.moved && !single {
+                let range = zones.range::<D>(&outline, from, slots, pass.count);
+                if !envelopes.fit(&outline, range, lane) {
+                    let mut columns = [Column::default(); 2];
+                    columns[0].set(range[0], lane);
+                    columns[1].set(range[1], lane);
+                    envelopes.renew(outlines, &columns, lane, D::LOGS);
+                }
+            }
+            let bridges =
+                if !single && envelopes.any(zero, lane) { Some(&*envelopes) } else { None };
+            let bound = Bound { outline, bridges, single, lane };
+
+            if let Some(next) = next {
+                Column::prefetch::<L>(from_ref(&next.start), lane);
+                Column::prefetch::<L>(from_ref(&next.base), lane);
+                next.outlines.prefetch::<L>(lane);
+                next.envelopes.prefetch::<L>(lane, bridges.is_some());
+            }
+
+            let least = zero.splat(if D::LOGS { D::TINY } else { D::ZERO });
+            let threshold = if single { least } else { zones.deepest::<D>(&slots.support, least) };
+            let total = D::add(from, threshold);
+            let (touch, slope) = bound.at::<D>(total, true);
+            let inverse = D::inverse(if D::LOGS { total } else { total.max(zero.splat(SMALLEST)) });
+            let intercept = touch - slope * D::product(threshold, inverse);
+            constant = constant + (intercept - block.base.get(zero, lane) + touch * pass.margin);
+            let slope = slope * raised;
+            for &(slot, place, x) in &slots.free {
+                ahead.prefetch::<L>(slot, lane);
+                let attraction = zones.attraction(slot);
+                let (mut weight, large) =
+                    (slope * D::product(attraction, inverse), threshold.below(attraction));
+                if zero.any(large) {
+                    let alone = bound.at::<D>(D::add(from, attraction), x > 0.0).0;
+                    weight = (alone * raised - intercept).pick(large, weight);
+                }
+                weights[place] += weight.sum();
+            }
         }
-        self.edmonds(split, offers, margin, &mut add);
-        lifting.cut(upper, offers, &mut add)
+        constant.sum()
+    }
+}
+
+/// F's envelope, or F itself if a `single` site is left to choose.
+struct Bound<'a, L> {
+    outline: Outline<'a, L>,
+    bridges: Option<&'a Envelopes>,
+    single: bool,
+    lane: usize,
+}
+
+impl<L: Lanes> Bound<'_, L> {
+    /// The height and slope at a stored total. Unless `exact`, a little more: that
+    /// is enough for a site whose x is zero.
+    #[inline(always)]
+    fn at<D: Domain>(&self, total: L, exact: bool) -> (L, L) {
+        let zero = total.splat(0.0);
+        let (mut bridge, mut outside) = ((zero, zero), zero.splat(1.0));
+        if let Some(bridges) = self.bridges {
+            bridge = bridges.bridge::<L, D>(total, self.lane);
+            outside = zero.pick(bridges.covers(total, self.lane), outside);
+        }
+        let outside = zero.below(outside);
+        if !zero.any(outside) {
+            return bridge;
+        }
+        let (value, slope) = self.outline.at_stored::<D>(total, exact, self.single);
+        (value.pick(outside, bridge.0), slope.pick(outside, bridge.1))
+    }
+}
+
+/// The attractions of one vector of zones.
+#[derive(Clone, Copy)]
+struct Zones<'a, L> {
+    attractions: &'a Attractions,
+    zero: L,
+    lane: usize,
+}
+
+impl<L: Lanes> Zones<'_, L> {
+    #[inline(always)]
+    fn attraction(&self, slot: usize) -> L {
+        self.attractions.get(self.zero, slot, self.lane)
     }
 
-    /// The weights of a bound on −D.
-    fn edmonds(
+    /// The least log total, and at least the greatest, from the stored total `from` on.
+    #[inline(always)]
+    fn range<D: Domain>(
         &self,
-        split: &Split,
-        offers: &[Offer],
-        margin: f64,
-        mut add: impl FnMut(&Offer, f64),
-    ) {
-        let (mut total, mut before) = (self.outline.reach.from, 0.0);
-        for offer in offers {
-            if total >= self.outline.ends[1] {
+        outline: &Outline<L>,
+        from: L,
+        slots: &Slots,
+        count: usize,
+    ) -> [L; 2] {
+        let (zero, end) = (self.zero, outline.edge(3));
+        let start = D::to_log(from).max(outline.edge(0));
+        if !zero.any(start.max(outline.edge(1)).below(outline.edge(2))) {
+            return [start, end];
+        }
+        // What drops out of the tracked sites counts in full, but at most `count` of them.
+        let mut largest = [zero.splat(D::ZERO); TRACKED];
+        let (tracked, mut rest) = (count.min(TRACKED), zero.splat(D::ZERO));
+        for &(slot, ..) in &slots.free {
+            let mut carried = self.attraction(slot);
+            for kept in &mut largest[..tracked] {
+                (*kept, carried) = (kept.max(carried), kept.min(carried));
+            }
+            if count > TRACKED {
+                rest = D::add(rest, carried);
+            }
+        }
+        if count > TRACKED {
+            rest = rest.min(D::scale(largest[TRACKED - 1], zero.splat((count - TRACKED) as f64)));
+        }
+        let mut to = D::add(from, rest);
+        for &kept in &largest[..tracked] {
+            to = D::add(to, kept);
+        }
+        [start, D::to_log(to).min(end).max(start)]
+    }
+
+    /// The largest stored τ with τ = Σ x min(V, τ), from above. It never passes Σ x V, which keeps
+    /// it inside the node's range.
+    #[inline(always)]
+    fn deepest<D: Domain>(&self, support: &[(usize, f64)], least: L) -> L {
+        let zero = self.zero;
+        let mut threshold = zero.splat(f64::MAX);
+        for _ in 0..=support.len() {
+            // Logarithms are summed in units of the largest term.
+            let mut unit = least;
+            if D::LOGS {
+                for &(slot, _) in support {
+                    let attraction = self.attraction(slot);
+                    unit = unit.pick(threshold.below(attraction), unit.max(attraction));
+                }
+            }
+            let (mut room, mut sum) = (zero.splat(1.0), zero);
+            for &(slot, x) in support {
+                let attraction = self.attraction(slot);
+                let large = threshold.below(attraction);
+                let term = if D::LOGS { (attraction - unit).exp() } else { attraction };
+                room = (room - x).pick(large, room);
+                sum = sum.pick(large, term.times_plus(zero.splat(x), sum));
+            }
+            let next = sum / room.max(zero.splat(1e-9));
+            let next = if D::LOGS { D::scale(unit, next) } else { next }.max(least).min(threshold);
+            let near = if D::LOGS { threshold - LAST_STEP } else { threshold * (1.0 - LAST_STEP) };
+            threshold = next;
+            if !zero.any(next.below(near)) {
                 break;
             }
-            total = log_sum(total, offer.attraction);
-            let after = split.lower(&self.outline, total);
-            add(offer, before - after + margin * (after.abs() + self.base));
-            before = after;
         }
+        threshold
     }
-}
-
-struct Lifting<'a> {
-    zone: &'a ZoneRows,
-    /// log τ.
-    threshold: f64,
-    margin: f64,
-}
-
-impl Lifting<'_> {
-    /// Hands out the weights of a concave function's lifted cut, and returns its constant.
-    fn cut(
-        &self,
-        concave: impl Fn(f64) -> Point,
-        offers: &[Offer],
-        mut add: impl FnMut(&Offer, f64),
-    ) -> f64 {
-        let Self { zone, threshold, margin } = *self;
-        let reach = &zone.outline.reach;
-        let with = |attraction| log_sum(reach.from, attraction).min(reach.to);
-        let mut touch = Point { log_total: reach.from, value: zone.base, slope: 0.0 };
-        // Past the range the function is not defined, and any τ is valid.
-        let threshold = threshold.min(reach.to + (-(reach.from - reach.to).exp_m1()).ln());
-        if threshold > LOG_ZERO {
-            touch = concave(with(threshold));
-        }
-        let rise = |attraction: f64| touch.slope * (attraction - touch.log_total).exp();
-        let intercept = touch.value - if threshold > LOG_ZERO { rise(threshold) } else { 0.0 };
-        for offer in offers {
-            let weight = if offer.attraction <= threshold {
-                rise(offer.attraction) * (1.0 + margin)
-            } else {
-                concave(with(offer.attraction)).value * (1.0 + margin) - intercept
-            };
-            add(offer, weight);
-        }
-        intercept - zone.base + margin * touch.value
-    }
-}
-
-/// The logarithm of the largest τ with τ = Σ x min(V, τ).
-fn deepest(support: &[Offer]) -> f64 {
-    let mut sorted: Vec<_> = support.iter().map(|offer| (offer.attraction, offer.x, 0.0)).collect();
-    sorted.sort_by(|a, b| b.0.total_cmp(&a.0));
-    // Σ x V over each site and the weaker ones, in units of its own V.
-    let (mut weaker, mut sum) = (LOG_ZERO, 0.0);
-    for (attraction, x, rest) in sorted.iter_mut().rev() {
-        sum = *x + sum * (weaker - *attraction).exp();
-        (weaker, *rest) = (*attraction, sum);
-    }
-    let mut room = 1.0;
-    for (attraction, x, rest) in sorted {
-        if rest >= room {
-            return attraction + (rest / room).ln();
-        }
-        room -= x;
-    }
-    LOG_ZERO
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::search::{Lines, Span};
 use crate::kernels::{PlanState, log_reach};
-use crate::model::{Market, Stretch, Tile, Zone};
-use crate::simd::LOG_ZERO;
+use crate::model::{Domain, Market, Stretch, Tile, TileJob, Zone};
+use crate::simd::{Isa, LOG_ZERO, Lanes};
 
 /// One zone and its range.
 #[derive(Clone, Copy, Debug)]
@@ -21,10 +21,15 @@ pub struct Reach {
 }
 
 impl Reach {
+    /// The start of the range, the two inflections as far as they are in it, and its end.
+    pub(super) fn edges(&self) -> [f64; 4] {
+        let Self { from, to, stretch, .. } = *self;
+        [from, stretch.low.max(from).min(to), stretch.high.max(from).min(to), to]
+    }
+
     /// The concave, the convex and the concave part of the range, each if there is one.
     pub(super) fn spans(&self, lines: Lines) -> [Option<Span>; 3] {
-        let Self { from, to, stretch, .. } = *self;
-        let (low, high) = (stretch.low.max(from).min(to), stretch.high.max(from).min(to));
+        let [from, low, high, to] = self.edges();
         [(from, low, lines), (low, high, Lines::Chords), (high, to, lines)].map(
             |(start, end, lines)| {
                 (start < end).then_some(Span { from: start, to: end, lines, first: start == from })
@@ -40,9 +45,9 @@ impl Reach {
 
 /// Where a zone is stored, and its range.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub tile: usize,
-    pub lane: usize,
+struct Place {
+    tile: usize,
+    lane: usize,
     range: [f64; 2],
 }
 
@@ -50,9 +55,12 @@ pub(super) struct Place {
 pub struct Scope {
     tiles: Vec<Arc<Tile>>,
     /// In the order of the market's rows.
-    pub(super) places: Vec<Place>,
+    places: Vec<Place>,
     /// For each tile, the slots of free sites with their positions among those sites.
-    pub(super) slots: Vec<Vec<(usize, usize)>>,
+    slots: Vec<Vec<(usize, usize)>>,
+    /// For each tile, whether it stores logarithms.
+    logs: Vec<bool>,
+    pub(super) isa: Isa,
     /// The number of free sites.
     pub free: usize,
     /// The zones' value with the open sites alone.
@@ -90,6 +98,8 @@ impl Scope {
             tiles: market.tiles().to_vec(),
             places,
             slots: market.tiles().iter().map(slots_of).collect(),
+            logs: market.tiles().iter().map(|tile| tile.run(StoresLogs)).collect(),
+            isa: market.isa(),
             free: free.len(),
             value: state.value(),
             potential,
@@ -109,16 +119,33 @@ impl Scope {
         Reach { zone: tile.zone(0.0, lane), stretch: tile.stretch(0.0, lane), from, to }
     }
 
-    /// The position and log attraction of each site among `slots` that reaches the row.
-    pub(super) fn attractions<'a>(
-        &'a self,
-        row: usize,
-        slots: &'a [Vec<(usize, usize)>],
-    ) -> impl Iterator<Item = (usize, f64)> + 'a {
+    /// Whether the row's attractions are stored as logarithms.
+    pub(super) fn in_logs(&self, row: usize) -> bool {
+        self.logs[self.places[row].tile]
+    }
+
+    /// The position and stored attraction of each free site that reaches the row.
+    pub(super) fn stored(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
         let Place { tile, lane, .. } = self.places[row];
-        let stored = &self.tiles[tile];
-        let all =
-            slots[tile].iter().map(move |&(slot, at)| (at, stored.log_attraction(slot, lane)));
-        all.filter(|&(_, attraction)| attraction > LOG_ZERO / 4.0)
+        let (stored, none) =
+            (&self.tiles[tile], if self.logs[tile] { LOG_ZERO / 4.0 } else { 0.0 });
+        let all = self.slots[tile].iter().map(move |&(slot, at)| (at, stored.column(slot)[lane]));
+        all.filter(move |&(_, attraction)| attraction > none)
+    }
+
+    /// The same with the attractions' logarithms.
+    pub(super) fn attractions(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let logs = self.in_logs(row);
+        self.stored(row).map(move |(at, stored)| (at, if logs { stored } else { stored.ln() }))
+    }
+}
+
+struct StoresLogs;
+
+impl TileJob for StoresLogs {
+    type Output = bool;
+
+    fn run<L: Lanes, D: Domain>(self, _: &Tile, _: L) -> bool {
+        D::LOGS
     }
 }

@@ -1,12 +1,13 @@
-"""An explicit formulation as a python-mip model that the user can extend."""
+"""A formulation as a python-mip model that the user can extend."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
 from functools import wraps
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +17,7 @@ from .._methods.milp.backend import checked_backend, unavailable
 from .._methods.milp.explicit import Explicit
 from .._methods.milp.program import Program, matrix, widened
 from .._methods.milp.search import Search
-from .._methods.milp.solve import check_formulation, checked_tolerance
+from .._methods.milp.solve import GENERATED, checked_formulation, checked_tolerance, run_method
 from .._methods.milp.worker import assemble
 from .._methods.problem import Problem
 from .._methods.run import Progress, Run
@@ -26,32 +27,49 @@ from .result import Result
 from .solve import conclude
 
 
+class _Preferred(str):
+    """A default formulation, which gives way to generated rows where it is past its limits."""
+
+
+_MILP_3 = _Preferred("milp-3")
+
+
 def build_milp(
     market: Market,
     max_sites: int | None = None,
     *,
     method: str = "pia",
-    formulation: str = "milp-3",
+    formulation: str | None = _MILP_3,
     tolerance: float | None = None,
     required: Iterable[Hashable] = (),
     excluded: Iterable[Hashable] = (),
     constraints: Any = (),
     backend: str | None = None,
 ) -> "MilpModel":
-    """Write out one of the paper's models, to add rows to, save or solve.
+    """A model of the choice of sites, to add variables and rows to.
 
-    The arguments are those of `solve`. `method` is "pia" or "tla", and `formulation` is
-    "ia-milp", "milp-2" or "milp-3". The default `tolerance` is the one for a gap of 1e-6.
+    The arguments are those of `solve`. `formulation` is "generated", which works at any size, or
+    one of the paper's "ia-milp", "milp-2" and "milp-3", which can also be saved. Left out, it is
+    "milp-3" where that is possible and "generated" elsewhere. The default `tolerance` is the one
+    for a gap of 1e-6.
     """
-    check_formulation(method, formulation)
+    preferred = formulation is _MILP_3
+    formulation = checked_formulation(method, None if preferred and method == "oa" else formulation)
     tolerance, backend = checked_tolerance(tolerance), checked_backend(backend)
     problem = Problem.checked(data_of(market), max_sites, required, excluded, constraints)
     search = Search(problem, Run(callback=lambda _: False), backend)
-    if tolerance is None:
-        search.start()
-        tolerance = search.default_tolerance()
-    explicit = Explicit.build(search, formulation, method == "tla", tolerance)
-    return MilpModel(search, explicit, method)
+    explicit = None
+    if formulation != GENERATED:
+        if tolerance is None:
+            search.start()
+        error = search.default_tolerance() if tolerance is None else tolerance
+        try:
+            explicit = Explicit.build(search, formulation, method == "tla", error)
+        except InputError:
+            if not preferred:
+                raise
+            formulation = GENERATED
+    return MilpModel(search, explicit, method, str(formulation), tolerance)
 
 
 class MilpModel:
@@ -59,26 +77,42 @@ class MilpModel:
 
     Attributes:
         model: The `mip.Model`. Add variables and linear rows, and tighten bounds; leave the rest.
+        formulation: Its name. Under "generated", `model` holds only the sites and the
+            constraints, and `solve` makes the objective's rows as it goes.
         sites: Each site's binary variable, by id. Its name is x and the site's position.
         scale: The approximate objective is `offset` + `scale` × the model's objective. It is
-            negative, since the model minimises.
+            negative, since the model minimises; and NaN under "generated".
         offset: See `scale`.
     """
 
-    def __init__(self, search: Search, explicit: Explicit, method: str) -> None:
-        self._problem, self._backend = search.problem, search.backend
+    def __init__(
+        self,
+        search: Search,
+        explicit: Explicit | None,
+        method: str,
+        formulation: str = "milp-3",
+        tolerance: float | None = None,
+    ) -> None:
+        self._problem, self._backend = search.problem, search.backend.name
         self._explicit, self._method = explicit, method
-        columns = range(explicit.program.gains.size)
+        self.formulation, self._tolerance = formulation, tolerance
+        self._built = search.rules if explicit is None else explicit.program
+        columns = range(self._built.gains.size)
         names = [f"x{at}" if at < search.sites else f"u{at - search.sites}" for at in columns]
         try:
-            self.model: Any = assemble({**explicit.program.plain(), "names": names}, search.backend)
+            self.model: Any = assemble({**self._built.plain(), "names": names}, search.backend.name)
         except Exception as error:
-            raise unavailable(search.backend, error) from None
+            raise unavailable(search.backend.name, error) from None
         labels = search.problem.market.site_ids
         self.sites: dict[Hashable, Any] = dict(zip(labels, self.model.vars, strict=False))
-        self.scale: float = -explicit.unit
-        self.offset: float = search.scope.objective + explicit.start
-        self._last_row = self.model.constrs[explicit.program.limits.size - 1]
+        self.scale: float = math.nan
+        self.offset: float = math.nan
+        if explicit is None:
+            # Either would quietly treat the model as if it had no objective.
+            self.model.optimize = self.model.write = _refuse_without_objective
+        else:
+            self.scale, self.offset = -explicit.unit, search.scope.objective + explicit.start
+        self._last_row = self.model.constrs[self._built.limits.size - 1]
         # python-mip cannot read these back, so note their use in order not to ignore them.
         self._unreadable: set[str] = set()
         for name in ("add_sos", "add_lazy_constr"):
@@ -114,7 +148,11 @@ class MilpModel:
         program, touched = self._program()
         search = Search(self._problem, run, self._backend)
         try:
-            outcome = search.finish(lambda: replace(self._explicit, program=program).solve(search))
+            if (explicit := self._explicit) is None:
+                search.extend(program)
+                outcome = run_method(search, self._method, self._tolerance, GENERATED)
+            else:
+                outcome = search.finish(lambda: replace(explicit, program=program).solve(search))
             problem = self._problem
             if outcome.sites is not None:
                 # A site that adds nothing may still be open to meet a row of the user's.
@@ -130,22 +168,22 @@ class MilpModel:
 
     def _program(self) -> tuple[Program, Any]:
         """The model with the user's changes, and which variables those involve."""
-        model, built = self.model, self._explicit.program
+        model, built = self.model, self._built
         variables = list(model.vars)
         gains = np.zeros(len(variables))
         for variable, gain in model.objective.expr.items():
             gains[variable.idx] = -gain
         kept = len(variables) >= built.gains.size and self._last_row.idx == built.limits.size - 1
         expected = np.pad(built.gains, (0, max(gains.size - built.gains.size, 0)))
+        otherwise = "" if self._explicit is None else ", or call model.optimize() yourself"
         if not kept or model.sense != "MIN" or not np.allclose(gains, expected, 1e-12, 1e-12):
             raise InputError(
                 "The model's objective was changed or a part of it removed, so its bound says "
-                "nothing about the market. Only add to it, or call model.optimize() yourself."
+                f"nothing about the market. Only add to it{otherwise}."
             )
         if self._unreadable or model.lazy_constrs_generator is not None:
             raise InputError(
-                "solve() cannot honour lazy constraints or SOS. Add them as rows, or call "
-                "model.optimize() yourself."
+                f"solve() cannot honour lazy constraints or SOS. Add them as rows{otherwise}."
             )
         starts, columns, values, limits = [0], [], [], []
         for number in range(built.limits.size, model.num_rows):
@@ -169,6 +207,14 @@ class MilpModel:
             np.concatenate([built.limits, limits]),
         )
         return program, touched
+
+
+def _refuse_without_objective(*_: object, **__: object) -> NoReturn:
+    raise InputError(
+        "This model's objective consists of generated rows, which exist only while its solve() "
+        "runs. Call that. To save or optimise the model yourself, build it with "
+        'formulation="milp-3" on a market that is small enough.'
+    )
 
 
 def _noting(method: Callable[..., Any], used: set[str]) -> Callable[..., Any]:

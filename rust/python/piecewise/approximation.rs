@@ -3,14 +3,15 @@
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use super::scope::{Compressed, NewFloats, Watch, compressed};
-use crate::piecewise::Approximation;
-use crate::python::arrays::{Floats, require};
+use super::scope::{NewFloats, Watch};
+use crate::piecewise::{Approximation, Node};
+use crate::python::arrays::{Floats, Positions, positions, require};
 
-#[pyclass(frozen, name = "Approximation", module = "footfall._core")]
+#[pyclass(name = "Approximation", module = "footfall._core")]
 pub struct PyApproximation {
     pub approximation: Approximation,
     pub free: usize,
+    pub count: usize,
     pub cells: usize,
 }
 
@@ -26,22 +27,21 @@ impl PyApproximation {
         self.approximation.shortfall
     }
 
-    /// Each group's constant, and its weights over the free sites.
+    /// One group after another: its weights for the node's free sites, then its constant.
     fn rows<'py>(
-        &self,
+        &mut self,
         py: Python<'py>,
+        node: (Positions<'_>, Positions<'_>, usize),
         x: Floats<'_>,
-        promise: Floats<'_>,
         watch: Watch,
-    ) -> PyResult<(NewFloats<'py>, Compressed<'py>)> {
-        let (x, promise) = (x.as_slice()?, promise.as_slice()?);
-        require(x.len() == self.free && promise.len() == self.free, "each free site needs an x")?;
+    ) -> PyResult<NewFloats<'py>> {
+        let (open, free) = (positions(&node.0, self.free)?, positions(&node.1, self.free)?);
+        let (node, x) = (Node { open, free, count: node.2 }, x.as_slice()?);
+        require(node.open.len() + node.count <= self.count, "the node must be in the scope")?;
+        require(x.len() == node.free.len(), "each free site needs an x")?;
         require(x.iter().all(|x| (0.0..=1.0).contains(x)), "x must be from 0 to 1")?;
-        // A row costs far more per cell than a vector pass does.
-        let work = self.cells.saturating_mul(4);
-        let rows = watch.run(py, work, |control| self.approximation.rows(x, promise, control))?;
-        let rows = rows.unwrap_or_default();
-        let constants = PyArray1::from_iter(py, rows.iter().map(|row| row.constant));
-        Ok((constants, compressed(py, rows.iter().map(|row| &row.terms[..]))))
+        let lines = &mut self.approximation;
+        let rows = watch.run(py, self.cells, |control| lines.rows(&node, x, control))?;
+        Ok(PyArray1::from_vec(py, rows.unwrap_or_default().concat()))
     }
 }

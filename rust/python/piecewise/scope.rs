@@ -1,7 +1,5 @@
 //! A problem's ranges, and the lines over them.
 
-use std::sync::Arc;
-
 use numpy::PyArray1;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyTimeoutError};
 use pyo3::prelude::*;
@@ -15,7 +13,7 @@ use crate::python::threads::{detached, watched};
 
 pub type NewFloats<'py> = Bound<'py, PyArray1<f64>>;
 /// The starts, columns and values of a sparse matrix.
-pub type Compressed<'py> = (NewPositions<'py>, NewPositions<'py>, NewFloats<'py>);
+type Compressed<'py> = (NewPositions<'py>, NewPositions<'py>, NewFloats<'py>);
 /// Each zone's row, start, shortfall and number of segments; their lengths and rises in turn; the
 /// attractions.
 type Polylines<'py> = ([NewPositions<'py>; 2], [NewFloats<'py>; 3], Compressed<'py>);
@@ -44,7 +42,7 @@ impl Watch {
     }
 }
 
-pub fn compressed<'py, 'a>(
+fn compressed<'py, 'a>(
     py: Python<'py>,
     rows: impl Iterator<Item = &'a [(usize, f64)]>,
 ) -> Compressed<'py> {
@@ -64,7 +62,8 @@ fn lines(tangents: bool, tolerance: f64) -> PyResult<(Lines, f64)> {
 
 #[pyclass(frozen, name = "Scope", module = "footfall._core")]
 pub struct PyScope {
-    scope: Arc<Scope>,
+    scope: Scope,
+    count: usize,
     cells: usize,
     /// The objective with the open sites alone.
     #[pyo3(get)]
@@ -95,7 +94,7 @@ impl PyScope {
         let scope = detached(py, threads, cells, || Scope::new(market, &open, &free, count))?;
         let Scope { value, potential, rounding, .. } = scope;
         let objective = market.baseline() + value;
-        Ok(Self { scope: Arc::new(scope), cells, objective, value, potential, rounding })
+        Ok(Self { scope, count, cells, objective, value, potential, rounding })
     }
 
     fn approximation(
@@ -106,11 +105,16 @@ impl PyScope {
         groups: usize,
         watch: Watch,
     ) -> PyResult<PyApproximation> {
-        let (lines, scope) = (lines(tangents, tolerance)?, self.scope.clone());
+        let (lines, scope) = (lines(tangents, tolerance)?, &self.scope);
         let found = watch
             .run(py, self.cells, |control| Approximation::new(scope, lines, groups, control))?;
         let approximation = found.ok_or_else(|| PyTimeoutError::new_err(()))?;
-        Ok(PyApproximation { approximation, free: self.scope.free, cells: self.cells })
+        Ok(PyApproximation {
+            approximation,
+            free: scope.free,
+            count: self.count,
+            cells: self.cells,
+        })
     }
 
     /// None past the `most` segments or attractions.

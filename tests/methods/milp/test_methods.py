@@ -1,6 +1,7 @@
 """Every method and formulation against enumeration."""
 
 import os
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from reference import Customers, all_plans, indicator, random_customers, random_
 
 import footfall as ff
 from footfall import paper
+from footfall._methods.milp.backend import Backend
 
 # Raise it for a longer run.
 REPEATS = int(os.environ.get("FOOTFALL_TEST_REPEATS", "1"))
@@ -54,23 +56,99 @@ def test_generated_rows_agree_with_enumeration(method, share, backend):
         check(parts, market, most, *rules, share, method=method, backend=backend)
 
 
+def small_case(rng, formulation):
+    """A market that an explicit formulation has to take: moderate utilities, and for "ia-milp" a
+    concave curve."""
+    zones, sites = int(rng.integers(1, 5)), int(rng.integers(2, 8))
+    curves = [ff.Fixed(), ff.Exponential(), ff.Ratio(), ff.Logistic(3, 1)]
+    curve = curves[0 if formulation == "ia-milp" else rng.integers(4)]
+    utility = np.where(rng.random((zones, sites)) < 0.2, -np.inf, rng.normal(0, 1, (zones, sites)))
+    demand, weight = rng.uniform(1, 9, zones), rng.choice([0.0, 1.0])
+    return Customers(demand, utility, np.zeros(zones), curve, weight, nest=rng.choice([1, 1, 0.8]))
+
+
 @pytest.mark.parametrize("method", ["pia", "tla"])
 @pytest.mark.parametrize("formulation", ["ia-milp", "milp-2", "milp-3"])
-def test_formulations_agree_with_enumeration_or_refuse(formulation, method, backend):
-    refusals, runs = [], (24 if backend == "cbc" else 10) * REPEATS
-    for seed in range(runs):
+def test_formulations_agree_with_enumeration(formulation, method, backend):
+    for seed in range((10 if backend == "cbc" else 4) * REPEATS):
         rng = np.random.default_rng([seed, ord(formulation[-1]), ord(method[0])])
-        sites, most = int(rng.integers(2, 9)), int(rng.integers(0, 5))
-        customers = random_customers(rng, int(rng.integers(1, 7)), sites, nests=True)
+        customers, most = small_case(rng, formulation), int(rng.integers(1, 5))
         market = customers.market(dense=rng.random() < 0.6)
-        rules, share = random_rules(rng, sites, most), rng.choice([0.1, 0.01])
+        rules = random_rules(rng, len(market.site_ids), most)
         options = {"method": method, "formulation": formulation, "backend": backend}
+        check([customers], market, most, *rules, rng.choice([0.1, 0.02]), **options)
+
+
+@pytest.mark.parametrize("formulation", ["ia-milp", "milp-3"])
+def test_formulations_are_right_or_refuse_at_any_range_of_utilities(formulation):
+    outcomes = Counter()
+    for seed in range(16 * REPEATS):
+        rng = np.random.default_rng([seed, ord(formulation[-1])])
+        customers = random_customers(rng, int(rng.integers(1, 4)), 5, nests=True)
+        options = {"method": ["pia", "tla"][seed % 2], "formulation": formulation}
         try:
-            check([customers], market, most, *rules, share, **options)
+            check([customers], customers.market(), 2, {}, np.ones(16, bool), 0.1, **options)
+            outcomes["right"] += 1
         except ff.InputError as error:
-            refusals.append(str(error))
-    assert all("generated rows" in refusal for refusal in refusals)
-    assert len(refusals) < 0.75 * runs
+            outcomes["refused" if "generated rows" in str(error) else str(error)] += 1
+    assert outcomes.keys() == {"right", "refused"}
+
+
+@pytest.mark.parametrize("method", ["pia", "tla"])
+def test_generated_rows_solve_the_same_lines_as_the_explicit_model(method):
+    """A coarse tolerance shows the lines in the bound; Ψ itself would give the optimum."""
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        utility, curve = rng.normal(0, 1.5, (6, 7)), [ff.Ratio(), ff.Logistic(3, 1)][seed % 2]
+        market = ff.Market(np.full(6, 10), utility, np.zeros(6), curve, 1)
+        ours, written = (
+            ff.solve(market, 3, method=method, tolerance=0.2, formulation=formulation)
+            for formulation in (None, "milp-2")
+        )
+        assert ours.bound > ff.solve(market, 3).objective + 0.01
+        # Both add the chords' shortfall, which generated rows may round up to ε.
+        assert -1e-4 <= ours.bound - written.bound <= (1e-4 if method == "tla" else 0.01)
+
+
+@pytest.mark.parametrize("method", ["pia", "tla", "oa"])
+def test_running_costs_and_closures_agree_with_enumeration(method):
+    sizes = set()
+    for seed in range(12 * REPEATS):
+        rng = np.random.default_rng(seed)
+        curve = [ff.Fixed(), ff.Logistic(3, 1)][seed % 2]
+        customers = Customers(np.ones(12), rng.normal(-1, 2, (12, 8)), np.zeros(12), curve)
+        costs, plans = rng.random(8) * [1, 4, 200][seed % 3], all_plans(8, 8)
+        best = (2 * customers.objectives(plans) - plans @ costs).max()
+        result = ff.solve(
+            customers.market(existing=[0]), profit=ff.Profit(2, costs), closable=[0], method=method
+        )
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(best, rel=1e-6)
+        assert result.bound >= best - 1e-12
+        sizes.add(len(result.sites))
+    assert 0 in sizes
+    assert len(sizes) > 2
+    with pytest.raises(ff.InputError, match='formulation="milp-3" cannot take running costs'):
+        ff.solve(customers.market(), profit=ff.Profit(2, costs), formulation="milp-3")
+
+
+@pytest.mark.parametrize("fault", ["failed", "infeasible", "noise"])
+def test_wrong_answers_to_the_linear_programs_cost_only_time(monkeypatch, fault):
+    rng, resolve, calls = np.random.default_rng(2), Backend.resolve, []
+
+    def spoiled(*arguments):
+        status, solution, prices = resolve(*arguments)
+        calls.append(status)
+        return status if fault == "noise" else fault, solution, prices * rng.random(prices.size)
+
+    monkeypatch.setattr(Backend, "resolve", spoiled)
+    customers = Customers(np.ones(9), rng.normal(0, 2, (9, 7)), np.zeros(9), ff.Logistic(3, 2))
+    plans, price = all_plans(7, 3), rng.uniform(1, 2, 7)
+    best = customers.objectives(plans[plans @ price <= 4.2]).max()
+    result = ff.solve(customers.market(), 3, method="oa", constraints=ff.Budget(4.2, price))
+    assert calls
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(best, rel=1e-6)
 
 
 @pytest.mark.parametrize("size", [1e-8, 1.0, 1e8])

@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import footfall as ff
+from footfall._methods.milp import process
 
 SCRIPT = """
 import numpy as np, footfall as ff
@@ -110,3 +111,43 @@ def test_a_forked_daemon_has_a_back_end_of_its_own():
     child.join(60)
     assert child.exitcode == 0
     assert answers.get() == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_the_worker_leaves_standard_input_idle():
+    """On Windows, a library that inspects it hangs while a thread reads from it."""
+    best_objective(3)
+    worker = process.take()
+    try:
+        assert os.readlink(f"/proc/{worker.process.pid}/fd/0") == os.devnull
+    finally:
+        worker.release()
+
+
+def test_a_host_program_is_never_started_as_python(monkeypatch, tmp_path):
+    expected = best_objective(3)
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "qgis-bin.exe"))
+    monkeypatch.setattr(process, "_idle", [])
+    assert best_objective(3) == expected
+    (worker,) = process._idle
+    worker.close()
+    assert "python" in os.path.basename(worker.process.args[0])
+
+    for name in ("exec_prefix", "base_exec_prefix"):
+        monkeypatch.setattr(sys, name, str(tmp_path))
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(ff.InputError, match=r"qgis-bin\.exe.*Put python3\.\d+ on PATH"):
+        best_objective(3)
+
+
+def test_without_python_mip_only_the_milp_methods_are_missing():
+    script = (
+        "import sys; sys.modules['mip'] = None\n"
+        + SCRIPT.format(zones=30, sites=12)
+        + "print(ff.solve(market, 3).status, ff.breakpoints(market, 0, 0.1).segments > 0)\n"
+        "for function in (ff.solve, ff.build_milp):\n"
+        "    try: function(market, 3, method='pia')\n"
+        "    except ff.InputError as error: print('pip install mip' in str(error))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.stdout.split(), done.stderr) == (["optimal", "True", "True", "True"], "")

@@ -1,23 +1,17 @@
-"""Send programs to a worker process, and keep idle workers for the next solve."""
+"""Have a back end solve programs, in a worker process."""
 
-import atexit
-import contextlib
-import math
-import os
-import pickle
-import subprocess
 import sys
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any, Literal
 
 import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.errors import InputError
-from . import worker as worker_script
+from .process import Worker, take
 from .program import Program
 
 _REMEDIES = {
@@ -41,10 +35,16 @@ class Answer:
 
 
 def checked_backend(backend: str | None) -> str:
-    """The back end's name."""
+    """The back end's name, if python-mip is there to reach it."""
     name = "cbc" if backend is None else str(backend).lower()
     if name not in _REMEDIES:
         raise InputError(f"backend {backend!r} is unknown. Use one of: {', '.join(_REMEDIES)}.")
+    if find_spec("mip") is None:
+        raise InputError(
+            'The methods "pia", "tla" and "oa" and build_milp need the package python-mip, which '
+            "is not installed. Run pip install mip; its solver CBC has no build for macOS before "
+            '15 or Windows on ARM. Or use method="exact", which needs no MILP solver.'
+        )
     return name
 
 
@@ -58,111 +58,57 @@ def unavailable(backend: str, cause: object) -> InputError:
     )
 
 
-def optimise(
-    program: Program,
-    backend: str,
-    *,
-    seconds: float,
-    waiting: Callable[[], None],
-    gap: float = 0.0,
-    cutoff: float = -math.inf,
-) -> Answer:
-    """Maximise to within the absolute `gap`. Solutions below `cutoff` may be ignored.
+class Backend:
+    """One solve's use of a back end. `waiting` is called several times a second, and may raise."""
 
-    `waiting` is called several times a second, and may raise to end the solve.
-    """
-    deadline = time.monotonic() + seconds + _GRACE_SECONDS
-    settings = {"backend": backend, "seconds": seconds, "gap": gap, "cutoff": cutoff}
-    worker = _take()
-    try:
-        worker.send((sys.path, program.plain(), settings))
-        while not worker.finished.wait(_POLL_SECONDS):
-            if time.monotonic() >= deadline:
-                worker.close()
-                return Answer("open", math.inf, [])
-            waiting()
-    except BaseException:
-        worker.close()
-        raise
-    reply = worker.reply
-    if reply is None:
-        worker.close()
-        raise RuntimeError(
-            f"The process of the back end {backend} ended without an answer (exit status "
-            f'{worker.process.returncode}). Try another backend, or method="exact".'
-        )
-    if isinstance(reply, str):
-        worker.close()
-        raise unavailable(backend, reply)
-    _idle.append(worker)
-    return Answer(reply[0], reply[1], [np.array(solution) for solution in reply[2]])
+    def __init__(
+        self, name: str, remaining: Callable[[], float], waiting: Callable[[], None]
+    ) -> None:
+        self.name, self._remaining, self._waiting = name, remaining, waiting
+        self._worker: Worker | None = None
 
+    def optimise(self, program: Program, gap: float) -> Answer:
+        """Maximise to within the absolute `gap`."""
+        settings = {"backend": self.name, "seconds": self._remaining(), "gap": gap}
+        status, bound, solutions = self._ask("solve", program.plain(), settings)
+        return Answer(status, bound, [np.array(solution) for solution in solutions])
 
-class _Worker:
-    def __init__(self) -> None:
-        # Not multiprocessing, which reruns the user's script and is barred from daemon processes.
-        # Its own session keeps the terminal's Ctrl-C from reaching it.
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", worker_script.__file__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-        )
-        self.finished = threading.Event()
-        self.reply: Any = None
+    def load(self, program: Program) -> None:
+        """Keep a linear program for `resolve`."""
+        self._ask("load", program.plain(), self.name)
 
-    def send(self, request: object) -> None:
-        """Start the exchange on a thread, since pipes block and cannot be polled everywhere."""
-        self.finished.clear()
-        self.reply = None
-        threading.Thread(target=self._exchange, args=(request,), daemon=True).start()
+    def resolve(
+        self, bounds: list[tuple[int, float, float]], rows: dict[str, Any], replace: bool
+    ) -> tuple[str, Floats, Floats]:
+        """Change the kept program and solve it: how that ended, its solution and its duals."""
+        status, solution, duals = self._ask("resolve", bounds, rows, replace)
+        return status, np.array(solution, np.float64), np.array(duals, np.float64)
 
-    def _exchange(self, request: object) -> None:
-        requests, replies = self.process.stdin, self.process.stdout
-        with contextlib.suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
-            if requests and replies:
-                pickle.dump(request, requests)
-                requests.flush()
-                self.reply = pickle.load(replies)
-        self.finished.set()
+    def release(self) -> None:
+        """Leave the worker to the next solve."""
+        if self._worker is not None:
+            self._worker.release()
+        self._worker = None
 
-    def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
-            with contextlib.suppress(OSError):
-                pipe.close()
-
-
-# A list's append and pop are atomic, so threads need no lock.
-_idle: list[_Worker] = []
-_inherited: list[_Worker] = []
-
-
-def _take() -> _Worker:
-    while True:
+    def _ask(self, task: str, *arguments: object) -> Any:
+        deadline = time.monotonic() + self._remaining() + _GRACE_SECONDS
+        worker = self._worker = self._worker or take()
         try:
-            worker = _idle.pop()
-        except IndexError:
-            return _Worker()
-        if worker.process.poll() is None:
-            return worker
-        worker.close()
-
-
-@atexit.register
-def _close_idle() -> None:
-    while _idle:
-        _idle.pop().close()
-
-
-def _disown() -> None:
-    """A forked child must neither use nor end its parent's workers."""
-    _inherited.extend(_idle)
-    _idle.clear()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_disown)
+            worker.send((sys.path, task, arguments))
+            while not worker.finished.wait(_POLL_SECONDS):
+                if time.monotonic() >= deadline:
+                    raise TimeoutError
+                self._waiting()
+        except BaseException:
+            worker.close()
+            raise
+        if worker.reply is None:
+            worker.close()
+            raise RuntimeError(
+                f"The process of the back end {self.name} ended without an answer (exit status "
+                f'{worker.process.returncode}). Try another backend, or method="exact".'
+            )
+        if isinstance(worker.reply, str):
+            worker.close()
+            raise unavailable(self.name, worker.reply)
+        return worker.reply

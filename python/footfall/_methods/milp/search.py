@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..._model.proof import Status
 from ..native import solve_native
 from ..problem import Problem
 from ..run import Outcome, Run
-from .backend import Answer, optimise
+from .backend import Answer, Backend
 from .program import SOLVER_ERROR, Program, side_rows
 
 
@@ -23,27 +24,57 @@ class Search:
     """
 
     def __init__(self, problem: Problem, run: Run, backend: str) -> None:
-        self.problem, self.run, self.backend = problem, run, backend
+        self.problem, self.run = problem, run
+        self.backend = Backend(backend, lambda: run.remaining, self._heed_callback)
         self.sites = len(problem.market.sites)
         self.free = _free_sites(problem)
         self.count = min(max(problem.limit - problem.required.size, 0), self.free.size)
         core = problem.market.core
         self.scope = Scope(core, problem.required, self.free, self.count, run.threads)
+        self.costs = np.zeros(self.sites) if problem.costs is None else problem.costs
+        self.base = self.scope.objective - float(self.costs[problem.required].sum())
+        """The objective of the required sites alone."""
         self.rules = Program.of_rules(problem, self.free)
+        self._extended = False
+        self.refused: set[bytes] = set()
+        """The plans that were offered, and that only the user's own rows rule out."""
         self.plan: Positions | None = None
         self.objective = -math.inf
-        self.ceiling = self.scope.potential
+        self.ceiling = self.scope.potential - float(np.minimum(self.costs[self.free], 0).sum())
         """On the true gain of every plan."""
         self.nodes = 0
         self._in_callback = False
         """Tells a `TimeoutError` that the user's callback raised from our own."""
 
+    def extend(self, rules: Program) -> None:
+        """Take the rules with the user's variables, rows and bounds, before any plan is offered."""
+        lower, upper, sites = rules.lower.copy(), rules.upper.copy(), self.sites
+        lower[:sites] = np.maximum(lower[:sites], self.rules.lower)
+        upper[:sites] = np.minimum(upper[:sites], self.rules.upper)
+        integer = rules.integer | (np.arange(lower.size) < sites)
+        lower[integer], upper[integer] = (
+            np.ceil(lower[integer] - 1e-9),
+            np.floor(upper[integer] + 1e-9),
+        )
+        lower[lower < -1e20], upper[upper > 1e20] = -np.inf, np.inf
+        self.rules, self._extended = replace(rules, lower=lower, upper=upper, integer=integer), True
+
+    @property
+    def gain(self) -> float:
+        """The best plan's."""
+        return self.objective - self.base
+
     @property
     def bound(self) -> float:
         """On the objective of every plan."""
         scope = self.scope
-        size = abs(scope.objective) + scope.value + self.ceiling
-        return scope.objective + self.ceiling + scope.rounding * size
+        size = (
+            abs(scope.objective)
+            + abs(self.base - scope.objective)
+            + scope.value
+            + abs(self.ceiling)
+        )
+        return self.base + self.ceiling + scope.rounding * size
 
     @property
     def proved(self) -> bool:
@@ -55,16 +86,16 @@ class Search:
     def room(self) -> float:
         """The gap as an amount: by the best plan, and no finer than a back end can tell."""
         if self.plan is None:
-            return max(self.run.gap, 4 * SOLVER_ERROR) * self.ceiling
-        gain = self.objective - self.scope.objective
-        finest = 4 * SOLVER_ERROR * (self.scope.value + gain)
+            return max(self.run.gap, 4 * SOLVER_ERROR) * abs(self.ceiling)
+        spent = np.abs(self.costs[self.plan]).sum()
+        finest = 4 * SOLVER_ERROR * float(self.scope.value + abs(self.gain) + spent)
         return max(self.run.gap * abs(self.objective), finest)
 
     def default_tolerance(self) -> float:
         """An ε at which all zones' errors, up and down, take half of the gap."""
         market = self.problem.market
         zones = len(market.zones) * len(market.segments)
-        return (self.room or self.run.gap * self.ceiling) / (4 * zones)
+        return (self.room or self.run.gap * abs(self.ceiling)) / (4 * zones)
 
     @property
     def watch(self) -> tuple[float, int, Callable[..., bool]]:
@@ -82,7 +113,10 @@ class Search:
         """Keep `plan` if it is the best so far. False if it breaks a rule."""
         if not self.problem.rules.allows(plan):
             return False
-        objective = self.problem.market.core.objective(plan)
+        if self._extended and plan is not self.plan and not self._can_complete(plan):
+            self.refused.add(plan.tobytes())
+            return False
+        objective = self.problem.market.core.objective(plan) - float(self.costs[plan].sum())
         if objective > self.objective:
             self.plan, self.objective = plan, objective
         return True
@@ -103,14 +137,15 @@ class Search:
             if found.stopped is Status.INTERRUPTED:
                 raise KeyboardInterrupt
 
-    def optimise(self, program: Program, gap: float = 0.0, cutoff: float = -math.inf) -> Answer:
-        """Run the back end within the time that is left."""
+    def begin_solve(self) -> None:
+        """Count an LP or MILP, if there is time for one."""
         self.check()
         self.nodes += 1
-        seconds, waiting = self.run.remaining, self._heed_callback
-        return optimise(
-            program, self.backend, seconds=seconds, waiting=waiting, gap=gap, cutoff=cutoff
-        )
+
+    def optimise(self, program: Program, gap: float = 0.0) -> Answer:
+        """Run the back end within the time that is left."""
+        self.begin_solve()
+        return self.backend.optimise(program, gap)
 
     def finish(self, method: Callable[[], None]) -> Outcome:
         """Run `method`, which leaves no plan only if it has proved that there is none."""
@@ -123,14 +158,31 @@ class Search:
             if self._in_callback:
                 raise
             stopped = Status.TIME_LIMIT
+        finally:
+            self.backend.release()
         return Outcome(self.plan, self.bound, stopped, self.nodes)
 
     def failure(self) -> RuntimeError:
-        """The error for a back end that gave up before there was a plan."""
+        """The error for a back end that gave up where nothing can stand in for it."""
         return RuntimeError(
-            f"The back end {self.backend} failed on this problem's numbers. "
+            f"The back end {self.backend.name} failed on this problem's numbers. "
             'Try another backend, or method="exact".'
         )
+
+    def _can_complete(self, plan: Positions) -> bool:
+        """Whether the added variables have values that meet the rows with exactly these sites."""
+        lower, upper = self.rules.lower.copy(), self.rules.upper.copy()
+        x = np.isin(np.arange(self.sites), plan)
+        lower[: self.sites] = np.maximum(lower[: self.sites], x)
+        upper[: self.sites] = np.minimum(upper[: self.sites], x)
+        if (lower > upper).any():
+            return False
+        answer = self.optimise(replace(self.rules, lower=lower, upper=upper))
+        if answer.status == "failed":
+            raise self.failure()
+        if answer.status == "open" and not answer.solutions:
+            raise TimeoutError
+        return answer.status != "infeasible"
 
     def _heed_callback(self) -> None:
         if self._report():

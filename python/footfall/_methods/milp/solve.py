@@ -8,8 +8,10 @@ from ..problem import Problem
 from ..run import Outcome, Run
 from .backend import checked_backend
 from .explicit import FORMULATIONS, Explicit
-from .generation import Generation
 from .search import Search
+from .tree import Tree
+
+GENERATED = "generated"
 
 
 def solve_milp(
@@ -22,16 +24,26 @@ def solve_milp(
 ) -> Outcome:
     """Solve by generated rows, or by one of the explicit formulations."""
     tolerance = checked_tolerance(tolerance)
-    if formulation is not None:
-        check_formulation(method, formulation)
-    search = Search(problem, run, checked_backend(backend))
+    formulation = checked_formulation(method, formulation)
+    if problem.costs is not None and formulation != GENERATED:
+        raise InputError(
+            f'formulation="{formulation}" cannot take running costs. Leave formulation out: the '
+            "default, generated rows, takes them."
+        )
+    return run_method(
+        Search(problem, run, checked_backend(backend)), method, tolerance, formulation
+    )
+
+
+def run_method(search: Search, method: str, tolerance: float | None, formulation: str) -> Outcome:
+    """The same with checked arguments, under the search's rules."""
     tangents = method == "tla"
 
     def approximate(tolerance: float) -> None:
-        if formulation is not None:
+        if formulation != GENERATED:
             Explicit.build(search, formulation, tangents, tolerance).solve(search)
         elif not search.proved:
-            Generation(search, tangents, tolerance).run()
+            Tree(search, tangents, tolerance).run()
 
     def solve() -> None:
         search.start()
@@ -41,6 +53,9 @@ def solve_milp(
             approximate(tolerance)
         else:
             _refine(search, approximate)
+            # An optimum of zero leaves no room for any error.
+            if search.plan is not None and search.room == 0 and formulation == GENERATED:
+                approximate(0.0)
 
     return search.finish(solve)
 
@@ -61,14 +76,19 @@ def checked_tolerance(tolerance: float | None) -> float | None:
     return None if tolerance is None else number("tolerance", tolerance, least=0, above=True)
 
 
-def check_formulation(method: str, formulation: str) -> None:
-    """Refuse an unknown formulation, or a method that has none."""
+def checked_formulation(method: str, formulation: str | None) -> str:
+    """The formulation's name, unless it is unknown or the method lacks it."""
+    if formulation is None or formulation == GENERATED:
+        if method not in ("pia", "tla", "oa"):
+            raise InputError(f'method="{method}" builds no MILP. Use method="pia", "tla" or "oa".')
+        return GENERATED
     if formulation not in FORMULATIONS:
         raise InputError(
             f"formulation {formulation!r} is unknown. Use one of: {', '.join(FORMULATIONS)}; "
-            "or leave it out for generated rows."
+            f'or "{GENERATED}" for generated rows.'
         )
     if method not in ("pia", "tla"):
         raise InputError(
             f'method="{method}" has no explicit formulation. Use method="pia" or "tla".'
         )
+    return formulation

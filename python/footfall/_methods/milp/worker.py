@@ -21,7 +21,7 @@ INTEGER_TOLERANCE = 1e-9
 def assemble(program: dict[str, Any], backend: str) -> Any:
     """The python-mip model that minimises the negative of the program's objective.
 
-    Only for a minimum do back ends agree on what a cutoff means, and on what an MPS file does.
+    Only for a minimum do back ends agree on what an MPS file means.
     """
     import mip
 
@@ -33,11 +33,20 @@ def assemble(program: dict[str, Any], backend: str) -> Any:
         model.add_var(names[at] if names else "", lower, upper, -gain, "I" if whole else "C")
         for at, (gain, lower, upper, whole) in enumerate(columns)
     ]
-    terms, values = [variables[at] for at in program["columns"]], program["values"]
-    starts = program["starts"]
-    for start, end, limit in zip(starts, starts[1:], program["limits"], strict=False):
-        model.add_constr(mip.LinExpr(terms[start:end], values[start:end], -limit, "<"))
+    _add_rows(model, variables, program)
     return model
+
+
+def _add_rows(model: Any, variables: list[Any], rows: dict[str, Any]) -> None:
+    import mip
+
+    terms, values, starts = (
+        [variables[at] for at in rows["columns"]],
+        rows["values"],
+        rows["starts"],
+    )
+    for start, end, limit in zip(starts, starts[1:], rows["limits"], strict=False):
+        model.add_constr(mip.LinExpr(terms[start:end], values[start:end], -limit, "<"))
 
 
 def solve(program: dict[str, Any], settings: dict[str, Any]) -> tuple[str, float, list[Any]]:
@@ -53,9 +62,6 @@ def solve(program: dict[str, Any], settings: dict[str, Any]) -> tuple[str, float
     if settings["backend"] == "cbc":
         # Its cuts and preprocessing cost more than they save on these rows, and can be inexact.
         model.cuts = model.preprocess = model.clique = 0
-        if math.isfinite(settings["cutoff"]):
-            import_module("mip.cbc").cbc_set_parameter(model.solver, "heur", "off")
-            model.cutoff = -settings["cutoff"]
     elif settings["backend"] == "highs":
         # python-mip does not pass the integer tolerance on to HiGHS.
         model.solver._set_double_option_value("mip_feasibility_tolerance", INTEGER_TOLERANCE)  # noqa: SLF001
@@ -78,15 +84,51 @@ def solve(program: dict[str, Any], settings: dict[str, Any]) -> tuple[str, float
     return "infeasible" if empty else "failed", math.inf, []
 
 
+class _LinearProgram:
+    """An LP that is kept, so that each solve starts from the last one's basis."""
+
+    def __init__(self, program: dict[str, Any], backend: str) -> None:
+        self.model = assemble(program, backend)
+        self.model.threads = 1
+        self.model.infeas_tol = self.model.opt_tol = 1e-8
+        self.variables = list(self.model.vars)
+        self.built = len(program["limits"])
+
+    def solve(
+        self, bounds: list[tuple[int, float, float]], rows: dict[str, Any], replace: bool
+    ) -> tuple[str, list[float], list[float]]:
+        """Change bounds and add rows, perhaps in place of those added so far.
+
+        Returns how the solve ended, the solution, and each row's dual price.
+        """
+        import mip
+
+        model = self.model
+        for at, lower, upper in bounds:
+            self.variables[at].lb, self.variables[at].ub = lower, upper
+        if replace and model.num_rows > self.built:
+            model.remove(list(model.constrs)[self.built :])
+        _add_rows(model, self.variables, rows)
+        status = model.optimize(relax=True)
+        if status == mip.OptimizationStatus.OPTIMAL:
+            solution = [variable.x for variable in self.variables]
+            return "closed", solution, [-(row.pi or 0.0) for row in model.constrs]
+        return "infeasible" if status == mip.OptimizationStatus.INFEASIBLE else "failed", [], []
+
+
 def _serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
+    # On Windows, loading CBC's Fortran runtime inspects standard input, and waits for any read on
+    # it to end. So the pipes move to descriptors that no library knows.
+    incoming, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
     def listen() -> None:
         try:
             while True:
-                requests.put(pickle.load(sys.stdin.buffer))
+                requests.put(pickle.load(incoming))
         finally:
             # The parent is gone, perhaps in the middle of a solve.
             os._exit(0)
@@ -95,15 +137,25 @@ def _serve() -> None:
     # hangs a later solve. So models are collected here only, between solves.
     gc.disable()
     threading.Thread(target=listen, daemon=True).start()
+    kept: Any = None
     while True:
-        sys.path[:], program, settings = requests.get()
+        sys.path[:], task, arguments = requests.get()
+        reply: Any = ()
         try:
-            reply: Any = solve(program, settings)
+            if "mip" not in sys.modules:
+                import_module("mip")
+                # This spares each collection a walk through the libraries.
+                gc.freeze()
+            if task == "load":
+                kept = _LinearProgram(*arguments)
+            else:
+                reply = (kept.solve if task == "resolve" else solve)(*arguments)
         except Exception as error:
             reply = f"{type(error).__name__}: {error}"
         pickle.dump(reply, replies)
         replies.flush()
-        gc.collect(0)
+        if task != "resolve":
+            gc.collect()
 
 
 if __name__ == "__main__":
