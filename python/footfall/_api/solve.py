@@ -126,8 +126,6 @@ def search(
     if method in MILP_METHODS:
         from .._methods.milp.solve import solve_milp
 
-        if problem.costs is not None:
-            raise InputError(f'method="{method}" cannot take a profit. Use method="auto".')
         check_provable(problem.market)
         return solve_milp(problem, run, method, tolerance, formulation, backend)
     if formulation is not None or backend is not None:

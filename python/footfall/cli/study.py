@@ -30,7 +30,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add = parser.add_argument
     add("--out", metavar="DIR", required=True, help="for finished runs, tables and pictures")
     add("--data", metavar="DIR", help="holds hm14, orlib and us (default: $FOOTFALL_DATA)")
-    add("--instances", metavar="NAME", nargs="+", help="such as cap101 (default: all 27)")
+    add("--instances", metavar="NAME", nargs="+", help="such as cap101 or NYC (default: all)")
     add("--sample", metavar="N", type=int, help="run N of each instance's 81 settings")
     add("--time-limit", metavar="T", type=float, help=f"seconds a run (default: {_SECONDS:g})")
     add(
@@ -45,8 +45,8 @@ def run(args: argparse.Namespace) -> int:
     """Make the missing runs, write the tables and pictures, then print the tables."""
     from .._base.checks import count, number
     from .._output.writing import as_path, write_files
-    from ..paper import NAMES
     from ..paper._cases import Design
+    from ..paper._grid import names_in
     from ..paper._journal import Journal
     from ..paper._study import run_cases
     from ..paper._tables import markdown
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
         sample = count("--sample", args.sample, least=1)
     if args.time_limit is not None:
         seconds = number("--time-limit", args.time_limit, least=0, above=True)
-    design = Design(tuple(dict.fromkeys(args.instances or NAMES)), sample)
+    design = Design(tuple(dict.fromkeys(args.instances or names_in(args.data))), sample)
     cases, folder = design.cases(), as_path("--out", args.out)
     journal = Journal(folder, seconds)
     terminal = sys.stderr is not None and sys.stderr.isatty()

@@ -47,7 +47,8 @@ class Relaxation:
         self._lower, self._upper = self._rules.lower, self._rules.upper
         # The first rule is the site count, which the certificate meets exactly.
         self._sides = self._rules.rows[1:].T.tocsr()
-        self._side_sizes = abs(self._rules.rows[1:]).sum(axis=1) + np.abs(self._rules.limits[1:])
+        sizes: Floats = np.asarray(abs(self._rules.rows[1:]).sum(axis=1))
+        self._side_sizes: Floats = sizes + np.abs(self._rules.limits[1:])
         self._sent = 0
         """How many of the node's rows the back end has; none after `start`."""
         self._unit, self._shifts = 1.0, np.zeros(groups)
@@ -123,7 +124,7 @@ class Relaxation:
     ) -> Certificate:
         """The most that the priced sum of the rows allows within the node's bounds and count."""
         rows, sites = node.rows, self._search.sites
-        costs = -(self._sides @ prices) if prices.any() else np.zeros(self._width)
+        costs = -np.asarray(self._sides @ prices) if prices.any() else np.zeros(self._width)
         costs[:sites] += shares @ rows.weights
         bound = shares @ rows.constants + prices @ self._rules.limits[1:]
         bound += costs[:sites] @ node.lower[:sites] + _RULE_SLACK * (prices @ self._side_sizes)

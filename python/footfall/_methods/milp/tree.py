@@ -151,7 +151,7 @@ class Tree:
         self._relaxation.start(node)
         point = node.centre = self._inherited(node, free, count)
         # A point that breaks a rule says nothing about the relaxation's value.
-        sound = bool((self._rules.rows @ point <= self._rules.limits + _WHOLE).all())
+        sound = bool((np.asarray(self._rules.rows @ point) <= self._rules.limits + _WHOLE).all())
         reached, solution = -math.inf, point
         for _ in range(_MOST_ROUNDS[not root]):
             rows = generator.rows(node, free, count, point)
