@@ -57,6 +57,12 @@ def test_polygons_are_filled_but_not_their_holes():
     assert shapely.intersects_xy(squares().union_all(), found["x"], found["y"]).all()
 
 
+def test_an_island_of_two_zones_gets_no_candidates_at_sea():
+    zones = pd.concat([lattice(5, 5), lattice(1, 2).eval("x = x + 30")]).assign(id=range(27))
+    points = candidates(zones, ff.Grid(0.5))[["x", "y"]]
+    assert KDTree(zones[["x", "y"]]).query(points)[0].max() < 1.5
+
+
 def test_one_zone_gets_one_candidate():
     assert candidates(lattice(1, 1), ff.Grid(5))[["x", "y"]].to_numpy().tolist() == [[0, 0]]
 

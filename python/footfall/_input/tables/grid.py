@@ -103,8 +103,10 @@ def _candidates(
         outline = plane.flat(shapely.get_coordinates(shapes))
         low, high = np.nanmin(outline, axis=0), np.nanmax(outline, axis=0)
     else:
-        if (neighbours := min(len(distinct) - 1, 2)) > 0:
-            reach = _REACH * np.ravel(tree.query(distinct, k=[neighbours + 1])[0])
+        if len(distinct) > 1:
+            # The second neighbour bridges uneven gaps, but not the water around a pair of zones.
+            nearest_two = np.asarray(tree.query(distinct, k=[2, 3])[0])
+            reach = _REACH * np.minimum(2 * nearest_two[:, 0], nearest_two[:, 1])
             reach = np.minimum(reach, _MOST_REACHES * np.median(reach))
         low, high = flat.min(axis=0) - reach.max(), flat.max(axis=0) + reach.max()
     counts = np.maximum(np.ceil((high - low) / spacing), 1)
