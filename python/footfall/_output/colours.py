@@ -35,7 +35,7 @@ LINE_STYLES = {
 NAME_STYLES = {
     "city": ("#2b333b", 16),
     "district": ("#505a64", 12),
-    "landmark": ("#6a4a2a", 12),
+    "landmark": ("#6a4a2a", 11),
     "street": ("#3f454c", 10.5),
 }
 """Colour and size in pixels."""

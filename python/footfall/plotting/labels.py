@@ -16,7 +16,8 @@ from .ground import POINTS_PER_PIXEL
 _LETTER_WIDTH = 0.58
 _MARKER_POINTS = 7
 _SITE_FONT = 9
-_MOST_STREETS, _MOST_PLACES, _LONGEST = 14, 16, 44
+_MOST_NAMES = {"city": 12, "district": 14, "landmark": 3, "street": 14}
+_LONGEST = 44
 _KM_PER_DEGREE = 111.195
 
 
@@ -29,7 +30,8 @@ class Labels:
         self.scale = float((np.array(ax.bbox.size) * 72 / ax.figure.dpi / size).min())
         self.size = size * self.scale
         # Everything written is a chain of discs: x, y and radius.
-        spots = (markers - self.corner) * self.scale
+        scale_bar = np.linspace((0.03, 0.04), (0.23, 0.04), 10) * self.size
+        spots = np.vstack([(markers - self.corner) * self.scale, scale_bar])
         self.taken = np.column_stack([spots, np.full(len(spots), _MARKER_POINTS)])
 
     def sites(self, names: Iterable[str], points: Floats, colour: str = "black") -> None:
@@ -53,10 +55,10 @@ class Labels:
 
     def places(self, flat: FlatMap, names: Sequence[PlaceName]) -> None:
         """The first of `names` that fit, each once."""
-        left, written = {True: _MOST_STREETS, False: _MOST_PLACES}, set()
+        left, written = dict(_MOST_NAMES), set()
         for name in names:
             is_street, text = name.kind == "street", name.text[:_LONGEST]
-            if not left[is_street] or text in written:
+            if not left[name.kind] or text in written:
                 continue
             colour, pixels = NAME_STYLES[name.kind]
             font, point = (
@@ -68,7 +70,7 @@ class Labels:
             free = (each for each in offsets if self._take(text, font, point, each, name.angle))
             if (offset := next(free, None)) is None:
                 continue
-            left[is_street] -= 1
+            left[name.kind] -= 1
             written.add(text)
             self.ax.annotate(
                 text,

@@ -46,12 +46,12 @@ function drawSiteNames(context, room, sites, colour = INK) {
 /** The basemap's names, which come in order of importance, until the map has enough. */
 function drawPlaceNames(context, view, room, labels) {
   if (!labels.names) return;
-  const written = [], left = { street: view.width * view.height / 28_000, other: view.width * view.height / 24_000 };
+  const area = view.width * view.height, written = [];
+  const left = { city: area / 24_000, district: area / 24_000, landmark: 2 + area / 300_000, street: area / 32_000 };
   Object.assign(context, { textAlign: "center", strokeStyle: "#ffffffd9", lineWidth: 3 });
   view.each(labels, (i, x, y) => {
     const kind = labels.kinds[i], text = shortened(labels.names[i], 44);
-    const group = kind === "street" ? kind : "other";
-    if (left[group] < 1) return;
+    if (left[kind] < 1) return;
     if (written.some((other) => other.text === text && Math.hypot(other.x - x, other.y - y) < REPEAT_PIXELS)) return;
     const [colour, size] = labels.styles[kind];
     context.font = `${{ city: "700", district: "600", landmark: "italic 600" }[kind] ?? ""} ${size}px system-ui, sans-serif`;
@@ -62,13 +62,14 @@ function drawPlaceNames(context, view, room, labels) {
       const middle = [across + along * Math.cos(angle), down + along * Math.sin(angle)];
       return [middle[0] - reach, middle[1] - reach, middle[0] + reach, middle[1] + reach];
     });
-    const nudges = kind === "street" ? [[0, 0]] : [[0, 0], [0, -22], [0, 22], [-half, 0], [half, 0], [-half - 14, -14], [half + 14, -14]];
+    const sideways = [0, -half, half].map((right) => Math.min(Math.max(x + right, half + 12), view.width - half - 62) - x);
+    const nudges = kind === "street" ? [[0, 0]] : [0, ...sideways].flatMap((right) => [[right, 0], [right, -16], [right, 16]]);
     const spot = nudges.map(([right, down]) => [x + right, y + down])
       .find((spot) => chain(...spot).every((box) => room.isFree(box)));
     if (!spot) return;
     room.taken.push(...chain(...spot));
     written.push({ text, x, y });
-    left[group]--;
+    left[kind]--;
     context.save();
     context.translate(...spot);
     context.rotate(angle);
