@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::extract::Extract;
-use super::geometry::curve_position;
+use super::geometry::{curve_position, distance, point};
 use super::graph::{Graph, TICKS_PER_MINUTE, Ticks};
 use super::job::{Fault, Job, Stage};
 use super::network::Network;
@@ -17,6 +17,8 @@ use super::{components, pbf, turns};
 
 /// Fewer threads search where their labels could together take more memory than this.
 const SEARCH_BYTES: usize = 1 << 31;
+/// Sources that are farther apart share so few routes that they are quicker searched apart.
+const BATCH_METRES: f64 = 3000.0;
 const BUILDING_STEPS: usize = 6;
 
 /// The trips to measure. Points are longitude and latitude.
@@ -77,7 +79,7 @@ pub fn travel_times(
     nearby.retain(|&source| snaps[source as usize].is_some());
     let location = |source: u32| points[source as usize].map(|part| (part * 1e7) as i32);
     nearby.sort_by_cached_key(|&source| curve_position(location(source)));
-    let mut rows = search_all(&graph, &nearby, request, job)?;
+    let mut rows = search_all(&graph, &batches(&nearby, &points), request, job)?;
     rows.sort_unstable_by_key(|row| row.0);
 
     let snap_metres = snaps.iter().map(|snap| snap.map_or(f64::INFINITY, |snap| snap.metres));
@@ -102,23 +104,33 @@ fn snap_all(
     snaps
 }
 
+/// Cuts `sources`, in which neighbours follow each other, into the groups that share a search.
+fn batches<'a>(mut sources: &'a [u32], points: &[[f64; 2]]) -> Vec<&'a [u32]> {
+    let place = |source: u32| point(points[source as usize]);
+    let mut batches = Vec::new();
+    while let Some(first) = sources.first().map(|&first| place(first)) {
+        let near = |source: &&u32| distance(first, place(**source)) <= BATCH_METRES;
+        let count = sources.iter().take(LANES).take_while(near).count();
+        batches.extend(sources.split_off(..count));
+    }
+    batches
+}
+
 /// A source, with the terminals that it reaches.
 pub(super) type Row = (u32, Vec<(u32, Ticks)>);
 
 pub(super) fn search_all(
     graph: &Graph,
-    sources: &[u32],
+    batches: &[&[u32]],
     request: &Request,
     job: Job,
 ) -> Result<Vec<Row>, Fault> {
-    job.begin(Stage::Searching, sources.len());
+    job.begin(Stage::Searching, batches.iter().map(|batch| batch.len()).sum());
     let mut cutoff = (request.cutoff_minutes * TICKS_PER_MINUTE).round() as Ticks;
     // A time is kept exactly if its minutes, as they are reported, are within the cutoff.
     cutoff -= Ticks::from(f64::from(cutoff) / TICKS_PER_MINUTE > request.cutoff_minutes);
     let affordable = SEARCH_BYTES / (Search::NODE_BYTES * graph.arcs.len()).max(1);
     let workers = rayon::current_num_threads().min(affordable).max(1);
-    let batches: Vec<&[u32]> =
-        sources.chunks(sources.len().div_ceil(workers).clamp(1, LANES)).collect();
     let (next, pairs) = (AtomicUsize::new(0), AtomicUsize::new(0));
     let work = |_| {
         let (mut search, mut rows) = (Search::new(graph, cutoff), Vec::new());

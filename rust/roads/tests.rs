@@ -1,6 +1,7 @@
 //! The search against a plain one, and the parsers. Whole maps are tested from Python.
 
 use super::graph::{Arc, Graph, Grouped};
+use super::search::LANES;
 use super::shapes::{Ruler, clipped_ring, joined};
 use super::table::search_all;
 use super::tags::{duration, speed_limit};
@@ -52,12 +53,13 @@ fn request(cutoff_minutes: f64, most_pairs: usize) -> Request<'static> {
 fn a_contracted_search_agrees_with_bellman_ford() {
     let job = Job { control: &Control::default(), meter: &Meter::default() };
     let sources: Vec<u32> = (0..SOURCES).collect();
+    let batches: Vec<&[u32]> = sources.chunks(LANES).collect();
     for seed in 0..10 {
         let arcs = random_arcs(seed);
         let graph = graph(&arcs).contracted(job).unwrap();
         assert!(graph.arcs.len() < NODES as usize - 100);
         for (minutes, cutoff) in [(f64::INFINITY, u32::MAX - 1), (0.9, 90_000)] {
-            let rows = search_all(&graph, &sources, &request(minutes, usize::MAX), job).unwrap();
+            let rows = search_all(&graph, &batches, &request(minutes, usize::MAX), job).unwrap();
             assert_eq!(rows.len(), sources.len());
             assert!(rows.iter().any(|row| !row.1.is_empty()));
             for (source, row) in rows {
@@ -71,7 +73,8 @@ fn a_contracted_search_agrees_with_bellman_ford() {
 fn a_search_ends_at_the_limit_of_pairs_or_when_interrupted() {
     let job = Job { control: &Control::default(), meter: &Meter::default() };
     let (graph, sources) = (graph(&random_arcs(0)), (0..SOURCES).collect::<Vec<_>>());
-    let search = |most| search_all(&graph, &sources, &request(f64::INFINITY, most), job).err();
+    let search =
+        |most| search_all(&graph, &[&sources[..LANES]], &request(f64::INFINITY, most), job).err();
     assert_eq!(search(10), Some(Fault::TooManyPairs));
     job.control.interrupt();
     assert_eq!(search(usize::MAX), Some(Fault::Stopped));

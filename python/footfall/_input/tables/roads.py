@@ -108,7 +108,7 @@ def _name_stranded(
             raise InputError(f"Every {kind} is {distant}: {some(group)}. {_COVER}")
 
     def name(finding: str, side: int, chosen: NDArray[np.bool_], fault: str, remedy: str) -> None:
-        if names := [ids[side][row] for row in np.flatnonzero(chosen)]:
+        if names := [ids[side][row] for row in np.flatnonzero(chosen).tolist()]:
             share = None
             if side == 0 and demand is not None and demand.any():
                 share = float(demand[chosen].sum() / demand.sum())
