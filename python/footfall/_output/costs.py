@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from .. import _core
 from .._model.utility import SparseUtility
-from .formats import _cell
+from .formats import inert_text
 
 # The core hands back this many pairs at a time, so that Ctrl-C is obeyed in between.
 _PAIRS_AT_ONCE = 10**6
@@ -26,5 +26,5 @@ def costs_csv(
 
 
 def _quoted(label: str) -> str:
-    text = _cell(label)
+    text = inert_text(label)
     return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;"\t\r\n') else text

@@ -43,7 +43,7 @@ def json_bytes(document: Mapping[str, Any]) -> bytes:
 def csv_bytes(table: "pd.DataFrame") -> bytes:
     """A CSV file that a spreadsheet shows and does not run."""
     texts = {
-        name: table[name].map(_cell, na_action="ignore")
+        name: table[name].map(inert_text, na_action="ignore")
         for name in table.select_dtypes(exclude=["number", "bool"])
     }
     text = table.assign(**{str(name): column for name, column in texts.items()}).to_csv(
@@ -53,7 +53,8 @@ def csv_bytes(table: "pd.DataFrame") -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
-def _cell(value: Any) -> str:
+def inert_text(value: Any) -> str:
+    """`value` as text that a spreadsheet shows and does not run."""
     text = label(value)
     return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
