@@ -44,6 +44,8 @@ def random_question(seed, *, profit=None, closures=None, sizes=None, rules=None)
     )
     zones, sites = int(rng.integers(1, 25)), int(rng.integers(2, 9))
     segments = [random_customers(rng, zones, sites, True) for _ in range(rng.choice([1, 1, 2]))]
+    if seed % 7 == 0:
+        segments = [replace(segment, nest=0.0) for segment in segments]
     existing = rng.random(sites) < (0.45 if closures else 0.15)
     parts = [s.market(dense=seed % 3 > 0, existing=np.flatnonzero(existing)) for s in segments]
     market = parts[0] if len(parts) == 1 else ff.Market.from_segments(parts)
@@ -52,7 +54,9 @@ def random_question(seed, *, profit=None, closures=None, sizes=None, rules=None)
     new, shut = plans & ~existing, ~plans & existing
     options, constraints = {}, []
     margin = rng.choice([1, 0.03, 40, 0], p=[0.3, 0.35, 0.3, 0.05]) if profit else 1
-    gross = sum(replace(s, demand=margin * s.demand).objectives(plans) for s in segments)
+    # At a nest of 2⁻⁷⁰ the formula gives the best site's attraction to the last digit.
+    scaled = (replace(s, demand=margin * s.demand, nest=s.nest or 2.0**-70) for s in segments)
+    gross = sum(segment.objectives(plans) for segment in scaled)
     costs = np.zeros(sites)
     if profit:
         worth = np.ptp(gross) / sites * rng.choice([0.05, 0.5, 2, 20])

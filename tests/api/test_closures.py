@@ -13,13 +13,15 @@ import footfall as ff
 
 def demand_by_place(customers, plan):
     """Each zone's demand at each site, at the competitors, and outside the market."""
-    relative = (customers.utility - customers.rivals[:, None]) / customers.nest
+    nest = customers.nest or 2.0**-70
+    relative = (customers.utility - customers.rivals[:, None]) / nest
     opened = np.where(plan, relative, -np.inf)
     total = np.logaddexp.reduce(opened, axis=1)
     today = 0.0 if isinstance(customers.reference, str) else customers.rivals - customers.reference
-    log_odds = customers.nest * total
+    log_odds = nest * total
     size = customers.demand * expansion_at(customers.curve, np.logaddexp(0, log_odds) + today)
-    parts = np.exp(opened - np.where(np.isfinite(total), total, 0)[:, None])
+    parts = np.exp(opened - opened.max(1, initial=-1e300, keepdims=True))
+    parts /= np.maximum(parts.sum(1, keepdims=True), 1)
     ours = size * expit(log_odds)
     return np.column_stack([ours[:, None] * parts, size - ours, customers.demand - size])
 

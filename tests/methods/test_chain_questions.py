@@ -38,6 +38,25 @@ def test_the_best_plan_is_that_of_enumeration(parts):
     assert solved > 0.7 * MARKETS
 
 
+@pytest.mark.parametrize("method", ["greedy", "local_search"])
+def test_heuristics_keep_the_counts_and_do_no_worse_than_today(method):
+    closures = 0
+    for seed in range(MARKETS // 2):
+        question = random_question(seed, closures=True, sizes=False, rules=False)
+        try:
+            result = ff.solve(question.market, method=method, **question.options)
+        except ff.InputError as error:
+            assert "found no plan that keeps max_closures" in str(error)  # noqa: PT017
+            continue
+        row, today = question.row(result.sites, result.closed), question.row(())
+        assert question.allowed[row]
+        assert result.objective == pytest.approx(question.objectives[row], abs=question.rounding)
+        if question.allowed[today] and "closable" in question.options:
+            assert result.objective >= question.objectives[today] - question.rounding
+        closures += len(result.closed)
+    assert closures > MARKETS // 10
+
+
 def is_padded(question, row):
     """Whether a plan has a needless new site that adds nothing, as far as doubles can tell."""
     plan, gross = question.plans[row], question.gross
