@@ -22,9 +22,9 @@ from .._methods.milp.worker import assemble
 from .._methods.problem import Problem
 from .._methods.run import Progress, Run
 from .base_market import data_of
+from .conclusion import conclude
 from .market import Market
 from .result import Result
-from .solve import conclude
 
 
 class _Preferred(str):

@@ -13,7 +13,7 @@ from .._model.precision import check_provable
 from .._model.profit import Profit
 from .alternatives import checked_request, with_alternatives
 from .base_market import data_of
-from .conclusion import conclude as conclude
+from .conclusion import conclude
 from .market import Market
 from .result import Result
 from .weak_rivals import solve_with_closer_rivals

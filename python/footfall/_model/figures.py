@@ -151,8 +151,8 @@ def _with_closures(
 
     def traced(part: Any, sources: Floats, destinations: Floats) -> Any:
         demands = dict(part.site_demand)
-        for site, row in zip(market.sites.take(new), sources.reshape(-1, 3).tolist(), strict=True):
-            demands[site] = SiteDemand(demands[site].captured, *row)
+        for site, own in zip(market.sites.take(new), sources.reshape(-1, 3), strict=True):
+            demands[site] = SiteDemand(demands[site].captured, *own.tolist())
         closures = []
         for site, row in zip(ids, destinations.reshape(len(ids), -1), strict=True):
             own = row[2:]
