@@ -62,6 +62,15 @@ def test_trade_areas_and_one_sites_share_before_and_after(show, market):
     assert page.inner_text("#map-title") == "Our leading site in each zone"
 
 
+def test_the_view_survives_a_window_that_shrinks_to_nothing(show, town, town_result):
+    page = show(town_result, town)
+    page.click("#zoom-in")
+    zoom = view(page)[2]
+    for width, height in ((1, 1), (400, 700), (1200, 1200)):
+        page.set_viewport_size({"width": width, "height": height})
+        assert view(page)[2] == pytest.approx(zoom)
+
+
 def test_white_space_under_a_profit(show, market):
     plan = market.evaluate([], profit=ff.Profit(2, [0, 0, 100, 5000]))
     gains = plan.white_space(market).set_index("id")["gain"]

@@ -76,7 +76,7 @@ class _Plane:
         if self.meridian is None:
             return np.column_stack([x, -y])
         east = ((x - self.meridian + 180) % 360 - 180) * np.cos(np.radians(y))
-        return _KM_PER_DEGREE * np.column_stack([east, -y])
+        return np.column_stack([east * _KM_PER_DEGREE, -y * _KM_PER_DEGREE])
 
     def original(self, points: Floats) -> Floats:
         if self.meridian is None:

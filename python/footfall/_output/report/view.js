@@ -2,6 +2,7 @@
 
 // A drawing slower than this waits for the end of a gesture.
 const FRAME_MILLISECONDS = 30;
+const LEAST_PIXELS = 50;
 
 class View {
   /** `mercator` is where the data's origin lies, in degrees; null for plain x and y. */
@@ -14,9 +15,9 @@ class View {
       zoomControl: false, attributionControl: false, trackResize: false,
       zoomSnap: 0, zoomDelta: 0.75, wheelPxPerZoomLevel: 50,
     });
+    this.isMercator = Boolean(mercator);
+    this.limitZoom();
     this.home();
-    this.map.setMinZoom(Math.max(this.homeZoom - 4, -1));
-    this.map.setMaxZoom(mercator ? Math.max(this.homeZoom + 3, 20) : this.homeZoom + 14);
     if (basemap.tiles) {
       L.tileLayer(basemap.tiles, { minZoom: -1, maxZoom: 99, maxNativeZoom: 19, minNativeZoom: 0 })
         .addTo(this.map);
@@ -50,12 +51,22 @@ class View {
     this.show(0, 0, 1);
   }
 
+  /** Keeps the same area in sight. A page that is hidden or being captured has no size to fit. */
   resize() {
-    const before = this.homeZoom;
-    this.map.invalidateSize({ animate: false });
-    const change = this.homeZoom - before;
-    if (change) this.map.setZoom(this.map.getZoom() + change, { animate: false });
-    this.redraw();
+    const { map } = this, { clientWidth, clientHeight } = map.getContainer();
+    if (Math.min(clientWidth, clientHeight) < LEAST_PIXELS || map.getSize().equals([clientWidth, clientHeight])) return;
+    const wasHidden = Math.min(map.getSize().x, map.getSize().y) < LEAST_PIXELS;
+    const centre = map.getCenter(), closer = map.getZoom() - this.homeZoom;
+    map.invalidateSize({ animate: false });
+    this.limitZoom();
+    if (wasHidden) this.home();
+    else map.setView(centre, this.homeZoom + closer, { reset: true });
+  }
+
+  limitZoom() {
+    const { homeZoom } = this;
+    const maxZoom = this.isMercator ? Math.max(homeZoom + 3, 20) : homeZoom + 14;
+    L.setOptions(this.map, { minZoom: Math.min(Math.max(homeZoom - 4, -1), homeZoom), maxZoom });
   }
 
   redraw() {
