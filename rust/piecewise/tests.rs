@@ -120,7 +120,9 @@ fn every_tangent_of_an_envelope_clears_the_lines_and_the_bridge_is_tight() {
             if on_bridge {
                 (touch.value, touch.slope) = envelopes.bridge::<_, Logs>(touch.log_total, 0);
             }
-            let lowest = points.iter().map(|&at| touch.clearance(at)).fold(f64::MAX, f64::min);
+            // A slope that has underflowed says nothing about totals that much larger.
+            let in_range = points.iter().filter(|at| at.log_total < touch.log_total + 600.0);
+            let lowest = in_range.map(|&at| touch.clearance(at)).fold(f64::MAX, f64::min);
             assert!(
                 lowest >= -1e-10 * touch.value - 1e-15 * rise,
                 "{reach:?} {from} {to} {touch:?} {lowest}"
