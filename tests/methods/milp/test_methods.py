@@ -132,6 +132,11 @@ def test_running_costs_and_closures_agree_with_enumeration(method):
         ff.solve(customers.market(), profit=ff.Profit(2, costs), formulation="milp-3")
 
 
+def test_plans_that_tie_under_coarse_tangents_are_not_searched_one_by_one(data):
+    market = paper.load("cap131", data).market(1, 0.01, ff.Logistic())
+    assert ff.solve(market, 10, method="tla", tolerance=0.01).nodes < 20
+
+
 @pytest.mark.parametrize("fault", ["failed", "infeasible", "noise"])
 def test_wrong_answers_to_the_linear_programs_cost_only_time(monkeypatch, fault):
     rng, resolve, calls = np.random.default_rng(2), Backend.resolve, []

@@ -8,6 +8,11 @@ from .search import Search
 
 # More groups save a few passes over the zones, and make each LP slower.
 _GROUPS = 12
+# For a site whose x is zero the core saves time by a weight that can be ε too large in each zone.
+# That blurs ties, so every site gets this x unless passes are long and all ε together are slight.
+_LEAST_X = 1e-100
+_LONG_PASS_PAIRS = 1 << 20
+_SLIGHT = 1e-3
 
 
 class Generator:
@@ -19,10 +24,15 @@ class Generator:
         self.groups = max(self._lines.groups, 1)
         self.shortfall = self._lines.shortfall
         """The most by which the approximate gain of a plan lies below its true one."""
+        zones = len(search.problem.market.zones) * len(search.problem.market.segments)
+        gain = search.ceiling if search.plan is None else search.gain
+        hurried = zones * search.free.size > _LONG_PASS_PAIRS and zones * tolerance < _SLIGHT * gain
+        self._least_x = 0.0 if hurried or tolerance == 0 else _LEAST_X
 
     def rows(self, node: Node, free: Positions, count: int, point: Floats) -> Rows:
         """For each group, the row for the node's plans that is deepest at `point`."""
-        table = self._table(np.flatnonzero(node.lower[self._search.free]), free, count, point[free])
+        opened = np.flatnonzero(node.lower[self._search.free])
+        table = self._table(opened, free, count, np.maximum(point[free], self._least_x))
         weights = np.zeros((self.groups, self._search.sites))
         weights[:, free] = table[:, :-1]
         return Rows(np.arange(self.groups), table[:, -1], weights, np.zeros(self.groups, np.int64))
