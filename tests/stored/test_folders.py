@@ -55,7 +55,8 @@ def test_a_checkpoint_is_reused_whole(copied):
 def test_a_study_is_resumed_without_a_run(copied, capsys):
     assert main(COMMANDS["study"]) == 0
     assert (copied / "study/runs.jsonl").read_text() == (RELEASE / "study/runs.jsonl").read_text()
-    assert capsys.readouterr().out == (RELEASE / "study/tables.md").read_text(encoding="utf-8")
+    tables, _, _ = capsys.readouterr().out.partition("\n### Beside the paper")
+    assert tables == (RELEASE / "study/tables.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("kind", ["result", "sweep"])

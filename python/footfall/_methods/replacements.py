@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from .._base.checks import Positions
+from .._core import replacements
 from .._model.runners_up import Replacement
 from .problem import Problem
 
 
 def best_replacements(problem: Problem, plan: Positions) -> tuple[Replacement, ...]:
     """One for each new site of `plan`, then one for each closure, in the market's order."""
-    from .._core import replacements as core_replacements
-
     market = problem.market
     everything = np.arange(len(market.sites))
     is_open, is_existing = np.isin(everything, plan), np.isin(everything, market.existing)
@@ -21,7 +20,7 @@ def best_replacements(problem: Problem, plan: Positions) -> tuple[Replacement, .
     for side, of_kind in enumerate((~is_existing, is_existing)):
         ends = [np.flatnonzero(is_free & of_kind & state) for state in (is_open, ~is_open)]
         if ends[side].size:
-            best = core_replacements(market.core, problem.rules, plan, *ends)[side]
+            best = replacements(market.core, problem.rules, plan, *ends)[side]
             found |= dict(zip(ends[side].tolist(), best, strict=True))
 
     def replacement(site: int) -> Replacement:

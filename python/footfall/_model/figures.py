@@ -11,6 +11,7 @@ import numpy as np
 from .._base.checks import Floats, Positions
 from .._base.ids import NO_POSITIONS
 from .._base.records import filled
+from .._core import flows
 from .market import MarketData
 from .precision import evaluate_segment
 from .profit import ProfitTerms
@@ -145,8 +146,6 @@ def _with_closures(
     plan: _Kind, market: MarketData, closed: Positions, kept: Positions, new: Positions
 ) -> _Kind:
     """Adds the closures. The new sites' sources then count from today, with those still open."""
-    from .._core import flows
-
     ids, receivers = market.sites.take(closed), market.sites.take([*kept, *new])
 
     def traced(part: Any, sources: Floats, destinations: Floats) -> Any:

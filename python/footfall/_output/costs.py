@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .. import _core
+from .._core import cost_rows
 from .._model.utility import SparseUtility
 from .formats import inert_text
 
@@ -21,7 +21,7 @@ def costs_csv(
     step = _PAIRS_AT_ONCE * len(zones) // (minutes.values.size + 1) + 1
     for first in range(0, len(zones), step):
         rows = minutes.starts[first : first + step + 1], minutes.columns, minutes.values
-        parts.append(_core.cost_rows(zones[first : first + step], places, *rows, every_pair))
+        parts.append(cost_rows(zones[first : first + step], places, *rows, every_pair))
     return b"".join(parts)
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ... import _core
 from ..._base.checks import Floats
+from ..._core import RoadFault, road_basemap
 from .extract import checked_extract, refusal
 from .progress import reporting
 
@@ -50,8 +50,8 @@ def basemap(
     path = checked_extract(path)
     try:
         with reporting() as report:
-            shapes, places = _core.road_basemap(path, bounds, most_points, report)
-    except _core.RoadFault as fault:
+            shapes, places = road_basemap(path, bounds, most_points, report)
+    except RoadFault as fault:
         raise refusal(path, fault) from None
 
     def lines(wanted: str) -> list[Floats]:

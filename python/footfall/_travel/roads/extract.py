@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from ... import _core
 from ..._base import limits
 from ..._base.errors import InputError
+from ..._core import RoadFault
 
 MOST_EXTRACT_BYTES = 500 * 10**6
 # The memory that a byte of a city's extract takes at the peak.
@@ -35,7 +35,7 @@ def checked_extract(value: object) -> Path:
     return path.absolute()
 
 
-def refusal(path: Path, fault: "_core.RoadFault") -> InputError:
+def refusal(path: Path, fault: RoadFault) -> InputError:
     """The core's complaint about the file, with a remedy."""
     kind, detail = fault.args
     if kind == "too many nodes":

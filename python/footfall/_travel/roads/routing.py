@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _core
 from ..._base import limits
 from ..._base.checks import Floats, number
 from ..._base.errors import InputError
+from ..._core import RoadFault, road_speeds, road_times
 from ..._model.utility import SparseUtility, Utility
 from ..decay import Decay
 from ..listed import ListedTravel
@@ -64,10 +64,10 @@ class Roads:
         bounds = self.cutoff, self.snap_metres, most_pairs
         try:
             with reporting() as report:
-                (starts, columns, minutes), metres = _core.road_times(
+                (starts, columns, minutes), metres = road_times(
                     self.path, profile, zones, places, bounds, threads, report
                 )
-        except _core.RoadFault as fault:
+        except RoadFault as fault:
             if fault.args[0] == "too many pairs":
                 raise InputError(
                     f"More than {most_pairs:,} pairs of zone and place are in reach, which is all "
@@ -144,7 +144,7 @@ def _checked_speeds(speeds: object, travel: str) -> dict[str, float]:
         return {}
     if not isinstance(speeds, Mapping):
         raise InputError('speeds must be a dict of km/h, such as {"residential": 20}.')
-    defaults = dict(_core.road_speeds(travel))
+    defaults = dict(road_speeds(travel))
     (least, most), chosen = _SPEED_RANGE, {}
     for name, value in speeds.items():
         if name != "all" and name not in defaults:
