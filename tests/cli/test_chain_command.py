@@ -35,6 +35,9 @@ def test_close_two_open_three_and_show_the_runners_up(footfall, town, tmp_path):
     assert [plan["objective"] for plan in found["alternatives"]] == pytest.approx(objectives)
     today = 0.05 * chain.evaluate([]).captured_demand - costs[list(chain.existing)].sum()
     assert found["before"]["objective"] == pytest.approx(today)
+    earned = 0.05 * found["captured_demand"]
+    parts = {"contribution": earned, "running_costs": earned - result.objective}
+    assert found["accounts"] == pytest.approx({"margin": 0.05, "weighted_surplus": 0, **parts})
 
     assert json.loads((tmp_path / "out/result.json").read_text())["closures"] == found["closures"]
     table = {path.stem: pd.read_csv(path) for path in (tmp_path / "out").glob("*.csv")}

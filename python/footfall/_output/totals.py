@@ -85,5 +85,6 @@ def _totals(plan: Figures) -> dict[str, Any]:
     names = "objective", "captured_demand", "market_share", "market_size", "total_demand", "surplus"
     totals = {name: getattr(plan, name) for name in names}
     if plan.accounts is not None:
-        totals["accounts"] = {k: v for k, v in vars(plan.accounts).items() if k != "site_costs"}
+        parts = "margin", "contribution", "weighted_surplus", "running_costs"
+        totals["accounts"] = {name: getattr(plan.accounts, name) for name in parts}
     return totals
