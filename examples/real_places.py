@@ -22,7 +22,7 @@ towns = towns.drop_duplicates("name")[["name", "population", "latitude", "longit
 market = ff.Market.from_tables(
     zones=towns,
     sites=towns.drop_duplicates("admin1code"),  # the largest town of each province
-    competitors=towns[:3],
+    competitors=towns[:3].assign(name=lambda rivals: "Rival " + rivals["name"]),
     beta=0.02,  # a depot's pull halves every 35 km
     outside_utility=-3,  # not ordering at all is as good as a depot 150 km away
 )
