@@ -4,6 +4,7 @@ site_description: Site selection in a competitive market, with a proven gap
 # Plain files, so that the site also opens from a disk.
 use_directory_urls: false
 hooks: [docs/.site/pages.py]
+extra_css: [site.css]
 watch: [README.md, CHANGELOG.md, CONTRIBUTING.md, python]
 
 theme:

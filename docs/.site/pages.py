@@ -19,6 +19,8 @@ REFERENCE = {
     "footfall.paper": "reference/paper.md",
 }
 LINK = re.compile(r"(?<=\]\()(?:\.\./|docs/)?([^)#]+)")
+# Keeps a flag from breaking after its dashes.
+STYLE = ".md-typeset :not(pre) > code { display: inline-block; line-height: 1.4; }"
 TABLE_ROW = re.compile(r"^\| \[(.+?)\]\((.+?)\) \|", re.MULTILINE)
 
 
@@ -26,6 +28,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     """Add the generated pages. A page that the README does not list goes last in the menu."""
     for source, name in OUTSIDE.items():
         files.append(File.generated(config, name, content=(ROOT / source).read_text("utf-8")))
+    files.append(File.generated(config, "site.css", content=STYLE))
     package = griffe.load("footfall", search_paths=[ROOT / "python"])
     for module, name in REFERENCE.items():
         exports = package.modules_collection[module].exports

@@ -157,8 +157,8 @@ class Market(BaseMarket):
             zones: `id`, `demand`, and `lat`, `lon` or `x`, `y`. Usual other names are recognised.
                 "book.xlsx#name" picks a sheet, and likewise a layer.
             sites: `id` and coordinates; optionally `attractiveness`, `cost` (of opening),
-                `group`, `status`.
-                A `Grid` in place of a table generates candidates over the zones.
+                `running_cost`, `group`, `status`. A `Grid` in place of a table generates
+                candidates over the zones.
             competitors: `id` and coordinates; optionally `attractiveness`.
             stores: More sites, whose status is "existing" unless they state another.
             costs: Travel costs, which give d in place of coordinates: `zone`, `site`, `cost`, or a

@@ -30,10 +30,15 @@ class Result:
     gap: float | None
     """(bound − objective) / |objective|."""
     status: Status
+    """Whether the plan is proved best within the gap that was asked for, and if not, why."""
     seconds: float
+    """How long the solve took."""
     method: str
+    """The method that ran."""
     nodes: int
+    """How many nodes were searched."""
     evaluation: Evaluation = field(repr=False, compare=False)
+    """What the plan brings: in total, by site and by zone."""
     alternatives: tuple["Result", ...] = field(default=(), repr=False)
     """The next-best plans that were asked for, best first. Each one's bound is on the plans that
     differ enough from those before it."""

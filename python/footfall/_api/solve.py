@@ -49,7 +49,8 @@ def solve(
     Args:
         market: The market.
         max_sites: The most new sites. Optional under a `profit`, or where `constraints` limit them.
-        method: "auto" (which runs "exact"), "greedy", "local_search", "pia", "tla" or "oa".
+        method: "exact", "greedy", "local_search", "pia", "tla" or "oa". "auto" runs "exact", or
+            "pia" where a `formulation` or `backend` is named.
         tolerance: The error ε allowed per zone, for "pia" and "tla". By default it follows `gap`.
         gap: Stop once (bound − objective) / |objective| is proved to be at most this.
         time_limit: Seconds after which the best plan so far is returned.

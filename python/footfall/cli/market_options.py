@@ -50,7 +50,8 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
     add(
         "--sites",
         **FILES,
-        help="id and coordinates; optionally attractiveness, cost (of opening), group and status",
+        help="id and coordinates; optionally attractiveness, cost (of opening), running_cost, "
+        "group and status",
     )
     add(
         "--grid",

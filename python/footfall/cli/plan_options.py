@@ -29,7 +29,12 @@ def add_profit_options(parser: argparse.ArgumentParser) -> None:
         help="earnings per unit of captured demand; the objective is then those less the "
         "running_cost column of all open sites",
     )
-    add("--running-cost", type=float, metavar="C", help="one cost for every site, for no column")
+    add(
+        "--running-cost",
+        type=float,
+        metavar="C",
+        help="one running cost for every site, in place of the column",
+    )
 
 
 def profit_from_args(args: argparse.Namespace, margin: float | None = None) -> "Profit | None":
