@@ -96,6 +96,27 @@ def test_alternatives_are_those_of_enumeration(parts):
     assert listed > MARKETS
 
 
+@pytest.mark.parametrize("method", ["pia", "tla", "oa"])
+def test_the_milp_methods_rank_the_plans_as_enumeration_does(method):
+    listed = 0
+    # Every seventh market has nest_scale=0, which these methods refuse.
+    questions = (random_question(seed) for seed in range(MARKETS // 10) if seed % 7)
+    for question in (question for question in questions if question.allowed.any()):
+        result = ff.solve(question.market, method=method, alternatives=2, **question.options)
+        assert_best(question, result)
+        left, objectives = question.allowed.copy(), question.objectives
+        for plan in (result, *result.alternatives):
+            row = question.row(plan.sites, plan.closed)
+            assert left[row]
+            assert plan.status == "optimal"
+            assert plan.objective == pytest.approx(objectives[row], abs=question.rounding)
+            above = np.flatnonzero(left & (objectives > plan.bound + question.rounding))
+            assert all(is_padded(question, other) for other in above)
+            left[row] = False
+        listed += len(result.alternatives)
+    assert listed > MARKETS // 20
+
+
 def test_replacements_are_the_best_single_changes():
     kinds = set()
     for seed in range(MARKETS):

@@ -89,6 +89,12 @@ def test_a_step_that_is_too_steep_gets_no_bound(method, slope):
     assert ff.solve(market, 2, method="local_search").status == "feasible"
 
 
+@pytest.mark.parametrize("formulation", ["generated", "milp-3"])
+def test_a_step_that_is_too_steep_gets_no_model(formulation):
+    with pytest.raises(ff.InputError, match=r"Logistic\(slope=.* Give a slope"):
+        ff.build_milp(stepped(1e17), 2, formulation=formulation)
+
+
 @pytest.mark.parametrize("curve", [ff.Exponential(1e200), ff.Ratio(1e-200), ff.Ratio(1e200)])
 def test_a_curve_whose_derivatives_overflow_gets_no_bound(curve):
     with pytest.raises(ff.InputError, match=r"(rate|half) from 1e-30 to 1e\+30"):

@@ -9,7 +9,6 @@ from .._methods.native import solve_native
 from .._methods.problem import Problem
 from .._methods.run import Outcome, Progress, Run
 from .._model.closures import Closures
-from .._model.precision import check_provable
 from .._model.profit import Profit
 from .alternatives import checked_request, with_alternatives
 from .base_market import data_of
@@ -127,7 +126,6 @@ def search(
     if method in MILP_METHODS:
         from .._methods.milp.solve import solve_milp
 
-        check_provable(problem.market)
         return solve_milp(problem, run, method, tolerance, formulation, backend)
     if formulation is not None or backend is not None:
         raise InputError(

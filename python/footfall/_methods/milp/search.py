@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._base.checks import Floats, Positions
 from ..._core import Scope
+from ..._model.precision import check_provable
 from ..._model.proof import Status
 from ..native import solve_native
 from ..problem import Problem
@@ -24,6 +25,7 @@ class Search:
     """
 
     def __init__(self, problem: Problem, run: Run, backend: str) -> None:
+        check_provable(problem.market)
         self.problem, self.run = problem, run
         self.backend = Backend(backend, lambda: run.remaining, self._heed_callback)
         self.sites = len(problem.market.sites)
