@@ -11,7 +11,6 @@ from .._base.checks import floats
 from .._base.errors import InputError
 from .._base.ids import Ids, as_list
 from .._model.expansion import Expansion, Fixed, curve_spec
-from .._model.grid import Grid
 from .._model.market import MarketData
 from .._model.profit import Profit
 from .._model.segment import (
@@ -27,6 +26,7 @@ from .evaluation import Evaluation, evaluate_plan
 
 if TYPE_CHECKING:
     from .._input.reading import Source, Sources
+    from .._model.grid import Grid
 
 _FIXED = Fixed()
 _PICKLE_FORMAT = 1

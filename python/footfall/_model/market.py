@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -11,9 +11,11 @@ from .._base.errors import InputError
 from .._base.ids import Ids
 from .._core import Market as CoreMarket
 from .expansion import Expansion, curve_spec
-from .mixed_origin import MixedOrigin
-from .origin import Origin, Places
 from .segment import Segment, checked_weights
+
+# A market from arrays has no origin, and starts sooner without those modules.
+if TYPE_CHECKING:
+    from .origin import Origin, Places
 
 
 class MarketData:
@@ -26,7 +28,7 @@ class MarketData:
         zones: Ids,
         sites: Ids,
         existing: Iterable[Hashable],
-        origin: Origin | None = None,
+        origin: "Origin | None" = None,
         cores: list[CoreMarket] | None = None,
     ) -> None:
         self.segments = segments
@@ -46,6 +48,8 @@ class MarketData:
     @classmethod
     def joined(cls, parts: Mapping[Any, "MarketData"]) -> "MarketData":
         """The mixed logit market whose segments are `parts`, which have none themselves."""
+        from .mixed_origin import MixedOrigin
+
         first = next(iter(parts.values()))
         for name, part in parts.items():
             for shared, own, others in (
@@ -82,7 +86,7 @@ class MarketData:
         return self.sites.take(self.existing)
 
     @property
-    def places(self) -> Places | None:
+    def places(self) -> "Places | None":
         """None where the market has no coordinates."""
         return self.origin.places if self.origin else None
 
