@@ -69,7 +69,7 @@ def test_market(changes, message):
         ({"constraints": ff.LinearConstraint([1, np.nan], ub=1)}, "NaN or infinity in row 0"),
         ({"constraints": ff.LinearConstraint([1, 1], ub=np.nan)}, "Use infinity, not NaN"),
         ({"constraints": ff.Budget(1)}, "Budget needs costs"),
-        ({"constraints": ff.Budget(1, {"mall": 1})}, "cost for site 'dock' is nan"),
+        ({"constraints": ff.Budget(1, {"mall": 1})}, "cost for site 'dock' is missing"),
         ({"constraints": ff.MinSpacing(1)}, "needs the sites' coordinates"),
         ({"constraints": ff.MinSpacing(1, [[0, 0], [0, 91]], geographic=True)}, "site 'dock'"),
         ({"constraints": ff.GroupLimits(["x", "y"], most={"z": 1})}, "group 'z'"),

@@ -1,6 +1,7 @@
 """Profit, closures, sizes and alternatives from the command."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -118,3 +119,24 @@ def test_a_sweep_of_the_margin_resumes_with_closures_and_alternatives(footfall, 
     for change in ([], ["--running-cost=1"], ["--max-closures=1"]):
         other = footfall(*flags, *change)
         assert (other.status, "were kept" in other.err) == (0, False)
+
+
+def test_the_column_of_running_costs_is_named_among_those_taken(footfall, town):
+    found = footfall("check", *town, "--margin=0.05", "--json").json
+    assert found["tables"]["sites"]["columns"]["running_cost"] == "running_cost"
+
+
+def test_a_profit_on_a_grid_is_told_how_to_give_running_costs(footfall, town):
+    flags = ["solve", *town, "--grid=3,1500", "--margin=0.05"]
+    refused = footfall(*flags)
+    assert refused.status == 2
+    assert "--running-cost" in refused.err
+    assert footfall(*flags, "--running-cost=500", "--json").json["status"] == "optimal"
+
+
+def test_a_grid_beside_sites_with_opening_costs_lacks_them_only_for_a_budget(footfall, town):
+    flags = ["solve", *town, "--grid=3,1500", "--max-sites=2"]
+    assert footfall(*flags, "--json").json["status"] == "optimal"
+    refused = footfall(*flags, "--budget=1000")
+    assert refused.status == 2
+    assert re.search(r"Budget's cost for site 'r\d+c\d+' is missing", refused.err)

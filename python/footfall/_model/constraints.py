@@ -91,8 +91,9 @@ class Budget:
             costs[market.sites.positions("excluded", market.origin.excluded)] = 0
         bad = np.flatnonzero(~(np.isfinite(costs) & (costs >= 0)))
         if bad.size:
+            fault = "missing" if math.isnan(costs[bad[0]]) else costs[bad[0]]
             raise InputError(
-                f"Budget's cost for {market.sites.name(bad[0])} is {costs[bad[0]]}. "
+                f"Budget's cost for {market.sites.name(bad[0])} is {fault}. "
                 "Give every candidate a cost of at least 0."
             )
         return [Rows.single(f"the budget of {limit:,.10g}", costs, -math.inf, limit)]

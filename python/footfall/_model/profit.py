@@ -60,9 +60,12 @@ def checked_profit(profit: object, market: MarketData, may_open: Positions) -> P
         site, others = may_open[usable.argmin()], int((~usable).sum()) - 1
         fault = "is missing" if math.isnan(given[site]) else f"is {given[site]:g}"
         more = f" ({others:,} more like it)" if others else ""
+        # A grid's candidates have no table in which to fill the gap.
+        instead = ", or pass running_costs= (--running-cost for one number)"
         raise InputError(
             f"The running cost of {market.sites.name(site)} {fault}{more}. Give every site that "
-            f"can be open, existing ones too, a number from 0 to {_LARGEST:g}."
+            f"can be open, existing ones too, a number from 0 to {_LARGEST:g}"
+            f"{instead if profit.running_costs is None else ''}."
         )
     costs = np.zeros(len(market.sites))
     costs[may_open] = given[may_open]

@@ -148,7 +148,9 @@ def load_tables(
         targets = (places.sites, places.competitors)
         travels = [MeasuredTravel(places.zones, end, places.geographic) for end in targets]
 
-    costs = site_columns.read_costs(sites, np.isin(status, ("candidate", "required")))
+    priced = site_columns.rows_with_cost_column(read.parts["sites"])
+    priced = priced if kept is None else priced[kept]
+    costs = site_columns.read_costs(sites, priced & np.isin(status, ("candidate", "required")))
     groups, plots = (site_columns.read_groups(sites, role) for role in ("group", "plot"))
     running_costs = read_running_costs(read.parts["sites"], ours if kept is None else kept[ours])
     place_parts = [*read.parts["sites"], *read.parts["competitors"]]

@@ -45,5 +45,5 @@ def _read(table: Table, column: int | None) -> Floats | None:
         column = next(iter(usual), None)
     if column is None:
         return None
-    table.also_used.add(table.header[column])
+    table.taken[_ROLE] = table.header[column]
     return amounts(table, column, blank_words=True)

@@ -93,14 +93,20 @@ def read_attractiveness(table: Table) -> Floats:
     return values
 
 
-def read_costs(table: Table, may_open: Mask) -> Floats | None:
-    """What each site costs to open. A site that cannot be chosen needs no cost."""
+def rows_with_cost_column(parts: Sequence[Table]) -> Mask:
+    """Over the sites' sources, end to end. The others, such as a grid, matter only to a budget."""
+    has_column = [optional_column(part, "cost") is not None for part in parts]
+    return np.repeat(has_column, [len(part) for part in parts])
+
+
+def read_costs(table: Table, needed: Mask) -> Floats | None:
+    """What each site costs to open. A cell may be empty where no cost is `needed`."""
     column = optional_column(table, "cost")
     if column is None:
         return None
     costs = amounts(table, column, blank_words=True)
     table.require(
-        (np.isfinite(costs) & (costs >= 0)) | (np.isnan(costs) & ~may_open),
+        (np.isfinite(costs) & (costs >= 0)) | (np.isnan(costs) & ~needed),
         column,
         "is not a cost. Give every candidate a number of at least 0. To ignore the column, pass "
         "--column sites.cost= with no name.",
