@@ -143,7 +143,7 @@ impl Market {
         if sites.len() <= 16 {
             let mut reached: Vec<_> =
                 sites.iter().flat_map(|&site| &index[site]).copied().collect();
-            reached.sort();
+            reached.sort_unstable();
             reached.dedup();
             return reached;
         }

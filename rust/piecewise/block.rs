@@ -1,8 +1,7 @@
 //! A vector's worth of similar zones, copied out of the market's tiles.
 
-use prefetch_index::prefetch_index;
-
 use super::Scope;
+use super::column::Column;
 use super::envelope::Envelopes;
 use super::groups::Member;
 use super::outline::Outlines;
@@ -10,34 +9,6 @@ use super::search::Lines;
 use super::shapes::Pieces;
 use crate::model::{Domain, Linear, Logs};
 use crate::simd::{Buffer, Lanes, WIDEST};
-
-/// One number for each zone of a block.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
-pub(super) struct Column(pub [f64; WIDEST]);
-
-impl Column {
-    /// The numbers from `lane` on.
-    #[inline(always)]
-    pub fn get<L: Lanes>(&self, zero: L, lane: usize) -> L {
-        zero.load(&self.0, lane)
-    }
-
-    #[inline(always)]
-    pub fn set<L: Lanes>(&mut self, lanes: L, lane: usize) {
-        lanes.store(&mut self.0, lane);
-    }
-
-    /// Starts fetching the numbers from `lane` on.
-    #[inline(always)]
-    pub fn prefetch<L: Lanes>(columns: &[Self], lane: usize) {
-        for column in columns {
-            for line in 0..L::COUNT / 8 + usize::from(lane.is_multiple_of(8) && L::COUNT < 8) {
-                prefetch_index(&column.0[..], lane + 8 * line);
-            }
-        }
-    }
-}
 
 /// Up to [`WIDEST`] zones with one curve, nest and way of storing attractions.
 pub(super) struct Block {

@@ -8,8 +8,8 @@
 
 use std::slice::from_ref;
 
-use super::block::Column;
 use super::brackets::{brackets, line_over};
+use super::column::Column;
 use super::outline::{Outline, Outlines};
 use super::point::Point;
 use crate::model::Domain;

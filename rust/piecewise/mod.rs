@@ -7,6 +7,7 @@
 mod approximation;
 mod block;
 mod brackets;
+mod column;
 mod envelope;
 mod explicit;
 mod groups;

@@ -1,6 +1,6 @@
 //! F for the zones of a block: chords, tangents or the value itself.
 
-use super::block::Column;
+use super::column::Column;
 use super::piece::{Piece, SHORTEST_STEP};
 use super::point::Point;
 use super::shapes::Pieces;

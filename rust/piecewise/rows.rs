@@ -9,7 +9,8 @@
 use std::marker::PhantomData;
 use std::slice::from_ref;
 
-use super::block::{Attractions, Block, Column};
+use super::block::{Attractions, Block};
+use super::column::Column;
 use super::envelope::Envelopes;
 use super::outline::Outline;
 use crate::model::Domain;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 
-use super::block::Column;
+use super::column::Column;
 use super::envelope::Envelopes;
 use super::outline::Outlines;
 use super::piece::Piece;

@@ -8,6 +8,7 @@ use crate::model::{self, Utility};
 
 pub type Floats<'py> = PyReadonlyArray1<'py, f64>;
 pub type Positions<'py> = PyReadonlyArray1<'py, i64>;
+pub type NewFloats<'py> = Bound<'py, PyArray1<f64>>;
 pub type NewPositions<'py> = Bound<'py, PyArray1<i64>>;
 
 pyo3::create_exception!(footfall._core, BadUtility, PyValueError, "(zone, site, value)");

@@ -3,14 +3,13 @@
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use super::arrays::{Positions, positions};
+use super::arrays::{NewFloats, Positions, positions};
 use super::market::PyMarket;
 use super::rules::PyRules;
 use super::threads::passes;
 use crate::kernels::PlanState;
 
 type Replacement = (Option<usize>, f64);
-type NewFloats<'py> = Bound<'py, PyArray1<f64>>;
 
 /// The new sites' sources and the closed sites' destinations, each row after row.
 #[pyfunction]

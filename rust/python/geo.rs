@@ -4,6 +4,7 @@ use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
+use super::arrays::NewFloats;
 use crate::geo::{Decay, Space, Trips};
 
 /// Zones and places, with the rule that makes utilities of the distances between them.
@@ -95,7 +96,7 @@ impl PyTrips {
         self.run(py, |trips| trips.fill_sparse(&self.zones, starts, columns, values))
     }
 
-    fn log_totals<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
+    fn log_totals<'py>(&self, py: Python<'py>) -> PyResult<NewFloats<'py>> {
         let totals = self.run(py, |trips| trips.log_totals(&self.zones))?;
         Ok(PyArray1::from_vec(py, totals))
     }

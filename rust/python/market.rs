@@ -6,7 +6,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::arrays::{
-    Floats, NewPositions, Positions, UtilityArrays, new_positions, positions, require,
+    Floats, NewFloats, NewPositions, Positions, UtilityArrays, new_positions, positions, require,
 };
 use super::rules::PyRules;
 use super::threads::passes;
@@ -138,10 +138,7 @@ impl PyMarket {
 
 /// log Σ eᵛ for each row.
 #[pyfunction]
-pub fn log_totals<'py>(
-    py: Python<'py>,
-    utility: UtilityArrays<'_>,
-) -> PyResult<Bound<'py, PyArray1<f64>>> {
+pub fn log_totals<'py>(py: Python<'py>, utility: UtilityArrays<'_>) -> PyResult<NewFloats<'py>> {
     let utility = utility.borrowed()?;
     let totals = passes(py, utility.entries(), || utility.log_totals())??;
     Ok(PyArray1::from_vec(py, totals))

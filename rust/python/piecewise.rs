@@ -2,6 +2,7 @@
 
 mod approximation;
 mod scope;
+mod watch;
 
 use pyo3::prelude::*;
 

@@ -3,9 +3,9 @@
 use numpy::PyArray1;
 use pyo3::prelude::*;
 
-use super::scope::{NewFloats, Watch};
+use super::watch::Watch;
 use crate::piecewise::{Approximation, Node};
-use crate::python::arrays::{Floats, Positions, positions, require};
+use crate::python::arrays::{Floats, NewFloats, Positions, positions, require};
 
 #[pyclass(name = "Approximation", module = "footfall._core")]
 pub struct PyApproximation {

@@ -1,46 +1,23 @@
 //! A problem's ranges, and the lines over them.
 
 use numpy::PyArray1;
-use pyo3::exceptions::{PyKeyboardInterrupt, PyTimeoutError};
+use pyo3::exceptions::PyTimeoutError;
 use pyo3::prelude::*;
 
 use super::approximation::PyApproximation;
-use crate::control::Control;
+use super::watch::Watch;
 use crate::piecewise::{Approximation, Lines, Point, Polyline, Scope, breakpoints, polylines};
-use crate::python::arrays::{NewPositions, Positions, new_positions, positions, require};
+use crate::python::arrays::{
+    NewFloats, NewPositions, Positions, new_positions, positions, require,
+};
 use crate::python::market::PyMarket;
-use crate::python::threads::{detached, watched};
+use crate::python::threads::detached;
 
-pub type NewFloats<'py> = Bound<'py, PyArray1<f64>>;
 /// The starts, columns and values of a sparse matrix.
 type Compressed<'py> = (NewPositions<'py>, NewPositions<'py>, NewFloats<'py>);
 /// Each zone's row, start, shortfall and number of segments; their lengths and rises in turn; the
 /// attractions.
 type Polylines<'py> = ([NewPositions<'py>; 2], [NewFloats<'py>; 3], Compressed<'py>);
-
-/// The seconds left, the threads, and whom to report to.
-#[derive(FromPyObject)]
-pub struct Watch(f64, usize, Py<PyAny>);
-
-impl Watch {
-    /// Runs `work`, and raises `KeyboardInterrupt` or `TimeoutError` if it was stopped.
-    pub fn run<T: Send>(
-        &self,
-        py: Python<'_>,
-        cells: usize,
-        work: impl FnOnce(&Control) -> Option<T> + Send,
-    ) -> PyResult<Option<T>> {
-        let control = Control::with_limit(self.0);
-        let done = watched(py, (self.1, cells), &control, Some(&self.2), || work(&control))?;
-        if control.interrupted() {
-            Err(PyKeyboardInterrupt::new_err(()))
-        } else if control.cut_short() {
-            Err(PyTimeoutError::new_err(()))
-        } else {
-            Ok(done)
-        }
-    }
-}
 
 fn compressed<'py, 'a>(
     py: Python<'py>,
