@@ -24,6 +24,8 @@ pub struct Control {
     interrupted: AtomicBool,
     obeyed: AtomicBool,
     progress: Mutex<Progress>,
+    /// The nodes of earlier searches, and their bound on the plans that a later one leaves out.
+    earlier: Mutex<Option<(u64, f64)>>,
 }
 
 impl Control {
@@ -56,7 +58,10 @@ impl Control {
     fn stop_after(&self, grace: Duration) -> bool {
         let late = |end| Instant::now().checked_duration_since(end).is_some_and(|by| by >= grace);
         let stop = self.interrupted() || self.deadline.is_some_and(late);
-        self.obeyed.fetch_or(stop, Ordering::Relaxed);
+        // Threads ask often, and a write each time would pass the cache line between them.
+        if stop {
+            self.obeyed.store(true, Ordering::Relaxed);
+        }
         stop
     }
 
@@ -65,9 +70,22 @@ impl Control {
         self.obeyed.load(Ordering::Relaxed)
     }
 
-    /// Records progress.
-    pub fn publish(&self, progress: Progress) {
-        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = progress;
+    /// From now on, progress comes from a search that follows one of so many `nodes`, and that leaves
+    /// out some plans whose objective is at most `pruned`.
+    pub fn resume_after(&self, nodes: u64, pruned: f64) {
+        *self.earlier.lock().unwrap_or_else(PoisonError::into_inner) = Some((nodes, pruned));
+    }
+
+    /// Records progress. A better plan or bound from before stands.
+    pub fn publish(&self, now: Progress) {
+        let earlier = *self.earlier.lock().unwrap_or_else(PoisonError::into_inner);
+        let (nodes, pruned) = earlier.unwrap_or((0, f64::NEG_INFINITY));
+        let mut best = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
+        best.objective = best.objective.into_iter().chain(now.objective).reduce(f64::max);
+        let least = pruned.max(best.objective.unwrap_or(pruned));
+        let bound = best.bound.into_iter().chain(now.bound).reduce(f64::min);
+        best.bound = bound.map(|bound| bound.max(least));
+        best.nodes = best.nodes.max(nodes + now.nodes);
     }
 
     /// The latest progress.

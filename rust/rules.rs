@@ -25,13 +25,6 @@ pub struct Row {
     pub limit: f64,
 }
 
-impl Row {
-    /// Whether it only counts sites, as a spacing or a group's limit does.
-    pub fn is_packing(&self) -> bool {
-        self.terms.iter().all(|term| term.1 == 1.0)
-    }
-}
-
 /// The rules of one problem.
 #[derive(Clone, Debug)]
 pub struct Rules {

@@ -31,7 +31,7 @@ pub(super) fn best_of_greedy_starts(
     if !meet_lower_limits(state, rules, control) {
         return false;
     }
-    let usages = usages(rules);
+    let usages = if rules.rows().is_empty() { Vec::new() } else { usages(rules) };
     let (start, mut best) = (state.plan().to_vec(), None::<Plan>);
     for usage in [&[][..]].into_iter().chain(usages.iter().map(Vec::as_slice)) {
         if best.is_some() && control.should_stop() {
@@ -48,7 +48,9 @@ pub(super) fn best_of_greedy_starts(
             best = Some(found);
         }
     }
-    state.set(&best.map_or(start, |best| best.sites));
+    if !usages.is_empty() {
+        state.set(&best.map_or(start, |best| best.sites));
+    }
     true
 }
 

@@ -23,16 +23,16 @@ pub struct Guide {
     pub chances: Vec<f64>,
 }
 
-/// The best plan met in `rounds` for each chain. Half of the chains start from `start`, if there is
-/// one, and the others from the guide. None if no plan that `rules` allow was met.
+/// The best plan that each of several searches meets in so many `rounds`. One starts from `start`,
+/// and the others from the guide.
 pub fn iterated_search(
     market: &Market,
     rules: &Rules,
-    start: Option<&[usize]>,
+    start: &[usize],
     guide: &Guide,
     (rounds, seed): (usize, u64),
     control: &Control,
-) -> Option<Plan> {
+) -> Vec<Plan> {
     let chain = |number: u64| {
         let mut random = Rng::with_seed(seed * CHAINS + number);
         let noise = if number == 1 { 0.0 } else { 1.0 };
@@ -42,8 +42,7 @@ pub fn iterated_search(
         order.sort_by(|a, b| b.0.total_cmp(&a.0));
         let wanted = guide.chances.iter().sum::<f64>().round() as usize;
         let rounded = || rules.fill(order.iter().map(|entry| entry.1), wanted);
-        let first = start.filter(|_| number.is_multiple_of(2)).map(<[usize]>::to_vec);
-        let first = first.or_else(rounded).or(start.map(<[usize]>::to_vec))?;
+        let first = (number > 0).then(rounded).flatten().unwrap_or_else(|| start.to_vec());
 
         let (mut state, mut swaps) =
             (PlanState::new(market, &first), Swaps::among(guide.sites.clone()));
@@ -55,20 +54,16 @@ pub fn iterated_search(
             }
             if let Some(plan) = changed(&best.sites, rules, guide, &mut random) {
                 state.set(&plan);
-                swaps.improve(&mut state, rules, (SWEEPS, random.usize(..)), control);
+                swaps.improve(&mut state, rules, (SWEEPS, random.u32(..) as usize), control);
                 let found = Plan::of(&state, rules);
                 if found.value > best.value {
                     best = found;
                 }
             }
         }
-        Some(best)
+        best
     };
-    let found: Vec<_> = (0..CHAINS).into_par_iter().map(chain).collect();
-    found
-        .into_iter()
-        .flatten()
-        .reduce(|best, plan| if plan.value > best.value { plan } else { best })
+    (0..CHAINS).into_par_iter().map(chain).collect()
 }
 
 /// `plan` with a few sites of the guide forced in, and those that it trusts least making room.

@@ -15,6 +15,10 @@ const OPTIMISM: f64 = 1.3;
 const TRIED: usize = 4;
 /// Interactions are measured anew after so many uses.
 const USES: u32 = 200;
+/// A site that adds fewer tolerances than this is taken to share nothing.
+const SLIGHT: f64 = 20.0;
+/// A site that would add less than this part of the tolerance only lengthens a plan.
+const LEAST_ADDED: f64 = 0.2;
 /// The most interactions that are remembered, unless the plan alone needs more.
 const REMEMBERED: usize = 1 << 18;
 
@@ -31,6 +35,8 @@ struct Interactions {
 pub struct Swaps {
     sites: Vec<usize>,
     interactions: Vec<Interactions>,
+    /// Zeros, for a site whose interactions are too small to measure.
+    none: Interactions,
     remembered: usize,
     unit: f64,
     /// About what each candidate would add beyond its cost; −∞ for an open one.
@@ -39,8 +45,6 @@ pub struct Swaps {
     highest: f32,
     /// A swap that promises less than this is not tried.
     pub tolerance: f64,
-    /// The sweeps so far, as a measure of work that no clock disturbs.
-    pub sweeps: u64,
 }
 
 /// The most promising candidates, best first.
@@ -54,13 +58,13 @@ impl Swaps {
     pub fn among(sites: Vec<usize>) -> Self {
         Self {
             interactions: vec![Interactions::default(); sites.len()],
+            none: Interactions { with: vec![0.0; sites.len()], largest: 0.0, uses_left: 0 },
             net_gains: vec![0.0; sites.len()],
             sites,
             remembered: 0,
             unit: 0.0,
             highest: 0.0,
             tolerance: 0.0,
-            sweeps: 0,
         }
     }
 
@@ -80,7 +84,6 @@ impl Swaps {
     ) {
         let mut open = Vec::with_capacity(state.plan().len());
         for _ in 0..sweeps {
-            self.sweeps += 1;
             open.clear();
             open.extend(state.plan().iter().filter_map(|site| self.sites.binary_search(site).ok()));
             let turn = first % open.len().max(1);
@@ -124,6 +127,10 @@ impl Swaps {
         for &at in open {
             self.net_gains[at] = f32::NEG_INFINITY;
             let known = &mut self.interactions[at];
+            if known.uses_left == 0 && gains[at] <= SLIGHT * self.tolerance {
+                known.with.clear();
+                continue;
+            }
             if known.uses_left == 0 {
                 if control.should_stop() {
                     return false;
@@ -142,9 +149,9 @@ impl Swaps {
 
     /// Opens sites while there is room for one that pays.
     fn add(&mut self, state: &mut PlanState, rules: &Rules, control: &Control) -> bool {
-        let mut changed = false;
-        while state.plan().len() < rules.limit && self.highest > 0.0 && !control.should_stop() {
-            let (room, mut hopeful) = (rules.room(state.plan()), Shortlist::above(0.0));
+        let (mut changed, least) = (false, (LEAST_ADDED * self.tolerance / self.unit) as f32);
+        while state.plan().len() < rules.limit && self.highest > least && !control.should_stop() {
+            let (room, mut hopeful) = (rules.room(state.plan()), Shortlist::above(least));
             for (at, &net) in self.net_gains.iter().enumerate() {
                 if net > hopeful.least() && rules.fits(&room, self.sites[at]) {
                     hopeful.insert(net, at);
@@ -185,6 +192,7 @@ impl Swaps {
         let mut hopeful =
             Shortlist::above(((net_loss + best.0 + self.tolerance) / self.unit) as f32);
         let shared = &self.interactions[out];
+        let shared = if shared.with.is_empty() { &self.none } else { shared };
         if self.highest + shared.largest > hopeful.least() {
             for (number, (nets, shared)) in
                 self.net_gains.chunks(16).zip(shared.with.chunks(16)).enumerate()
@@ -192,7 +200,7 @@ impl Swaps {
                 let (least, promises) =
                     (hopeful.least(), nets.iter().zip(shared).map(|(a, b)| a + b));
                 // Most chunks have none, which this finds without a branch for each.
-                if promises.clone().fold(false, |any, promise| any | (promise > least)) {
+                if promises.clone().map(|promise| u32::from(promise > least)).sum::<u32>() > 0 {
                     for (promise, at) in promises.zip(16 * number..) {
                         if promise > hopeful.least() && (room.is_empty() || allowed(self.sites[at]))
                         {
@@ -209,7 +217,9 @@ impl Swaps {
         }
         let moved = best.0 > 0.0 && self.make_move(state, rules, Some(out), best.1);
         if moved {
-            let shared = best.1.map_or(0.0, |at| self.interactions[out].with[at] / OPTIMISM as f32);
+            let shared = best.1.map_or(0.0, |at| {
+                self.interactions[out].with.get(at).map_or(0.0, |shared| shared / OPTIMISM as f32)
+            });
             self.net_gains[out] = (net_loss / self.unit) as f32 - shared;
         }
         moved

@@ -12,16 +12,11 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::control::Control;
+use crate::exact::tuning::aggregate::{COARSEST, MOST_LEVELS, REFINEMENT};
 use crate::kernels::{PowerSums, sample_totals};
 use crate::model::{Curve, Market, Segment, Utility};
 use crate::rules::{Fix, Rules};
 use cluster::{FEATURES, Point, split};
-
-/// The zones of the coarsest market. Below this, the master problem costs more than a pass.
-const COARSEST: usize = 500;
-/// How many times more zones each market has than the one before.
-const REFINEMENT: usize = 5;
-const MOST_LEVELS: usize = 4;
 
 /// A *term* is one zone's captured demand or its surplus. Terms of one kind can merge.
 #[derive(Clone, Copy, PartialEq)]
@@ -71,7 +66,7 @@ pub fn coarse_markets(market: &Market, rules: &Rules, control: &Control) -> Vec<
 }
 
 /// `market` merged to about each of the rising `sizes`.
-fn merged_to(market: &Market, sizes: &[usize], control: &Control) -> Vec<Market> {
+pub fn merged_to(market: &Market, sizes: &[usize], control: &Control) -> Vec<Market> {
     let Some(&finest) = sizes.last() else { return Vec::new() };
     let (kinds, terms, mut points) = terms_by_kind(market);
     if points.is_empty() || control.should_stop() {

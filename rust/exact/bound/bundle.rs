@@ -2,12 +2,9 @@
 
 use super::master::Master;
 use super::{Certificate, Subproblem};
+use crate::exact::tuning::tree::{KEPT_NUMBERS, MOST_CUTS};
 use crate::kernels::{Cut, Relaxation};
 use crate::rules::{Fix, Row};
-
-const MOST_CUTS: usize = 30;
-/// The most numbers in the cuts that a waiting node keeps.
-const KEPT_NUMBERS: usize = 20_000;
 
 /// Cuts over a node's free sites, with the multipliers and the point that suited them last.
 #[derive(Clone)]

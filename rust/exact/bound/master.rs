@@ -4,12 +4,9 @@
 //! It is solved in its dual by an active-set Newton method. Only speed rests on the solution:
 //! any multipliers of at least zero give a valid bound.
 
+use crate::exact::tuning::tree::{MOST_ITERATIONS, ROWS_AT_ONCE};
 use crate::kernels::Cut;
 use crate::rules::Row;
-
-const MOST_ITERATIONS: usize = 60;
-/// The most violated rows that join the active set at once.
-const ROWS_AT_ONCE: usize = 8;
 
 /// The problem. `step` is the inverse of the pull's strength; rows are on the scale `unit` of the
 /// cuts' weights.
@@ -211,7 +208,7 @@ impl Master<'_> {
     }
 }
 
-fn dot(first: &[f64], second: &[f64]) -> f64 {
+pub fn dot(first: &[f64], second: &[f64]) -> f64 {
     let ((first, first_rest), (second, second_rest)) =
         (first.as_chunks::<4>(), second.as_chunks::<4>());
     let mut sums = [0.0; 4];

@@ -24,6 +24,14 @@ impl Subproblem {
         cut
     }
 
+    /// The sets of free sites, by position, of which some row lets at most one open.
+    pub fn exclusions(&self) -> Vec<Vec<usize>> {
+        let exclusive =
+            |row: &&Row| row.terms.iter().all(|term| 2.0 * term.1 > row.limit && term.1 > 0.0);
+        let rows = self.rows.iter().map(|entry| &entry.1).filter(exclusive);
+        rows.map(|row| row.terms.iter().map(|term| term.0).collect()).collect()
+    }
+
     /// Draws the rules' consequences in `fixes`. None if no plan is left.
     pub fn settled(fixes: &mut [Fix], rules: &Rules) -> Option<Self> {
         while propagate(fixes, rules)? {}

@@ -1,204 +1,212 @@
-//! Some zones that choose their own sites, and pay a cost for each.
+//! Some zones that choose their own sites, and pay a multiplier for each.
 
-use std::collections::HashMap;
+use fastrand::Rng;
 
-use super::mix::Mix;
-use crate::control::{Control, Progress};
-use crate::exact::Goal;
-use crate::exact::tree::{Pseudocosts, Search};
-use crate::kernels::{PlanState, Relaxation};
-use crate::model::Market;
+use super::columns::{Column, Columns};
+use crate::exact::tuning::admm::{AVERAGING, NEAR, PENALTY, STEP};
+use crate::exact::tuning::warm_start::LEAST_X;
+use crate::heuristics::Swaps;
+use crate::kernels::{DenseRelaxation, PlanState};
+use crate::model::{Market, ZoneAt};
 use crate::rules::{Fix, Rules};
 
-/// The most gains that a block remembers.
-const REMEMBERED: usize = 1 << 18;
-/// How many of the best known choices local search starts from.
-const STARTS: usize = 4;
-/// How many of the plans that a search tried are kept. Small changes in the costs favour them.
-const RUNNERS_UP: usize = 16;
+/// What all blocks are cut from.
+pub struct Source<'a> {
+    pub market: &'a Market,
+    /// The sites that every plan has.
+    pub open: &'a [usize],
+    /// The sites that a plan may add. A *place* is a position in this list.
+    pub free: &'a [usize],
+    /// How many of them.
+    pub count: usize,
+    /// Sets of places of which at most one may open.
+    pub exclusions: Vec<Vec<usize>>,
+}
 
-/// A *choice* is a rising list of positions in `sites`.
+impl Source<'_> {
+    /// The places of the free sites among `sites`.
+    pub fn places(&self, sites: &[usize]) -> Vec<usize> {
+        sites.iter().filter_map(|site| self.free.binary_search(site).ok()).collect()
+    }
+}
+
+/// Each vector has an entry for each of the block's own sites, which are numbered from zero.
 pub struct Block {
-    market: Market,
-    required: Vec<usize>,
-    /// The free sites that reach the block, and their places in the region's list.
-    sites: Vec<usize>,
+    pub zones: Vec<ZoneAt>,
     pub places: Vec<usize>,
-    pub mix: Mix,
-    /// Whether its last search found a much better choice than local search had.
-    pub suspect: bool,
-    pseudocosts: Pseudocosts,
-    /// The best choices of its last search, until local search has started from them.
-    leads: Vec<Vec<usize>>,
-    /// The most that each site can add.
-    ceilings: Vec<f64>,
-    /// Each choice's value, and what each site would add to it. Costs change neither.
-    seen: HashMap<Vec<usize>, (f64, Vec<f64>)>,
+    /// Its last site stands for the open ones.
+    pub market: Market,
+    pub multipliers: Vec<f64>,
+    /// Their mean over the last steps, which swings less.
+    pub mean: Vec<f64>,
+    /// How hard ADMM draws the block to the consensus.
+    pub penalties: Vec<f64>,
+    pub columns: Columns,
+    /// Its costs are the prices of the last search.
+    pub rules: Rules,
+    pub swaps: Swaps,
+    pub random: Rng,
+    prices: Vec<f64>,
 }
 
 impl Block {
-    /// `x` is a point near the region's optimum, and `plan` a good plan.
-    pub fn new(
-        market: Market,
-        free: &[usize],
-        required: &[usize],
-        x: &[f64],
-        plan: &[usize],
-    ) -> Self {
-        let reaches = |site: usize| !market.tiles_reached(&[site]).is_empty();
-        let places: Vec<_> = (0..free.len()).filter(|&at| reaches(free[at])).collect();
-        let sites: Vec<_> = places.iter().map(|&at| free[at]).collect();
-        let required: Vec<_> = required.iter().copied().filter(|&site| reaches(site)).collect();
-
-        let mut relaxation = Relaxation::new(&market);
-        relaxation.prepare(&required, &sites, sites.len());
-        let costs = relaxation.cut(&places.iter().map(|&at| x[at]).collect::<Vec<_>>()).weights;
-
-        let choice: Vec<_> = (0..sites.len()).filter(|&at| plan.contains(&sites[at])).collect();
-        let open: Vec<_> = choice.iter().map(|&at| sites[at]).collect();
-        let mut state = PlanState::new(&market, &[&required[..], &open].concat());
-        let (value, mut stakes) = (state.value(), state.gains(&sites));
-        for &at in &choice {
-            state.close(sites[at]);
-            stakes[at] = value - state.value();
-            state.open(sites[at]);
-        }
-        let ceilings = PlanState::new(&market, &required).gains_with_ceilings(&sites);
-        let ceilings: Vec<_> = ceilings.iter().map(|gain| gain.ceiling).collect();
-        stakes.iter_mut().zip(&costs).for_each(|(stake, cost)| *stake = stake.midpoint(cost.abs()));
-        let mix = Mix::new(costs, &stakes, choice, value);
-        let pseudocosts = Pseudocosts::new(market.sites());
+    /// A block with no multipliers or columns yet.
+    pub fn new(source: &Source, zones: Vec<ZoneAt>, places: Vec<usize>) -> Self {
+        let sites: Vec<_> = places.iter().map(|&place| source.free[place]).collect();
+        let (size, market) = (sites.len(), source.market.subset(&zones, &sites, source.open));
+        let mut rules = Rules::new(size + 1, source.count.min(size) + 1);
+        (rules.fixes[size], rules.costs) = (Fix::Open, vec![0.0; size + 1]);
+        let seed = zones.first().map_or(0, |zone| u64::from(zone.0) << 32 | u64::from(zone.1));
         Self {
-            suspect: true,
-            pseudocosts,
-            leads: Vec::new(),
-            ceilings,
-            market,
-            required,
-            sites,
+            zones,
             places,
-            mix,
-            seen: HashMap::new(),
+            market,
+            multipliers: vec![0.0; size],
+            mean: vec![0.0; size],
+            penalties: vec![0.0; size],
+            columns: Columns::mixed(Vec::new(), size),
+            rules,
+            swaps: Swaps::among(Vec::new()),
+            random: Rng::with_seed(seed),
+            prices: vec![0.0; size],
         }
     }
 
-    fn plan(&self, choice: &[usize]) -> Vec<usize> {
-        self.required.iter().copied().chain(choice.iter().map(|&at| self.sites[at])).collect()
+    /// Sets the multipliers to the cut that is deepest at `x`, and returns its constant. The cut gets
+    /// this `share` of the mean, which the rules then charge.
+    pub fn cut_at(&mut self, x: &[f64], share: f64) -> f64 {
+        let (size, mut relaxation) = (self.places.len(), DenseRelaxation::new(&self.market));
+        let sites: Vec<_> = (0..size).collect();
+        relaxation.prepare(&[size], &sites, self.rules.limit - 1);
+        let support = self.places.iter().map(|&place| x[place]).enumerate();
+        let constant =
+            relaxation.place(&support.filter(|pair| pair.1 > LEAST_X).collect::<Vec<_>>());
+        // Lifting takes several times as long, and changes little where a site's weight is small.
+        relaxation.tangent_weights(&sites, &mut self.multipliers);
+        let least =
+            if share < 1.0 { 0.03 * self.mean.iter().copied().fold(0.0, f64::max) } else { -1.0 };
+        let near: Vec<_> =
+            sites.into_iter().filter(|&site| self.multipliers[site] > least).collect();
+        let mut lifted = vec![0.0; near.len()];
+        relaxation.weights(&near, &mut lifted);
+        near.into_iter().zip(lifted).for_each(|(site, weight)| self.multipliers[site] = weight);
+        self.mean
+            .iter_mut()
+            .zip(&self.multipliers)
+            .for_each(|(mean, new)| *mean += share * (new - *mean));
+        self.rules.costs[..size].copy_from_slice(&self.mean);
+        constant
     }
 
-    /// Sets costs at which the block wants every open site and no closed one.
-    pub fn follow(&mut self, fixes: &[Fix]) {
-        for (at, cost) in self.mix.costs.iter_mut().enumerate() {
-            match fixes[self.places[at]] {
-                Fix::Open => *cost = -self.ceilings[at],
-                Fix::Closed => *cost = 2.0 * self.ceilings[at],
-                Fix::Free => {}
-            }
+    /// Starts ADMM from the mean multipliers.
+    pub fn choose_penalties(&mut self) {
+        self.multipliers.clone_from(&self.mean);
+        // Near sites' multipliers have farther to move, even for their size.
+        let most = self.multipliers.iter().fold(1e-280, |most: f64, &own| most.max(own));
+        let penalty =
+            |own: &f64| PENALTY * own.abs() * (own.abs() / most).sqrt().sqrt() + 1e-9 * most;
+        self.penalties = self.multipliers.iter().map(penalty).collect();
+    }
+
+    /// Takes over the `exclusions` among the sites that matter to it.
+    pub fn learn(&mut self, exclusions: &[Vec<usize>]) {
+        let least = NEAR * self.penalties.iter().copied().fold(0.0, f64::max);
+        for places in exclusions {
+            let own = places.iter().filter_map(|place| self.places.binary_search(place).ok());
+            let near = own.filter(|&site| self.penalties[site] >= least);
+            self.rules.add(
+                &near.map(|site| (site, 1.0)).collect::<Vec<_>>(),
+                f64::NEG_INFINITY,
+                1.0,
+            );
         }
     }
 
-    /// Adds the choices that local search passes at the present costs to the mix.
-    pub fn explore(&mut self, x: &[f64]) {
-        let mut seen = std::mem::take(&mut self.seen);
-        if seen.len() * self.sites.len() > REMEMBERED {
-            seen.clear();
-        }
-        let mut state = PlanState::new(&self.market, &self.required);
-        let mut starts = self.mix.favourites(STARTS);
-        starts.append(&mut self.leads);
-        for least in [0.2, 0.5, 0.8] {
-            starts.push((0..self.sites.len()).filter(|&at| x[self.places[at]] > least).collect());
-        }
-        let mut found = Vec::new();
-        for mut choice in starts {
-            let mut look = |choice: &[usize]| {
-                if !seen.contains_key(choice) {
-                    state.set(&self.plan(choice));
-                    seen.insert(choice.to_vec(), (state.value(), state.gains(&self.sites)));
+    /// The sites that cannot open beside `site`, some of them repeated.
+    pub fn excluded_by(&self, site: usize) -> impl Iterator<Item = usize> {
+        let terms =
+            self.rules.rows_of(site).iter().flat_map(|term| &self.rules.rows()[term.0].terms);
+        terms.map(|term| term.0).filter(move |&other| other != site)
+    }
+
+    /// Whether `site` excludes any of `plan`.
+    pub fn conflicts(&self, site: usize, plan: &[usize]) -> bool {
+        self.excluded_by(site).any(|other| plan.contains(&other))
+    }
+
+    /// Starts the mix from `choices`, each a list of places with its share.
+    pub fn mix(&mut self, choices: impl Iterator<Item = (Vec<usize>, f64)>) {
+        let size = self.places.len();
+        let mut state = PlanState::new(&self.market, &[size]);
+        let column = |(places, share): (Vec<usize>, f64)| {
+            let mut plan = vec![size];
+            for site in places.iter().filter_map(|place| self.places.binary_search(place).ok()) {
+                if plan.len() < self.rules.limit && !self.conflicts(site, &plan) {
+                    plan.push(site);
                 }
-                seen[choice].clone()
-            };
-            let mut last = 0;
-            while let Some(better) = better_choice(&choice, &self.mix.costs, &mut last, &mut look) {
-                found.push((choice.clone(), look(&choice).0));
-                choice = better;
             }
-            found.push((choice.clone(), look(&choice).0));
-        }
-        for (choice, value) in found {
-            self.mix.add(choice, value);
-        }
-        self.seen = seen;
+            state.set(&plan);
+            Column { sites: chosen(&state), value: state.value(), share }
+        };
+        self.columns = Columns::mixed(choices.map(column).collect(), size);
     }
 
-    /// A bound on every choice's value less its costs, and the nodes that it took. The search aims
-    /// at `slack` above the best known choice. It ends early at one that is `too_much` better.
-    pub fn certify(&mut self, slack: f64, too_much: f64, control: &Control) -> (f64, u64) {
-        let mut rules =
-            Rules::among(self.market.sites(), &self.required, &self.sites, self.sites.len());
-        rules.costs = vec![0.0; self.market.sites()];
-        for (&site, &cost) in self.sites.iter().zip(&self.mix.costs) {
-            rules.costs[site] = cost;
+    /// ADMM's step for this block: moves the mix towards the consensus `x`.
+    pub fn approach(&mut self, x: &[f64]) {
+        self.augment(x);
+        for _ in 0..2 {
+            self.columns.improve_mix(&mut self.prices, &self.penalties);
         }
-        let (profit, start) = self.mix.best();
-        let (levels, goal) = ([&self.market], Goal { gap: 0.0, floor: profit + slack });
-        let (start, own) = (self.plan(start), Control::default());
-        let watch = |now: Progress| {
-            if now.objective > Some(profit + too_much) || control.should_stop() {
-                own.interrupt();
-            }
-        };
-        let mut search = Search::new(&levels, &rules, goal, &own, &watch);
-        let found = search.run_with(Some(&start), &mut self.pseudocosts);
-        self.suspect = found.bound > profit + too_much;
-        let mut state = PlanState::new(&self.market, &self.required);
-        let valued = |plan| {
-            state.set(Vec::as_slice(plan));
-            (state.value() - rules.cost(plan), state.value(), plan)
-        };
-        let mut tried: Vec<_> = search.tried().chain(&found.plan).map(valued).collect();
-        tried.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.2.cmp(b.2)));
-        self.leads.clear();
-        for (_, value, plan) in tried.into_iter().take(RUNNERS_UP) {
-            let choice: Vec<_> =
-                (0..self.sites.len()).filter(|&at| plan.contains(&self.sites[at])).collect();
-            self.mix.add(choice.clone(), value);
-            self.leads.push(choice);
+    }
+
+    /// Sets the prices to the gradient of the augmented Lagrangian.
+    fn augment(&mut self, x: &[f64]) {
+        let terms = self.multipliers.iter().zip(&self.penalties).zip(&self.columns.point);
+        for ((price, &place), ((multiplier, penalty), point)) in
+            self.prices.iter_mut().zip(&self.places).zip(terms)
+        {
+            *price = multiplier + penalty * (point - x[place]);
         }
-        (found.bound, found.nodes)
+    }
+
+    /// Moves the multipliers by the block's disagreement with `x`.
+    pub fn update_multipliers(&mut self, x: &[f64]) {
+        let terms = self.penalties.iter().zip(&self.columns.point).zip(&self.places);
+        for ((multiplier, mean), ((penalty, point), &place)) in
+            self.multipliers.iter_mut().zip(&mut self.mean).zip(terms)
+        {
+            *multiplier += STEP * penalty * (point - x[place]);
+            *mean += AVERAGING * (*multiplier - *mean);
+        }
+    }
+
+    /// Sets the rules' costs to the mean multipliers, each raised by its penalty times `spread`.
+    pub fn charge_mean(&mut self, spread: &[f64]) {
+        charge(&mut self.rules, &self.mean, &self.penalties, &self.places, spread);
+    }
+
+    /// The same with the prices of ADMM's next step.
+    pub fn charge_augmented(&mut self, x: &[f64], spread: &[f64]) {
+        self.augment(x);
+        self.columns.trim(&self.prices);
+        charge(&mut self.rules, &self.prices, &self.penalties, &self.places, spread);
+    }
+
+    /// The best known profit at the rules' costs.
+    pub fn profit(&self) -> f64 {
+        self.columns.best(&self.rules.costs)
     }
 }
 
-/// A better choice with one site added, dropped or replaced. Sites take turns to be given up, from
-/// the one after `last`.
-fn better_choice(
-    choice: &[usize],
-    costs: &[f64],
-    last: &mut usize,
-    look: &mut impl FnMut(&[usize]) -> (f64, Vec<f64>),
-) -> Option<Vec<usize>> {
-    let value = look(choice).0;
-    // A move must clear rounding, or the search could cycle.
-    let mut best = (1e-12 * (value + costs.iter().map(|cost| cost.abs()).sum::<f64>()), None);
-    let (earlier, later) = choice.split_at(choice.partition_point(|at| at <= last));
-    for out in std::iter::once(None).chain(later.iter().chain(earlier).copied().map(Some)) {
-        let kept: Vec<_> = choice.iter().copied().filter(|&at| Some(at) != out).collect();
-        let (kept_value, gains) = look(&kept);
-        let change = kept_value - value + out.map_or(0.0, |at| costs[at]);
-        if change > best.0 {
-            best = (change, Some(kept.clone()));
-        }
-        for (at, (gain, cost)) in gains.iter().zip(costs).enumerate() {
-            if change + gain - cost > best.0 && !choice.contains(&at) {
-                let mut moved = kept.clone();
-                moved.insert(kept.partition_point(|&other| other < at), at);
-                best = (change + gain - cost, Some(moved));
-            }
-        }
-        if best.1.is_some() {
-            *last = out.unwrap_or(*last);
-            break;
-        }
+fn charge(rules: &mut Rules, base: &[f64], penalties: &[f64], places: &[usize], spread: &[f64]) {
+    for ((cost, base), (penalty, &place)) in
+        rules.costs.iter_mut().zip(base).zip(penalties.iter().zip(places))
+    {
+        *cost = base + penalty * spread[place];
     }
-    best.1
+}
+
+/// The state's plan without its last site, which stands for the open ones.
+pub fn chosen(state: &PlanState) -> Vec<u32> {
+    state.plan()[..state.plan().len() - 1].iter().map(|&site| site as u32).collect()
 }

@@ -1,134 +1,85 @@
-//! A large region as blocks of zones that costs bring to agree (Lagrangian decomposition).
+//! A bound from blocks of zones (Lagrangian decomposition), for markets that take many sites.
 //!
-//! Each block chooses its own sites and pays a cost for each. For any costs, a plan is worth at most
-//! the blocks' best profits plus the costs of its sites. So the blocks' searches add up, where a
-//! search of the whole would multiply them. Where no costs are good enough, this module branches.
+//! Each block chooses its own sites and pays a multiplier for each. Whatever the multipliers, a plan
+//! is worth at most the blocks' best profits plus the multipliers of its sites. So the blocks'
+//! searches add up, where a search of the whole would multiply them. Blocks start small, and those
+//! that disagree most are merged, so that the bound keeps falling. `docs/exact.md` explains it.
 
 mod block;
-mod consensus;
-mod mix;
+mod columns;
+mod decomposition;
+mod dive;
+mod frontier;
+mod levels;
+mod multipliers;
 mod partition;
-mod scope;
+mod plans;
+mod pricing;
+mod proof;
+mod record;
+mod start;
 #[cfg(test)]
 mod tests;
+mod warm_start;
 
-use rayon::prelude::*;
-
+use super::bound::Subproblem;
+use super::{Goal, Solution};
 use crate::control::Control;
+use crate::heuristics::Plan;
 use crate::kernels::PlanState;
 use crate::model::Market;
-use crate::rules::Fix;
-use block::Block;
-use consensus::Consensus;
-use scope::Scope;
+use crate::rules::{Fix, Rules, sites_with};
+use block::Source;
+use record::Record;
 
-/// Past this many branches, blocks are taken to be the wrong tool.
-const MOST_BRANCHES: usize = 40;
-const MOST_ROUNDS: usize = 60;
-/// The estimate has stalled when this many rounds move it by less than this part of its excess.
-const RECENT: usize = 4;
-const STALLED: f64 = 0.3;
-
-/// Who keeps the best plans.
-pub trait Keeper {
-    /// Tries `plan`, after exchanges if `improve`.
-    fn consider(&mut self, plan: &[usize], improve: bool);
-    /// How far a bound may pass its count's floor and still be good enough.
-    fn allowance(&self) -> f64;
+/// What is left to search when blocks can do no more.
+pub struct Remaining {
+    /// They keep every plan that could still matter.
+    pub rules: Rules,
+    /// On the objective of the plans that they leave out.
+    pub pruned: f64,
 }
 
-pub struct Split {
-    free: Vec<usize>,
-    consensus: Consensus,
-    /// The nodes of the blocks' searches so far.
-    pub nodes: u64,
-}
-
-impl Split {
-    /// At most `blocks` blocks. `x` is a point near the optimum, and `plan` a good plan.
-    pub fn new(
-        market: &Market,
-        free: &[usize],
-        required: &[usize],
-        blocks: usize,
-        x: &[f64],
-        plan: &[usize],
-    ) -> Self {
-        let groups =
-            partition::partition(&PlanState::new(market, &[required, plan].concat()), free, blocks);
-        let block = |tiles: Vec<u32>| Block::new(market.region(&tiles), free, required, x, plan);
-        let blocks = groups.into_par_iter().map(block).collect();
-        let consensus = Consensus::new(blocks, x.to_vec(), market.rounding());
-        Self { free: free.to_vec(), consensus, nodes: 0 }
+/// Improves on `start`, which has a plan, until the goal is met, it is stopped, or something else
+/// must search what remains.
+pub fn solve(
+    market: &Market,
+    rules: &Rules,
+    goal: Goal,
+    start: Solution,
+    control: &Control,
+) -> (Solution, Option<Remaining>) {
+    let mut fixes = rules.fixes.clone();
+    let (Some(plan), Some(subproblem)) = (&start.plan, Subproblem::settled(&mut fixes, rules))
+    else {
+        return (start, Some(Remaining { rules: rules.clone(), pruned: f64::NEG_INFINITY }));
+    };
+    let free = sites_with(&fixes, Fix::Free);
+    let (open, count, exclusions) = (&subproblem.open, subproblem.count, subproblem.exclusions());
+    let source = Source { market, open, free: &free, count, exclusions };
+    let mut record = Record {
+        market,
+        rules,
+        goal,
+        control,
+        best: Plan::of(&PlanState::new(market, plan), rules),
+        // The subtraction may round down.
+        bound: (start.bound - market.baseline()).next_up(),
+        pruned: f64::NEG_INFINITY,
+        fixes,
+        nodes: start.nodes,
+    };
+    let mut most_inactive = f64::INFINITY;
+    while let Some(mut all) = start::decompose(&mut record, &source, &subproblem, most_inactive) {
+        let Some(wanted) = levels::descend(&mut record, &mut all) else { break };
+        let first_time = most_inactive == f64::INFINITY;
+        most_inactive = if first_time && wanted > 0.0 { 0.5 * wanted } else { f64::NEG_INFINITY };
     }
-
-    /// A bound for each count up to `most`, good enough at the counts that `floors` lists. None if
-    /// it was stopped or gave up.
-    pub fn bound(
-        &mut self,
-        floors: Vec<(usize, f64)>,
-        most: usize,
-        keeper: &mut impl Keeper,
-        control: &Control,
-    ) -> Option<Vec<f64>> {
-        let mut bounds = vec![f64::NEG_INFINITY; most + 1];
-        let root = Scope { fixes: vec![Fix::Free; self.free.len()], counts: 0..most + 1, floors };
-        let mut waiting = vec![(root, self.consensus.position())];
-        let mut branches = 0;
-        while let Some((scope, position)) = waiting.pop() {
-            self.consensus.resume(position, &scope.fixes);
-            if let Some(found) = self.settle(&scope, keeper, control) {
-                scope.counts.for_each(|count| bounds[count] = bounds[count].max(found[count]));
-                continue;
-            }
-            branches += 1;
-            if branches > MOST_BRANCHES || control.should_stop() {
-                return None;
-            }
-            let halves = scope.halves(self.consensus.x(), self.consensus.pulls())?;
-            waiting.extend(halves.map(|half| (half, self.consensus.position())));
-        }
-        Some(bounds)
-    }
-
-    /// Works on the costs until they give bounds that are good enough, or clearly never will.
-    fn settle(
-        &mut self,
-        scope: &Scope,
-        keeper: &mut impl Keeper,
-        control: &Control,
-    ) -> Option<Vec<f64>> {
-        let mut estimates = Vec::new();
-        let mut improved = Vec::new();
-        while estimates.len() < MOST_ROUNDS && !control.should_stop() {
-            let before = self.consensus.adjust(scope);
-            let estimate = self.consensus.explore(scope);
-            let plan: Vec<_> =
-                self.consensus.favourites().into_iter().map(|at| self.free[at]).collect();
-            keeper.consider(&plan, false);
-            // Once the blocks find little that is new, the excess may be a better plan's.
-            let surprise = estimate - before;
-            if surprise < 0.2 * (before - keeper.allowance()) && !improved.contains(&plan) {
-                keeper.consider(&plan, true);
-                improved.push(plan);
-            }
-            let slack = keeper.allowance() - estimate;
-            if slack > surprise {
-                let (bounds, nodes) = self.consensus.certify(scope, slack, control);
-                self.nodes += nodes;
-                if scope.excess(|count| bounds[count]).0 <= keeper.allowance() {
-                    return Some(bounds);
-                }
-            }
-            estimates.push(estimate);
-            if let Some(recent) = estimates.last_chunk::<RECENT>() {
-                let spread =
-                    recent.iter().fold(0.0, |most: f64, other| most.max((other - estimate).abs()));
-                if spread.max(surprise) < -STALLED * slack {
-                    break;
-                }
-            }
-        }
-        None
-    }
+    let remaining = (!record.is_over()).then(|| {
+        let mut rules = rules.clone();
+        rules.fixes.clone_from(&record.fixes);
+        Remaining { rules, pruned: market.baseline() + record.pruned }
+    });
+    let bound = market.baseline() + record.overall_bound();
+    (Solution { plan: Some(record.best.sites), bound, nodes: record.nodes }, remaining)
 }

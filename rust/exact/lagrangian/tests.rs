@@ -1,84 +1,116 @@
-//! Tolled searches and bounds from blocks, against enumeration.
+//! The parts of a certificate, each against enumeration. A whole search would hide a bound that is
+//! too low, as it reports none below its best plan.
 
 use fastrand::Rng;
 
-use super::{Keeper, Split};
+use super::block::{Block, Source};
+use super::decomposition::{Decomposition, Role};
+use super::proof::Proof;
 use crate::control::Control;
-use crate::exact::Goal;
-use crate::exact::tree::Search;
+use crate::exact::bound::{Candidates, DenseAscent, Subproblem};
 use crate::kernels::PlanState;
 use crate::model::Market;
-use crate::rules::Rules;
+use crate::rules::{Fix, Rules, sites_with};
 use crate::simd::Isa;
-use crate::testing::{random_market, subsets};
+use crate::testing::{allowed_plans, random_market, random_rules, subsets};
 
 const SITES: usize = 8;
 
-/// The best value that it has been shown with at most `count` free sites.
-struct Best<'a> {
-    market: &'a Market,
-    required: &'a [usize],
-    count: usize,
-    value: f64,
-}
-
-impl Keeper for Best<'_> {
-    fn consider(&mut self, plan: &[usize], _: bool) {
-        if plan.len() <= self.count {
-            let value = PlanState::new(self.market, &[self.required, plan].concat()).value();
-            self.value = self.value.max(value);
-        }
-    }
-
-    fn allowance(&self) -> f64 {
-        self.value * 1.001
-    }
-}
-
 #[test]
-fn a_search_with_tolls_finds_the_most_profitable_plan() {
+fn a_dense_certificate_holds_for_every_plan_of_its_node() {
     let free: Vec<_> = (1..SITES).collect();
-    for seed in 0..300 {
-        let market = random_market(seed, 20, SITES, Isa::best()).region(&[0]);
+    for (seed, &isa) in (0..400).zip(Isa::available().iter().cycle()) {
+        let (market, mut random) = (random_market(seed, 20, SITES, isa), Rng::with_seed(seed));
         let value = |plan: &[usize]| PlanState::new(&market, &[&[0], plan].concat()).value();
-        let (mut random, scale) = (Rng::with_seed(seed), value(&free));
-        let mut rules = Rules::among(SITES, &[0], &free, free.len());
-        rules.costs = (0..SITES).map(|site| site.min(1) as f64).collect();
-        rules.costs.iter_mut().for_each(|cost| *cost *= scale * (0.3 * random.f64() - 0.05));
-        let profit = |plan: Vec<usize>| value(&plan) - rules.cost(&plan);
-        let best = subsets(&free).map(profit).fold(f64::NEG_INFINITY, f64::max);
-
-        let (levels, control) = ([&market], Control::default());
-        let goal = Goal { gap: 1e-9, floor: f64::NEG_INFINITY };
-        let found = Search::new(&levels, &rules, goal, &control, &|_| {}).run(Some(&[0]));
-        let plan = found.plan.expect("the start is a plan");
-        assert!(profit(plan[1..].to_vec()) >= best - 1e-8 * scale, "seed {seed}");
-        assert!(found.bound >= best - 1e-13 * scale, "seed {seed}");
-        assert!(found.bound <= best + 1e-8 * scale, "seed {seed}");
+        let costs: Vec<_> =
+            (0..SITES).map(|_| value(&free) * (0.3 * random.f64() - 0.05)).collect();
+        let mut x: Vec<_> = (0..SITES).map(|_| (random.f64() - 0.4).max(0.0)).collect();
+        x[0] = 0.0;
+        let (mut candidates, count) = (Candidates::at(&x), 1 + seed as usize % 5);
+        candidates.remove(0);
+        let mut rules = Rules::new(SITES, count + 1);
+        rules.costs.clone_from(&costs);
+        for first in (1..SITES - 2).filter(|_| seed % 7 < 3) {
+            rules.add(&[0, 1, 2].map(|next| (first + next, 1.0)), f64::NEG_INFINITY, 1.0);
+        }
+        let mut ascent = DenseAscent::new(&market, &rules, market.rounding());
+        let target = [f64::MIN, 0.5 * value(&free), f64::MAX][seed as usize % 3];
+        let certificate = ascent.bound(&[0], &candidates, count, target);
+        assert!(certificate.bound.is_finite(), "seed {seed}");
+        for plan in subsets(&free).filter(|plan| plan.len() <= count && rules.allows(plan)) {
+            let paid = costs[0] + plan.iter().map(|&site| costs[site]).sum::<f64>();
+            let profit = value(&plan) - paid;
+            for (site, &weight) in ascent.sites.iter().zip(&certificate.weights) {
+                let bound = certificate.either_way(weight)[usize::from(plan.contains(site))];
+                assert!(profit <= bound + 1e-300, "seed {seed}: {plan:?} {profit} {bound}");
+            }
+        }
     }
 }
 
+/// The highest profit that the block's own rules allow.
+fn best_profit(block: &Block) -> f64 {
+    let profit =
+        |plan: Vec<usize>| PlanState::new(&block.market, &plan).value() - block.rules.cost(&plan);
+    allowed_plans(&block.rules).map(profit).fold(f64::NEG_INFINITY, f64::max)
+}
+
 #[test]
-fn blocks_bound_every_count() {
-    let (mut settled, markets) = (0, 120);
-    for seed in 0..markets {
-        // Each part is one tile, with tastes and a scale of its own.
-        let parts = [0, 1, 2].map(|part| random_market(seed + 400 * part, 6, SITES, Isa::best()));
-        let market = Market::joined(&parts.each_ref()).region(&[0, 1, 2]);
-        let (required, free) = (&[0][..seed as usize % 2], (1..SITES).collect::<Vec<_>>());
-        let count = 2 + seed as usize % 3;
-        let mut keeper = Best { market: &market, required, count, value: 0.0 };
-        let mut split = Split::new(&market, &free, required, 3, &[0.4; SITES - 1], &free[..count]);
-        let Some(bounds) = split.bound(vec![(count, 0.0)], 5, &mut keeper, &Control::default())
-        else {
+fn blocks_and_their_coordinator_bound_every_plan() {
+    let (control, mut merges, mut exclusions) = (Control::default(), 0, 0);
+    for seed in 0..150 {
+        // Each part has a curve, a nest and a scale of its own.
+        let parts = [0, 1].map(|part| random_market(seed + 401 * part, 12, SITES, Isa::best()));
+        let market = Market::joined(&parts.each_ref()[..=seed as usize % 2]);
+        let rules = random_rules(seed, &market);
+        let mut fixes = rules.fixes.clone();
+        let Some(subproblem) = Subproblem::settled(&mut fixes, &rules) else { continue };
+        let (free, open, count) =
+            (sites_with(&fixes, Fix::Free), &subproblem.open, subproblem.count);
+        if free.len() < 3 || count == 0 {
             continue;
+        }
+        let source = Source {
+            market: &market,
+            open,
+            free: &free,
+            count,
+            exclusions: subproblem.exclusions(),
         };
-        settled += 1;
-        assert!(bounds[count] <= keeper.allowance(), "seed {seed}");
-        for plan in subsets(&free).filter(|plan| plan.len() <= 5) {
-            let value = PlanState::new(&market, &[required, &plan].concat()).value();
-            assert!(bounds[plan.len()..].iter().all(|&bound| bound >= value), "seed {seed}");
+        let gains = PlanState::new(&market, open).gains_with_ceilings(&free);
+        let ceilings: Vec<_> = gains.iter().map(|gain| gain.ceiling * (1.0 + 1e-9)).collect();
+        let mut roles = vec![Role::Active; free.len()];
+        roles[0] = Role::Inactive;
+        let mut first = f64::INFINITY;
+        let report = |bound: f64| first = first.min(bound);
+        let around = (&free[1..], &[][..]);
+        let mut all =
+            Decomposition::new(&source, &subproblem, (roles, &ceilings), around, &control, report)
+                .expect("nothing stops it");
+        let value = |plan: Vec<usize>| PlanState::new(&market, &plan).value() - rules.cost(&plan);
+        let best = allowed_plans(&rules).map(value).fold(f64::NEG_INFINITY, f64::max);
+        let scale = PlanState::new(&market, &(0..SITES).collect::<Vec<_>>()).value();
+        assert!(first.is_finite() && first >= best - 1e-13 * scale, "seed {seed}");
+        for _ in 0..2 {
+            all.iterate(0.01 * scale, &control);
+            let profits: f64 = all.blocks.iter().map(best_profit).sum();
+            let last_term = all.coordinator.certificate(&all.blocks, market.rounding()).bound;
+            assert!(profits + last_term >= best - 1e-13 * scale, "seed {seed}");
+
+            // With only the empty column known, the search itself must cover the best one.
+            all.blocks.iter_mut().for_each(|block| block.mix([(Vec::new(), 1.0)].into_iter()));
+            let mut proof = Proof::new(&all.blocks, 1e-6 * scale, market.rounding());
+            while proof.advance(&mut all.blocks, &control) {
+                assert!(proof.bound() >= profits - 1e-13 * scale, "seed {seed}");
+            }
+            assert!(proof.bound() <= profits + 1e-5 * scale + 1e-300, "seed {seed}");
+            exclusions +=
+                usize::from(all.blocks.iter().any(|block| !block.rules.rows().is_empty()));
+            if all.blocks.len() > 1 {
+                all.regroup(&[[0, 1]], 0.01 * scale, &control);
+                merges += 1;
+            }
         }
     }
-    assert!(settled >= markets * 9 / 10, "only {settled} were settled");
+    assert!(merges > 100 && exclusions > 20, "{merges} merges, {exclusions} with exclusions");
 }

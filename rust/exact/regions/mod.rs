@@ -5,20 +5,18 @@
 //! among the regions and the inactive sites by their upper bounds. The shares that it picks are worked on,
 //! and the inactive sites that it picks join in, until a real plan comes within the gap.
 
-mod blocks;
 mod region;
 
 use super::bound::running_best;
 use super::{Goal, Solution};
 use crate::control::{Control, Progress};
+use crate::exact::tuning::choice::MANY_TO_OPEN;
+use crate::exact::tuning::regions::{MOST_CANDIDATES, MOST_REGIONS, MOST_TO_OPEN, NEARLY};
 use crate::heuristics::greedy;
 use crate::kernels::PlanState;
 use crate::model::Market;
 use crate::rules::{Fix, Rules, sites_with};
 use region::{Effort, Region};
-
-/// Sites with nearly the ceiling of one that is needed are activated with it.
-const NEARLY: f64 = 0.9;
 
 #[derive(Clone, Copy)]
 enum Task {
@@ -42,12 +40,23 @@ struct Allocation<'a> {
     /// The best plan's free sites, and what they add.
     plan: Vec<usize>,
     value: f64,
+    small_only: bool,
 }
 
-/// The best plan under a site count alone. None where the regions' gaps cannot add up to the goal,
+/// The best plan of a sparse market under a site count alone. None for other problems, for too many
+/// regions, for large ones if `small_only`, and where the regions' gaps cannot add up to the goal,
 /// which takes a baseline that all but cancels the value.
-pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Option<Solution> {
-    let mut all = Allocation::new(market, rules, control)?;
+pub fn solve(
+    market: &Market,
+    rules: &Rules,
+    goal: Goal,
+    small_only: bool,
+    control: &Control,
+) -> Option<Solution> {
+    if market.is_dense() || !rules.rows().is_empty() || !rules.costs.is_empty() {
+        return None;
+    }
+    let mut all = Allocation::new(market, rules, small_only, control)?;
     let (mut nodes, mut upper) = (0, f64::INFINITY);
     loop {
         let inactive =
@@ -72,9 +81,9 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> O
         }
 
         let task = all.next_task(&shares)?;
-        let (at, count) = match all.groundwork(task, &tables, cutoff).unwrap_or(task) {
+        let (at, count) = match task {
             Task::Activate(threshold) => {
-                all.activate(threshold);
+                all.activate(threshold)?;
                 continue;
             }
             Task::Advance(at, count) => (at, count),
@@ -91,10 +100,13 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> O
 }
 
 impl<'a> Allocation<'a> {
-    fn new(market: &'a Market, rules: &Rules, control: &Control) -> Option<Self> {
+    fn new(market: &'a Market, rules: &Rules, small_only: bool, control: &Control) -> Option<Self> {
         let (required, mut ranked) =
             (sites_with(&rules.fixes, Fix::Open), sites_with(&rules.fixes, Fix::Free));
         let count = rules.limit.checked_sub(required.len())?.min(ranked.len());
+        if count > MOST_TO_OPEN {
+            return None;
+        }
         let mut state = PlanState::new(market, &required);
         let start = state.value();
         let mut ceilings = vec![0.0; market.sites()];
@@ -117,9 +129,10 @@ impl<'a> Allocation<'a> {
             regions: Vec::new(),
             plan,
             value,
+            small_only,
         };
         if !control.should_stop() {
-            all.activate(NEARLY * last_gain);
+            all.activate(NEARLY * last_gain)?;
         }
         Some(all)
     }
@@ -139,34 +152,20 @@ impl<'a> Allocation<'a> {
         open.map(|at| Task::Advance(at, shares[at]))
     }
 
-    /// What must come before `task`, if that is work in blocks. Blocks bound several counts at once,
-    /// so they need to know what the rest of the market is worth at each.
-    fn groundwork(&self, task: Task, tables: &[&[f64]], cutoff: f64) -> Option<Task> {
-        let in_blocks = |task: Task| {
-            let Task::Advance(at, count) = task else { return None };
-            let region = &self.regions[at];
-            (region.efforts[count] >= Effort::Improved && region.splits(count))
-                .then_some((at, count))
-        };
-        let (at, count) = in_blocks(task)?;
-        let region = &self.regions[at];
-        if region.efforts[count] > Effort::Improved {
-            return None;
-        }
-        let mut rest = tables.to_vec();
-        rest[at] = &[0.0];
-        region.neighbours(count).find_map(|near| {
-            let (others, shares) = share_out(&rest, self.count - near);
-            let matters = others[self.count - near] + region.upper[near] > cutoff;
-            self.next_task(&shares).filter(|&task| matters && in_blocks(task).is_none())
-        })
-    }
-
     /// Activates the sites whose ceiling reaches `threshold`, and redraws the regions.
-    fn activate(&mut self, threshold: f64) {
+    /// None if they are too many or too large.
+    fn activate(&mut self, threshold: f64) -> Option<()> {
         self.active = self.ranked.partition_point(|&site| self.ceilings[site] >= threshold);
         let mut old = std::mem::take(&mut self.regions);
-        for sites in linked_groups(self.market, &self.ranked[..self.active]) {
+        let groups = linked_groups(self.market, &self.ranked[..self.active])?;
+        let is_large = |sites: &Vec<usize>| {
+            let open = self.plan.iter().filter(|site| sites.binary_search(site).is_ok()).count();
+            open >= MANY_TO_OPEN || (open > 2 && sites.len() > MOST_CANDIDATES)
+        };
+        if self.small_only && groups.iter().any(is_large) {
+            return None;
+        }
+        for sites in groups {
             let region = if let Some(at) = old.iter().position(|region| region.sites == sites) {
                 old.swap_remove(at)
             } else {
@@ -181,6 +180,7 @@ impl<'a> Allocation<'a> {
             };
             self.regions.push(region);
         }
+        Some(())
     }
 
     /// Takes the best mix of the regions' known plans.
@@ -226,8 +226,8 @@ fn share_out(tables: &[&[f64]], count: usize) -> (Vec<f64>, Vec<usize>) {
     (best, shares)
 }
 
-/// `sites` in rising groups, such that no tile is reached from two groups.
-fn linked_groups(market: &Market, sites: &[usize]) -> Vec<Vec<usize>> {
+/// `sites` in rising groups, such that no tile is reached from two groups. None if too many.
+fn linked_groups(market: &Market, sites: &[usize]) -> Option<Vec<Vec<usize>>> {
     let mut waiting = vec![false; market.sites()];
     for &site in sites {
         waiting[site] = true;
@@ -237,6 +237,9 @@ fn linked_groups(market: &Market, sites: &[usize]) -> Vec<Vec<usize>> {
     for &first in sites {
         if !std::mem::take(&mut waiting[first]) {
             continue;
+        }
+        if groups.len() == MOST_REGIONS {
+            return None;
         }
         let (mut group, mut done) = (vec![first], 0);
         while done < group.len() {
@@ -252,5 +255,5 @@ fn linked_groups(market: &Market, sites: &[usize]) -> Vec<Vec<usize>> {
         group.sort_unstable();
         groups.push(group);
     }
-    groups
+    Some(groups)
 }

@@ -5,14 +5,12 @@ use std::ops::Range;
 use crate::control::{Control, Progress};
 use crate::exact::Goal;
 use crate::exact::bound::{Bundle, Certificate, Descent, Subproblem, running_best};
-use crate::exact::lagrangian::Split;
 use crate::exact::tree::{Pseudocosts, Search};
+use crate::exact::tuning::regions::MOST_PASSES;
 use crate::heuristics::{exchange, greedy};
 use crate::kernels::{PlanState, Relaxation};
 use crate::model::Market;
 use crate::rules::Rules;
-
-const MOST_PASSES: usize = 120;
 
 /// The work done for one number of sites, cheapest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,8 +18,6 @@ pub enum Effort {
     None,
     Relaxed,
     Improved,
-    /// Bounded in blocks, together with the counts near it.
-    Split,
     Searched,
 }
 
@@ -29,19 +25,16 @@ pub enum Effort {
 /// and values count from the required sites alone.
 pub struct Region {
     pub sites: Vec<usize>,
-    pub(super) market: Market,
+    market: Market,
     /// The required sites that reach the region, and their value in it.
-    pub(super) required: Vec<usize>,
-    pub(super) base: f64,
+    required: Vec<usize>,
+    base: f64,
     pub upper: Vec<f64>,
     pub lower: Vec<f64>,
     pub plans: Vec<Vec<usize>>,
     pub efforts: Vec<Effort>,
-    pub(super) bundle: Option<Bundle>,
+    bundle: Option<Bundle>,
     pseudocosts: Pseudocosts,
-    /// Whether its zones reach few enough of its sites for blocks to help, and they have not failed.
-    pub(super) splittable: bool,
-    pub(super) split: Option<Split>,
     /// The span of the counts that have been relaxed, and the first plan's.
     near: Range<usize>,
 }
@@ -64,7 +57,6 @@ impl Region {
         let (lower, plans) = (vec![0.0; upper.len()], vec![Vec::new(); upper.len()]);
         let mut efforts = vec![Effort::None; upper.len()];
         efforts[0] = Effort::Searched;
-        let splittable = super::blocks::is_spread_out(&market, &sites);
         let mut region = Self {
             pseudocosts: Pseudocosts::new(whole.sites()),
             sites,
@@ -76,8 +68,6 @@ impl Region {
             plans,
             efforts,
             bundle: None,
-            splittable,
-            split: None,
             near: 0..0,
         };
         let first = region.offer(plan).max(1);
@@ -144,26 +134,13 @@ impl Region {
                 self.offer_improved(&self.plans[count].clone(), count, control);
                 0
             }
-            Effort::Improved if self.splits(count) => {
-                self.efforts[count] = Effort::Split;
-                let open = |&near: &usize| near == count || self.upper[near] > floors[near];
-                let near: Vec<_> = self.neighbours(count).filter(open).collect();
-                self.bound_in_blocks(count, &near, floors, gap, control)
-            }
-            Effort::Split if self.splits(count) => {
-                let nodes = self.bound_in_blocks(count, &[count], floors, gap, control);
-                if self.splittable {
-                    self.efforts[count] = Effort::Searched;
-                }
-                nodes
-            }
-            Effort::Improved | Effort::Split | Effort::Searched => {
+            Effort::Improved | Effort::Searched => {
                 self.efforts[count] = Effort::Searched;
                 let (levels, rules) = ([&self.market], self.rules(count));
                 let goal = Goal { gap, floor: self.base + floor };
                 let start = self.with_required(&self.plans[count]);
                 let found = Search::new(&levels, &rules, goal, control, report)
-                    .run_with(Some(&start), &mut self.pseudocosts);
+                    .run(Some(&start), &mut self.pseudocosts);
                 let bound = found.bound - self.base;
                 self.upper[..=count].iter_mut().for_each(|upper| *upper = upper.min(bound));
                 self.offer(&found.plan.unwrap_or_default());
@@ -182,7 +159,7 @@ impl Region {
     }
 
     /// Offers `plan`, filled up to `count` sites and improved by exchanges.
-    pub(super) fn offer_improved(&mut self, plan: &[usize], count: usize, control: &Control) {
+    fn offer_improved(&mut self, plan: &[usize], count: usize, control: &Control) {
         let rules = self.rules(count);
         let mut state = PlanState::new(&self.market, &self.with_required(plan));
         greedy(&mut state, &rules, control);

@@ -3,13 +3,11 @@
 use std::collections::HashSet;
 
 use crate::control::Control;
+use crate::exact::tuning::tree::REMEMBERED;
 use crate::heuristics::{best_greedy, exchange};
 use crate::kernels::PlanState;
 use crate::model::Market;
 use crate::rules::Rules;
-
-/// The most sites, over all plans, that are remembered as tried.
-const REMEMBERED: usize = 1 << 15;
 
 /// Plans are tried on the coarsest market first. Each market overstates the next, so most plans
 /// are turned down before the full one is touched.
@@ -17,7 +15,7 @@ pub struct Incumbent<'a> {
     states: Vec<PlanState<'a>>,
     rules: &'a Rules,
     control: &'a Control,
-    pub tried: HashSet<Vec<usize>>,
+    tried: HashSet<Vec<usize>>,
     pub plan: Option<Vec<usize>>,
     /// The plan's value on each market; the last is its true one.
     values: Vec<f64>,

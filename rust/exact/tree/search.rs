@@ -26,6 +26,8 @@ pub struct Search<'a> {
     /// The highest bound on any plans that were set aside.
     set_aside: f64,
     nodes: u64,
+    /// The cells that it may still pass over, once it has a plan.
+    work_left: f64,
 }
 
 impl<'a> Search<'a> {
@@ -51,20 +53,26 @@ impl<'a> Search<'a> {
             waiting: Vec::new(),
             set_aside: f64::NEG_INFINITY,
             nodes: 0,
+            work_left: f64::INFINITY,
         }
     }
 
-    /// Searches from the plan `start`, or else from one that local search finds.
-    pub fn run(mut self, start: Option<&[usize]>) -> Solution {
-        let mut pseudocosts = Pseudocosts::new(self.rules.fixes.len());
-        self.run_with(start, &mut pseudocosts)
+    /// The same search, which gives up after about so much `work`, counted in cells.
+    pub fn within(self, work: f64) -> Self {
+        Self { work_left: work, ..self }
     }
 
-    /// The same, with what searches like this one have learnt about branching.
-    pub fn run_with(&mut self, start: Option<&[usize]>, pseudocosts: &mut Pseudocosts) -> Solution {
+    /// Whether no node is left to search.
+    pub fn is_complete(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    /// Searches from the plan `start`, or else from one that local search finds. `pseudocosts` is
+    /// what searches like this one have learnt about branching.
+    pub fn run(&mut self, start: Option<&[usize]>, pseudocosts: &mut Pseudocosts) -> Solution {
         let root = self.root(start);
         self.waiting.push(root);
-        while !self.waiting.is_empty() && !self.control.should_stop() {
+        while !self.waiting.is_empty() && !self.should_stop() {
             self.publish(f64::NEG_INFINITY);
             if let Some(node) = self.waiting.pop() {
                 self.visit(node, pseudocosts);
@@ -72,11 +80,6 @@ impl<'a> Search<'a> {
         }
         let bound = self.baseline() + self.bound();
         Solution { plan: self.incumbent.plan.clone(), bound, nodes: self.nodes }
-    }
-
-    /// The plans that it tried lately, in no fixed order.
-    pub fn tried(&self) -> impl Iterator<Item = &Vec<usize>> {
-        self.incumbent.tried.iter()
     }
 
     fn root(&mut self, start: Option<&[usize]>) -> Node {
@@ -90,6 +93,10 @@ impl<'a> Search<'a> {
         let bundle = Bundle::around(plan, &free, self.rules.rows().len());
         let bound = self.incumbent.ceiling(&[&open[..], &free].concat());
         Node { fixes, free, bundle, bound, level: 0, branch: None }
+    }
+
+    fn should_stop(&self) -> bool {
+        (self.work_left < 0.0 && self.incumbent.plan.is_some()) || self.control.should_stop()
     }
 
     fn baseline(&self) -> f64 {
@@ -120,10 +127,7 @@ impl<'a> Search<'a> {
             let costs: f64 = self.rules.costs.iter().map(|cost| cost.max(0.0)).sum();
             return -f64::MIN_POSITIVE - 2.0 * costs;
         }
-        let value = self.incumbent.value();
-        // A gap of at most 1 still holds if a negative objective later moves towards zero.
-        let room = 0.999 * self.goal.gap.min(1.0) * (self.baseline() + value).abs();
-        (value + room).max(self.goal.floor - self.baseline())
+        self.goal.cutoff(self.baseline(), self.incumbent.value())
     }
 
     /// Sets plans with this bound aside, if it is low enough.
@@ -180,6 +184,9 @@ impl<'a> Search<'a> {
         let mut relaxation =
             self.relaxations[node.level].take().unwrap_or_else(|| Relaxation::new(market));
         relaxation.prepare(&subproblem.open, &node.free, subproblem.count);
+        // Decided sites cost nothing, and the master problem about as much as 500 zones.
+        let pass = (market.cells() as f64 / market.sites() as f64 + 500.0) * node.free.len() as f64;
+        self.work_left -= 3.0 * pass;
         let cutoff = self.cutoff();
         // With no other node waiting, this bound is the one that the caller sees.
         let (patience, most_passes) = if self.waiting.is_empty() { (0.2, 90) } else { (0.5, 40) };
@@ -187,10 +194,11 @@ impl<'a> Search<'a> {
         for _ in 0..most_passes {
             let (bound, reached) = (descent.certificate.bound, descent.reached);
             let hopeless = bound - reached <= patience * (reached - cutoff).max(1e-9 * bound);
-            if bound <= cutoff || hopeless || self.control.should_stop() {
+            if bound <= cutoff || hopeless || self.should_stop() {
                 break;
             }
             descent.pass();
+            self.work_left -= pass;
             self.publish(node.bound.min(descent.certificate.bound));
         }
         let found = (descent.certificate, descent.reached);

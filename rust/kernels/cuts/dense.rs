@@ -11,6 +11,8 @@ use crate::model::{Domain, Market, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
 
 const NO_ROW: usize = usize::MAX;
+/// From this plain τ on, a slope that underflows could not have mattered.
+const LEAST_THRESHOLD: f64 = 1e-100;
 /// Sites are weighed several at a time, so that each zone's terms are loaded once for them all.
 const LIFTED_AT_ONCE: usize = 3;
 const TANGENTS_AT_ONCE: usize = 4;
@@ -198,6 +200,11 @@ impl TileJob for OnPart<'_> {
         }
         match step {
             Step::Place(..) | Step::PlaceMean => {
+                for lane in (0..if D::LOGS { 0 } else { width }).step_by(L::COUNT) {
+                    zero.load(&terms[0], lane)
+                        .max(zero.splat(LEAST_THRESHOLD))
+                        .store(&mut terms[0], lane);
+                }
                 tangents::<L, D>(tile, state, envelopes, terms, zero)
             }
             _ => 0.0,
@@ -253,7 +260,14 @@ fn add_tangents<L: Lanes, D: Domain>(
         for step in 0..width / L::COUNT {
             let lane = step * L::COUNT;
             for (total, column) in totals.iter_mut().zip(columns) {
-                *total = *total + tangent_weight::<L, D>(terms, zero.load(column, lane), lane);
+                let attraction = zero.load(column, lane);
+                let mut weight = tangent_weight::<L, D>(terms, attraction, lane);
+                if D::LOGS {
+                    // Far below the attraction, the tangent's slope may have underflowed.
+                    let far = zero.splat(30.0).below(attraction + zero.load(&terms[3], lane));
+                    weight = zero.splat(1e300).pick(far, weight);
+                }
+                *total = *total + weight;
             }
         }
         for (sum, total) in sums.iter_mut().zip(totals) {

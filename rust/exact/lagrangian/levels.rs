@@ -1,0 +1,151 @@
+//! The search, level by level: multipliers, a better plan, a certificate, and larger blocks.
+
+use super::decomposition::{Decomposition, Estimate, Role};
+use super::dive::Effort;
+use super::partition::pairs_to_merge;
+use super::plans::PlanSearch;
+use super::proof::Proof;
+use super::record::Record;
+use crate::exact::bound::Certificate;
+use crate::exact::tuning::levels::{
+    FIRST_NOISE, GROWTH, LAST_SLACK, MOST_ROUNDS, NOISE, SLACK, STALLED, SURPRISE,
+};
+use crate::rules::Fix;
+
+/// What a level's proof is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Attempt {
+    /// It gives up at columns that call for new multipliers.
+    First,
+    Second,
+    /// No merging is left, so it goes for the lowest bound and for fixing sites.
+    Last,
+}
+
+/// Lowers the bound until the search is over or blocks can do no more. Ends early with the least
+/// credit of an inactive site that the consensus wants, which calls for new blocks.
+pub fn descend(record: &mut Record, all: &mut Decomposition) -> Option<f64> {
+    let (mut attempt, mut plans) = (Attempt::First, PlanSearch::default());
+    let (mut proof_work, mut before, mut stalls) = (0.0, f64::INFINITY, 0);
+    loop {
+        let estimate = settle(record, all, proof_work);
+        if record.is_over() {
+            return None;
+        }
+        let wanted =
+            |&at: &usize| all.roles[at] == Role::Inactive && all.coordinator.mean_x[at] > 0.05;
+        let credits = (0..all.roles.len()).filter(wanted).map(|at| all.coordinator.credits[at]);
+        if let Some(least) = credits.reduce(f64::min) {
+            return Some(least);
+        }
+        // A first tight bound is worth more than a slightly better plan.
+        let (is_first, plan_work) = (proof_work == 0.0, proof_work + 3.0 * all.round_work());
+        if !is_first {
+            plans.run(record, all, plan_work, record.excess(estimate.bound));
+        }
+        let (efforts, surprised) = certify(record, all, estimate, attempt);
+        if is_first && !record.is_over() {
+            plans.run(record, all, plan_work, record.excess(estimate.bound));
+        }
+        if record.is_over() || attempt == Attempt::Last {
+            return None;
+        }
+        let (gap, work) = (record.excess(estimate.bound), efforts.iter().map(|one| one.work).sum());
+        proof_work = f64::max(proof_work, work);
+        let mut pairs = Vec::new();
+        if surprised {
+            attempt = Attempt::Second;
+        } else {
+            let budget = GROWTH * (work + 5.0 * all.round_work());
+            pairs = pairs_to_merge(&all.blocks, &all.coordinator, &efforts, budget);
+            stalls = if before - estimate.bound < STALLED * gap { stalls + 1 } else { 0 };
+            before = estimate.bound;
+            // A consensus that is a plan may only need steadier multipliers.
+            let exhausted = stalls >= if pairs.is_empty() { 1 } else { 3 };
+            attempt = if exhausted { Attempt::Last } else { Attempt::First };
+        }
+        all.regroup(&pairs, gap, record.control);
+    }
+}
+
+/// Improves the multipliers until little is left to gain from them. They get at least as much work
+/// as the last proof took, since the next will take more.
+fn settle(record: &Record, all: &mut Decomposition, proof_work: f64) -> Estimate {
+    let gap = record.excess(record.bound.min(all.known_bound()));
+    let mut estimate = all.iterate(gap, record.control);
+    let (fewest, mut bounds) = ((proof_work / all.round_work()) as usize, vec![estimate.bound]);
+    let tolerance = if proof_work == 0.0 { FIRST_NOISE } else { NOISE };
+    while bounds.len() < MOST_ROUNDS && !record.control.should_stop() {
+        estimate = all.iterate(record.excess(estimate.least.min(record.bound)), record.control);
+        bounds.push(estimate.bound);
+        let (noise, gap) = (estimate.bound - estimate.least, record.excess(estimate.bound));
+        // While columns are missing the estimate is too low, and rises as they are found.
+        let steady = bounds.last_chunk::<4>().is_some_and(|recent| {
+            recent.iter().all(|bound| (bound - estimate.bound).abs() < 2.0 * STALLED * gap)
+        });
+        let enough = estimate.bound + noise <= f64::midpoint(record.best.value, record.cutoff());
+        let settled = noise < tolerance * gap || steady;
+        if (settled && bounds.len() >= fewest) || (enough && 3 * bounds.len() >= fewest) {
+            break;
+        }
+    }
+    estimate
+}
+
+/// Searches the blocks, and fixes the sites that the certificate decides. Returns what each block
+/// took, and whether it gave up.
+fn certify(
+    record: &mut Record,
+    all: &mut Decomposition,
+    estimate: Estimate,
+    attempt: Attempt,
+) -> (Vec<Effort>, bool) {
+    let (rounding, gap) = (record.market.rounding(), record.excess(estimate.bound));
+    let (room, spare) = (record.cutoff() - record.best.value, record.cutoff() - estimate.bound);
+    let part = if attempt == Attempt::Last { LAST_SLACK } else { SLACK };
+    // Where the goal is in sight, it pays to search for it and not to merge.
+    let slack = if spare > 0.25 * room { spare } else { part * gap };
+    all.charge_for_proof(if attempt == Attempt::Last {
+        1.2 * (gap + slack)
+    } else {
+        f64::INFINITY
+    });
+    let mut certificate = all.coordinator.certificate(&all.blocks, rounding);
+    let mut proof = Proof::new(&all.blocks, 0.3 * slack.min(gap), rounding);
+    let (nodes, mut surprised) = (record.nodes, false);
+    while !record.is_over() && proof.advance(&mut all.blocks, record.control) {
+        record.nodes = nodes + proof.efforts().map(|effort| effort.nodes).sum::<u64>();
+        record.tighten(proof.bound() + certificate.bound);
+        let known = proof.best() + certificate.bound;
+        if record.cutoff() - known <= 0.15 * room {
+            surprised = attempt == Attempt::First && known - estimate.bound > SURPRISE * gap;
+            // Beside a gap that has grown, the slack that was planned would be wasted work.
+            let slack = slack.max(part * (known - record.best.value));
+            let stale = record.excess(record.bound) > 3.0 * record.excess(known);
+            if (surprised && !stale) || proof.bound() - proof.best() <= slack {
+                break;
+            }
+        }
+    }
+    certificate.bound += proof.bound();
+    fix_by_reduced_costs(record, all, &certificate);
+    (proof.efforts().collect(), surprised)
+}
+
+/// Fixes each site as the best plan has it, where the other choice is below the cutoff.
+fn fix_by_reduced_costs(record: &mut Record, all: &mut Decomposition, certificate: &Certificate) {
+    let cutoff = record.cutoff();
+    for (place, (&site, &weight)) in all.source.free.iter().zip(&certificate.weights).enumerate() {
+        let [if_closed, if_open] = certificate.either_way(weight);
+        let in_best = record.best.sites.binary_search(&site).is_ok();
+        let other = if in_best { if_closed } else { if_open };
+        if record.fixes[site] == Fix::Free && other <= cutoff {
+            record.pruned = record.pruned.max(other);
+            record.fixes[site] = if in_best { Fix::Open } else { Fix::Closed };
+            if !in_best {
+                all.roles[place] = Role::Closed;
+                all.coordinator.close(place);
+            }
+        }
+    }
+}

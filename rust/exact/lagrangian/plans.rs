@@ -1,0 +1,63 @@
+//! Better plans, by iterated local search among the sites that the blocks favour.
+
+use super::decomposition::{Decomposition, Role};
+use super::record::Record;
+use crate::exact::tuning::levels::PLAN_SHARE;
+use crate::heuristics::{Guide, Plan, Swaps, iterated_search};
+use crate::kernels::PlanState;
+
+#[derive(Default)]
+pub struct PlanSearch {
+    attempts: u64,
+    /// In a row.
+    failures: u32,
+}
+
+impl PlanSearch {
+    /// Searches for its share of `work`. `gap` is about how far the bound is above the best plan.
+    pub fn run(&mut self, record: &mut Record, all: &Decomposition, work: f64, gap: f64) {
+        let Record { market, rules, control, .. } = *record;
+        let guide = guide(all, &record.best.sites);
+        let reach = market.cells() as f64 / market.sites() as f64;
+        let per_site = if market.is_dense() { 40.0 * reach } else { 400.0 * reach };
+        let sweep =
+            2.5 * reach * guide.sites.len() as f64 + per_site * record.best.sites.len() as f64;
+        // A round has about four sweeps for each of four searches.
+        let rounds =
+            PLAN_SHARE / f64::from(1 << self.failures.min(2)) * work / (16.0 * (sweep + 1e5));
+        self.attempts += 1;
+        self.failures += 1;
+        let effort = (rounds.min(500.0) as usize, self.attempts);
+        let mut found = iterated_search(market, rules, &record.best.sites, &guide, effort, control);
+        found.sort_by(|a, b| b.value.total_cmp(&a.value));
+        found.dedup_by(|a, b| a.sites == b.sites);
+
+        // The guide may lack the very best spot for some site.
+        let mut swaps = Swaps::among(all.sites(Role::Active));
+        for plan in found.into_iter().take(if rounds < 1.0 { 1 } else { 3 }) {
+            if plan.sites != record.best.sites && plan.value > record.best.value - 0.1 * gap {
+                let mut state = PlanState::new(market, &plan.sites);
+                swaps.improve(&mut state, rules, (10, 0), control);
+                if record.offer(Plan::of(&state, rules)) {
+                    self.failures = 0;
+                }
+            }
+        }
+    }
+}
+
+/// The sites of the consensus and of `plan`, and those that come nearest to paying.
+fn guide(all: &Decomposition, plan: &[usize]) -> Guide {
+    let (support, reduced) = (all.support(), all.coordinator.reduced_costs(&all.blocks, true));
+    let active = (0..all.roles.len()).filter(|&at| all.roles[at] == Role::Active);
+    let (mut places, mut others): (Vec<_>, Vec<_>) = active.partition(|&at| support[at]);
+    others.sort_by(|&a, &b| reduced[b].total_cmp(&reduced[a]));
+    places.extend(others.iter().take(places.len() / 2 + 50));
+    places.extend(all.source.places(plan));
+    places.sort_unstable();
+    places.dedup();
+    Guide {
+        sites: places.iter().map(|&place| all.source.free[place]).collect(),
+        chances: places.iter().map(|&place| all.coordinator.mean_x[place]).collect(),
+    }
+}

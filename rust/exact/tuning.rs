@@ -1,0 +1,169 @@
+//! Constants that affect only speed and memory. The allowances that validity rests on are in
+//! `Market::rounding`. *Work* is counted in cells read, so that no clock changes a result.
+
+/// Which search takes a market.
+pub mod choice {
+    /// From this many sites to open, the tree's root gap nears a whole site's worth.
+    pub const MANY_TO_OPEN: usize = 13;
+    /// With fewer to open, the tree alone settles so many candidates.
+    pub const TREE_CANDIDATES: usize = 128;
+    /// It settles this many however many open, or a quarter as many in a sparse market, whose
+    /// towns multiply their gaps.
+    pub const FEW_CANDIDATES: usize = 64;
+    /// Elsewhere it first gets this much work for each zone of a dense market, which is about what
+    /// the first blocks take; more where few sites open.
+    pub const TREE_WORK_PER_ZONE: f64 = 4e5;
+    /// At least this, or for a sparse market just this: about a tenth of a second.
+    pub const LEAST_TREE_WORK: f64 = 2e8;
+    /// A tree with work for fewer passes would not leave its root.
+    pub const LEAST_TREE_PASSES: f64 = 60.0;
+}
+
+/// Independent regions.
+pub mod regions {
+    /// Sites with nearly the ceiling of one that is needed are activated with it.
+    pub const NEARLY: f64 = 0.9;
+    /// Sharing out the count takes regions × count for each of about as many steps.
+    pub const MOST_TO_OPEN: usize = 128;
+    /// See [`MOST_TO_OPEN`].
+    pub const MOST_REGIONS: usize = 400;
+    /// A region with more candidates goes to the blocks unless it takes only one or two.
+    pub const MOST_CANDIDATES: usize = 200;
+    /// The passes for one count's relaxation.
+    pub const MOST_PASSES: usize = 120;
+}
+
+/// The levels of the search in blocks.
+pub mod levels {
+    /// The first blocks lie around the plan's sites, but are at least this many.
+    pub const FEWEST_BLOCKS: usize = 8;
+    /// With fewer zones on average, a block's overheads pass its arithmetic.
+    pub const ZONES_PER_BLOCK: usize = 32;
+    /// A site stays inactive if alone it adds under this part of what the plan's weakest does.
+    pub const ACTIVE: f64 = 0.75;
+    /// Multipliers are good enough once what they may still gain is this part of the gap.
+    pub const NOISE: f64 = 0.2;
+    /// The first level only shows which blocks to merge, and gives an early bound.
+    pub const FIRST_NOISE: f64 = 0.5;
+    /// The most rounds of ADMM for one level. Within that they take as much work as the last proof.
+    pub const MOST_ROUNDS: usize = 60;
+    /// Rounds or levels that take less than this part off the gap have stalled.
+    pub const STALLED: f64 = 0.03;
+    /// The blocks are searched to within this part of the gap. Merging gains more past that.
+    pub const SLACK: f64 = 0.25;
+    /// The same where no merging is left.
+    pub const LAST_SLACK: f64 = 0.03;
+    /// New columns that raise the estimate by this part of the gap call for new multipliers.
+    pub const SURPRISE: f64 = 0.5;
+    /// A level's merges may add this many times the last level's work.
+    pub const GROWTH: f64 = 2.0;
+    /// A merged search takes its parts' work times the smaller one's nodes to about this power.
+    pub const NODE_POWER: f64 = 0.4;
+    /// Pairs are ranked by promise over work to this power, so that no large block is put off for ever.
+    pub const WORK_POWER: f64 = 0.7;
+    /// A pair that ranks below this part of the best waits for a later level.
+    pub const LEAST_RANK: f64 = 0.1;
+    /// The search for plans gets this part of the work, and less while it fails.
+    pub const PLAN_SHARE: f64 = 0.6;
+}
+
+/// The first multipliers, from the zones' own relaxation.
+pub mod warm_start {
+    /// Its passes over the zones. ADMM would take far longer to get as far.
+    pub const PASSES: usize = 40;
+    /// An x is multiplied by its weight over its price to this power. Past 1 that swings.
+    pub const POWER: f64 = 0.8;
+    /// The part of each step that carries over to the next.
+    pub const MOMENTUM: f64 = 0.75;
+    /// A smaller x is left out of a cut's point, which makes the pass quicker.
+    pub const LEAST_X: f64 = 1e-4;
+}
+
+/// ADMM and its columns.
+pub mod admm {
+    /// ρ as a part of a site's weight in the block. Half or twice this is a little slower.
+    pub const PENALTY: f64 = 0.2;
+    /// A multiplier moves by this part of ρ. A whole step swings, as columns are still missing.
+    pub const STEP: f64 = 0.5;
+    /// The part by which the mean multipliers follow each step.
+    pub const AVERAGING: f64 = 0.06;
+    /// A round's iterations, each of [`STEPS`] and then [`SEARCHES`] for each block.
+    pub const ITERATIONS: usize = 10;
+    /// More steps on the same columns overshoot.
+    pub const STEPS: usize = 5;
+    /// Local searches for new columns.
+    pub const SEARCHES: usize = 2;
+    /// Those at the mean multipliers, which end a round.
+    pub const CLOSING_SEARCHES: usize = 10;
+    /// A step moves share between this many pairs of columns, twice.
+    pub const TRADES: usize = 12;
+    /// The unused columns that a block keeps.
+    pub const SPARE_COLUMNS: usize = 60;
+    /// A merged block's mix starts from this many columns.
+    pub const FIRST_COLUMNS: usize = 40;
+    /// A site counts as used by the consensus from this x on.
+    pub const SUPPORT: f64 = 0.005;
+    /// Local search sees this many unused sites in a round. Long lists are mostly near-duplicates.
+    pub const SAMPLED_SITES: usize = 300;
+    /// It skips moves that promise less than this part of a block's share of the gap.
+    pub const MOVE_TOLERANCE: f64 = 0.03;
+    /// The chance that a forced site leaves. Missed columns mostly trade one site for several.
+    pub const LEAVING: f64 = 0.6;
+    /// A block knows a rule of "at most one" only for sites with this part of its highest ρ. Among far
+    /// sites it would slow the search and gain little.
+    pub const NEAR: f64 = 0.15;
+}
+
+/// The search of one block.
+pub mod dives {
+    /// The work of one dive: a few milliseconds.
+    pub const WORK: f64 = 1e7;
+    /// The most dives of one block at once, and the most nodes that each starts from.
+    pub const MOST: usize = 16;
+    /// A round aims to take this part off a block's excess. Each round bounds open nodes again.
+    pub const PART: f64 = 0.3;
+    /// Past this much memory in open nodes, dives go all the way down.
+    pub const MOST_BYTES: usize = 1 << 26;
+    /// The best plans of a dive that local search starts from.
+    pub const LEADS: usize = 4;
+    /// Where zones are convex, what deciding an integral site is worth beside x (1 − x).
+    pub const NARROWING: f64 = 0.3;
+}
+
+/// A node's relaxation in a block.
+pub mod ascent {
+    /// The most passes over one working set. Past that, branching is cheaper.
+    pub const MOST_PASSES: usize = 12;
+    /// The most times that the working set grows at one node.
+    pub const MOST_ROUNDS: usize = 3;
+    /// The unused sites that stay in it, and the most that join at once.
+    pub const SPARE_SITES: usize = 12;
+    /// A site is worth a place there once its weight is within this part of its price.
+    pub const NEARLY: f64 = 0.1;
+    /// A step grows by the first factor after a rise, and shrinks by the second after a fall.
+    pub const STEP_FACTORS: [f64; 2] = [1.1, 0.6];
+}
+
+/// The tree and its bundle method.
+pub mod tree {
+    /// More cuts slow the master problem by more than they save in passes.
+    pub const MOST_CUTS: usize = 30;
+    /// The most numbers in the cuts that a waiting node keeps.
+    pub const KEPT_NUMBERS: usize = 20_000;
+    /// Newton steps for one master problem.
+    pub const MOST_ITERATIONS: usize = 60;
+    /// The most violated rows that join its active set at once.
+    pub const ROWS_AT_ONCE: usize = 8;
+    /// The most sites, over all plans, that are remembered as tried.
+    pub const REMEMBERED: usize = 1 << 15;
+}
+
+/// Merged zones.
+pub mod aggregate {
+    /// The zones of the coarsest market. Below this, the master problem costs more than a pass.
+    pub const COARSEST: usize = 500;
+    /// How many times more zones each market has than the one before.
+    pub const REFINEMENT: usize = 5;
+    /// The finest of these has 62,500 zones.
+    pub const MOST_LEVELS: usize = 4;
+}
