@@ -86,7 +86,7 @@ def test_markets_that_fall_into_regions():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_long_region_with_many_sites_to_open(seed):
-    """From 13 sites on, such a region is bounded in blocks. Its dense form never is."""
+    """Such a region is too large for the search by regions. Its dense form is the check."""
     rng = np.random.default_rng([8, seed])
     sites, most = 36, int(rng.integers(13, 17))
     zones, places = rng.random((700, 1, 2)) * [12, 1], rng.random((sites, 2)) * [12, 1]

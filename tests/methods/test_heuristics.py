@@ -72,3 +72,12 @@ def test_constraints_are_honoured_or_refused_by_name(rng, method):
     except ff.InputError as error:
         refusal = str(error)
     assert refusal is None or "at least 1 in group" in refusal or "constraints[" in refusal
+
+
+@pytest.mark.parametrize("method", ["greedy", "local_search"])
+@pytest.mark.parametrize(("dear", "sites"), [(3, (1, 2, 3)), (9, (0,))])
+def test_a_budget_buys_one_dear_site_or_three_cheap_ones(method, dear, sites):
+    utility = np.where(np.eye(4), 0.0, -np.inf)
+    market = ff.Market([dear, 2, 2, 2], utility, [0] * 4)
+    result = ff.solve(market, method=method, constraints=ff.Budget(3, [3, 1, 1, 1]))
+    assert result.sites == sites
