@@ -1,37 +1,11 @@
 """Profit on the cities' shortlists: the gap that is left, beside that of the run with a count."""
 
-from typing import Any
-
-import numpy as np
-import pandas as pd
-from common import DATA, EARTH_RADIUS_KM, tracts
+from city_markets import city, shortlists
 
 import footfall as ff
 
 SECONDS = 20
-SHORTLIST_STEP = 8
-ZONES_KM, RIVALS_KM, SHORTEST_KM = 70, 90, 0.5
 GAP = 1e-6
-
-
-def _within(places: pd.DataFrame, row: Any, km: float) -> pd.DataFrame:
-    lat, lon = np.radians(places.lat), np.radians(places.lon)
-    centre = np.radians([row.lat, row.lon])
-    half = np.sin((lat - centre[0]) / 2) ** 2
-    half += np.cos(lat) * np.cos(centre[0]) * np.sin((lon - centre[1]) / 2) ** 2
-    near = places[2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(half)) < km]
-    return near.assign(id=range(len(near)))
-
-
-def _market(row: Any) -> ff.Market:
-    stores = pd.read_csv(DATA / "us" / "1962_2006_walmart_store_openings.csv")
-    rivals = _within(pd.DataFrame({"lat": stores.LAT, "lon": stores.LON}), row, RIVALS_KM)
-    zones = _within(tracts(), row, ZONES_KM)
-    sites = zones[:: row.step][["id", "lat", "lon"]]
-    rivals["id"] = [f"rival {number}" for number in rivals.id]
-    return ff.Market.from_tables(
-        zones, sites, rivals, beta=row.beta, decay=row.decay, min_distance=SHORTEST_KM
-    )
 
 
 def _running_cost(market: ff.Market, count: int) -> float:
@@ -47,9 +21,9 @@ def _gap(result: ff.Result) -> float:
 def main() -> None:
     """The gaps are in captured demand. A proved run counts as having the gap that was asked for."""
     print(f"{SECONDS} s a run; the target is a gap of at most twice that with the count")
-    table, ratios = pd.read_csv(DATA / "cities.csv"), []
-    for row in table[table.step == SHORTLIST_STEP].itertuples():
-        market = _market(row)
+    ratios = []
+    for row in shortlists():
+        market = city(row).market()
         cost = _running_cost(market, row.max_sites)
         counted = ff.solve(market, row.max_sites, gap=GAP, time_limit=SECONDS)
         paying = ff.solve(market, profit=ff.Profit(1, cost), gap=GAP, time_limit=SECONDS)

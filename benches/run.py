@@ -5,6 +5,7 @@ import platform
 import sys
 
 import chain_questions
+import cities
 import national
 import numpy as np
 import profit
@@ -20,7 +21,9 @@ PARTS = {
     "known": proofs.known,
     "grid": proofs.grid,
     "growth": scale.growth,
+    **cities.PARTS,
     "chain": scale.chain,
+    "wide-chain": scale.wide_chain,
     "large-chain": scale.large_chain,
     "profit": profit.main,
     "chain-questions": chain_questions.main,
@@ -32,9 +35,10 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; all by default"
+        "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}, or cities for city-*"
     )
-    parts = parser.parse_args().parts or list(PARTS)
+    asked = parser.parse_args().parts or list(PARTS)
+    parts = [name for part in asked for name in (cities.PARTS if part == "cities" else [part])]
     if unknown := set(parts) - set(PARTS):
         parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
     sys.stdout.reconfigure(line_buffering=True)

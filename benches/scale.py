@@ -82,6 +82,14 @@ def chain() -> None:
         )
 
 
+def wide_chain() -> None:
+    """200 of 1,000 cities, and 50 of them 30 km apart, within 20 s."""
+    market = chain_market(cities(1000), ff.Fixed())
+    for name, count, rules in (("200", 200, []), ("50, 30 km apart", 50, [ff.MinSpacing(30)])):
+        result = ff.solve(market, count, constraints=rules, time_limit=20)
+        print(f"{name}: {result.status} after {result.seconds:.1f} s, gap {result.gap:.4%}")
+
+
 def large_case() -> tuple[float, float, ff.Result]:
     def work() -> ff.Result:
         market = chain_market(tracts()[::4][["lat", "lon"]], ff.Fixed())
