@@ -62,18 +62,18 @@ pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> S
     if let Some(found) = best_site::solve(market, rules, goal, control) {
         return found;
     }
-    if let Some(found) = regions::solve(market, rules, goal, true, control) {
-        return found;
+    let first = regions::solve(market, rules, goal, true, control).unwrap_or_else(|| {
+        let work = tree_work(market, rules);
+        let start = (work == 0.0).then(|| greedy_start(market, rules, control)).flatten();
+        start.map_or_else(
+            || search_tree(market, rules, goal, (None, work), control),
+            |start| (start, false),
+        )
+    });
+    match first {
+        (found, true) => found,
+        (start, false) => search_blocks(market, rules, goal, start, control),
     }
-    let work = tree_work(market, rules);
-    let start = match (work == 0.0).then(|| greedy_start(market, rules, control)).flatten() {
-        Some(start) => start,
-        None => match search_tree(market, rules, goal, (None, work), control) {
-            (found, true) => return found,
-            (found, false) => found,
-        },
-    };
-    search_blocks(market, rules, goal, start, control)
 }
 
 /// The work that the tree gets before blocks take over.
@@ -132,11 +132,11 @@ fn search_blocks(
     let known = first.plan.as_deref().map_or(f64::NEG_INFINITY, value);
     let goal = Goal { floor: market.baseline() + goal.cutoff(market.baseline(), known), ..goal };
     control.resume_after(first.nodes, remaining.pruned);
-    let second =
-        regions::solve(market, &remaining.rules, goal, false, control).unwrap_or_else(|| {
-            let start = first.plan.as_deref().filter(|plan| remaining.rules.allows(plan));
-            search_tree(market, &remaining.rules, goal, (start, f64::INFINITY), control).0
-        });
+    let by_regions = regions::solve(market, &remaining.rules, goal, false, control);
+    let (second, _) = by_regions.filter(|found| found.1).unwrap_or_else(|| {
+        let start = first.plan.as_deref().filter(|plan| remaining.rules.allows(plan));
+        search_tree(market, &remaining.rules, goal, (start, f64::INFINITY), control)
+    });
     Solution {
         bound: first.bound.min(second.bound.max(remaining.pruned).max(market.baseline() + known)),
         nodes: first.nodes + second.nodes,

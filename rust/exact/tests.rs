@@ -94,7 +94,9 @@ fn regions_prove_the_best_plan() {
         let (market, rules) = (towns(seed, 3, 3), Rules::new(SITES, 1 + seed as usize % 6));
         let best = extremes(&market, &rules).expect("there is a plan").1;
         let found = regions::solve(&market, &rules, GOAL, true, &Control::default());
-        assert_proved(&market, &rules, &found.expect("regions take it"), best, seed);
+        let (found, is_final) = found.expect("regions take it");
+        assert!(is_final, "seed {seed}");
+        assert_proved(&market, &rules, &found, best, seed);
     }
 }
 

@@ -23,10 +23,12 @@ pub mod choice {
 pub mod regions {
     /// Sites with nearly the ceiling of one that is needed are activated with it.
     pub const NEARLY: f64 = 0.9;
-    /// Sharing out the count takes regions × count for each of about as many steps.
+    /// With more to open, blocks are quicker.
     pub const MOST_TO_OPEN: usize = 128;
-    /// See [`MOST_TO_OPEN`].
-    pub const MOST_REGIONS: usize = 400;
+    /// Sharing out the count takes regions × count for each of several steps for each region.
+    pub const MOST_SHARES: usize = 12_000;
+    /// Each region has vectors with an entry for every site of the market.
+    pub const MOST_ENTRIES: usize = 2_000_000;
     /// A region with more candidates goes to the blocks unless it takes only one or two.
     pub const MOST_CANDIDATES: usize = 200;
     /// The passes for one count's relaxation.

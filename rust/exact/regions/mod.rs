@@ -11,7 +11,9 @@ use super::bound::running_best;
 use super::{Goal, Solution};
 use crate::control::{Control, Progress};
 use crate::exact::tuning::choice::MANY_TO_OPEN;
-use crate::exact::tuning::regions::{MOST_CANDIDATES, MOST_REGIONS, MOST_TO_OPEN, NEARLY};
+use crate::exact::tuning::regions::{
+    MOST_CANDIDATES, MOST_ENTRIES, MOST_SHARES, MOST_TO_OPEN, NEARLY,
+};
 use crate::heuristics::greedy;
 use crate::kernels::PlanState;
 use crate::model::Market;
@@ -43,16 +45,16 @@ struct Allocation<'a> {
     small_only: bool,
 }
 
-/// The best plan of a sparse market under a site count alone. None for other problems, for too many
-/// regions, for large ones if `small_only`, and where the regions' gaps cannot add up to the goal,
-/// which takes a baseline that all but cancels the value.
+/// The best plan of a sparse market under a site count alone, and whether that answer is final.
+/// None for other problems. It gives up at too many regions, at large ones if `small_only`, and
+/// where their gaps cannot add up to the goal, which takes a baseline that all but cancels the value.
 pub fn solve(
     market: &Market,
     rules: &Rules,
     goal: Goal,
     small_only: bool,
     control: &Control,
-) -> Option<Solution> {
+) -> Option<(Solution, bool)> {
     if market.is_dense() || !rules.rows().is_empty() || !rules.costs.is_empty() {
         return None;
     }
@@ -74,19 +76,19 @@ pub fn solve(
         let progress =
             Progress { objective: Some(objective), bound: Some(all.base + upper), nodes };
         control.publish(progress);
-        if upper <= cutoff || control.should_stop() {
-            let mut plan = [all.required, all.plan].concat();
-            plan.sort_unstable();
-            return Some(Solution { plan: Some(plan), bound: all.base + upper, nodes });
-        }
-
-        let task = all.next_task(&shares)?;
-        let (at, count) = match task {
-            Task::Activate(threshold) => {
-                all.activate(threshold)?;
-                continue;
+        let over = upper <= cutoff || control.should_stop();
+        let (at, count) = match all.next_task(&shares).filter(|_| !over) {
+            Some(Task::Advance(at, count)) => (at, count),
+            task => {
+                if let Some(Task::Activate(threshold)) = task
+                    && all.activate(threshold).is_some()
+                {
+                    continue;
+                }
+                let mut plan = [all.required, all.plan].concat();
+                plan.sort_unstable();
+                return Some((Solution { plan: Some(plan), bound: all.base + upper, nodes }, over));
             }
-            Task::Advance(at, count) => (at, count),
         };
         tables.remove(at);
         let rest = share_out(&tables, all.count).0;
@@ -157,7 +159,8 @@ impl<'a> Allocation<'a> {
     fn activate(&mut self, threshold: f64) -> Option<()> {
         self.active = self.ranked.partition_point(|&site| self.ceilings[site] >= threshold);
         let mut old = std::mem::take(&mut self.regions);
-        let groups = linked_groups(self.market, &self.ranked[..self.active])?;
+        let most = (MOST_SHARES / self.count.max(1)).min(MOST_ENTRIES / self.market.sites().max(1));
+        let groups = linked_groups(self.market, &self.ranked[..self.active], most.max(1))?;
         let is_large = |sites: &Vec<usize>| {
             let open = self.plan.iter().filter(|site| sites.binary_search(site).is_ok()).count();
             open >= MANY_TO_OPEN || (open > 2 && sites.len() > MOST_CANDIDATES)
@@ -226,8 +229,8 @@ fn share_out(tables: &[&[f64]], count: usize) -> (Vec<f64>, Vec<usize>) {
     (best, shares)
 }
 
-/// `sites` in rising groups, such that no tile is reached from two groups. None if too many.
-fn linked_groups(market: &Market, sites: &[usize]) -> Option<Vec<Vec<usize>>> {
+/// `sites` in rising groups, such that no tile is reached from two groups. None past `most`.
+fn linked_groups(market: &Market, sites: &[usize], most: usize) -> Option<Vec<Vec<usize>>> {
     let mut waiting = vec![false; market.sites()];
     for &site in sites {
         waiting[site] = true;
@@ -238,7 +241,7 @@ fn linked_groups(market: &Market, sites: &[usize]) -> Option<Vec<Vec<usize>>> {
         if !std::mem::take(&mut waiting[first]) {
             continue;
         }
-        if groups.len() == MOST_REGIONS {
+        if groups.len() == most {
             return None;
         }
         let (mut group, mut done) = (vec![first], 0);
