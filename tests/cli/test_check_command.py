@@ -33,6 +33,16 @@ def test_check_takes_the_flags_of_solve_and_shows_today(footfall, town, tmp_path
     assert footfall("check", *town, "--required", "Nowhere").status == 2
 
 
+def test_check_refuses_the_rules_that_solve_refuses(footfall, town, tmp_path):
+    pd.read_csv(TOWN / "sites.csv").drop(columns="cost").to_csv(tmp_path / "free.csv", index=False)
+    free = [f"--zones={TOWN / 'zones.csv'}", f"--sites={tmp_path / 'free.csv'}", *town[2:]]
+    both = ["--required", "Corn Exchange", "--excluded", "Corn Exchange"]
+    for flags in ([*free, "--budget=900"], [*town, *both]):
+        checked, solved = (footfall(name, *flags, "--max-sites=3") for name in ("check", "solve"))
+        assert checked.status == solved.status != 0
+        assert checked.err.splitlines()[-1].split(": ", 1)[1] in solved.err
+
+
 def test_check_shows_unused_columns_and_findings_once(footfall, misplaced):
     run = footfall("check", *misplaced)
     assert (run.status, run.err) == (0, "")

@@ -92,6 +92,7 @@ def test_one_of_our_stores_among_the_competitors():
     ):
         _, doubts = findings(competitors=[RIVALS, twin], statuses=statuses)
         assert doubts["own_store_as_competitor"].ids == ("007",)
+        assert ("another id" in doubts["own_store_as_competitor"].message) == (not statuses)
     assert not findings(competitors=[RIVALS, SITES[:1].assign(id="Next door")])[1]
     assert not findings(competitors=RIVALS.assign(id=["007", "1e3"]), statuses=ours)[1]
 

@@ -44,8 +44,10 @@ def run(args: argparse.Namespace) -> int:
     plan = plan_from_args(args, market)
     counts = plan.get("min_closures", 0), plan.get("max_closures")
     closures = Closures.checked(market, plan.get("closable", ()), *counts)
+    rules = plan["required"], plan["excluded"], plan["constraints"]
+    problem = Problem.checked(market, None, *rules, closures)
     if (profit := profit_from_args(args)) is not None:
-        Problem.checked(market, None, (), plan["excluded"], (), closures).checked_terms(profit)
+        problem.checked_terms(profit)
     has_beta = args.beta is not None or (
         bool(args.segment) and all(any(i.startswith("beta=") for i in s) for s in args.segment)
     )

@@ -44,11 +44,14 @@ def check_own_stores(
         site, rival = next(iter(twins.items()))
         named = [ids[site] for site in twins]
         others = f" Likewise {some(named[1:])}." if named[1:] else ""
+        remedy = "If it is ours, delete it from the competitors. If not, delete it from the sites."
+        if status[site] != "existing":
+            remedy += " If they are two stores named after one town, give one of them another id."
         report(
             "own_store_as_competitor",
             f"{ids[site]!r} is both one of our sites and, at the same place, the competitor "
             f"{places.competitor_ids[rival]!r}, so it competes with itself.{others}",
-            "If it is ours, delete it from the competitors. If not, delete it from the sites.",
+            remedy,
             ids=named,
             share=region.share_near(places.sites[list(twins)]),
         )
