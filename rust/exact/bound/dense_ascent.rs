@@ -80,12 +80,12 @@ impl<'a> DenseAscent<'a> {
         self.relaxation.prepare(open, &self.sites, count);
         self.curvatures.clear();
         self.scales.clear();
-        let mut rounds = 0;
+        let (mut rounds, mut missed) = (0, 0.0);
         loop {
-            let (constant, working_bound) = self.climb(target);
+            let (constant, working_bound) = self.climb(target, missed);
             let certificate = self.price_others(constant);
             rounds += 1;
-            let missed = certificate.bound - working_bound;
+            missed = certificate.bound - working_bound;
             let settled = missed <= (self.reached - target).max(0.1 * (certificate.bound - target));
             if certificate.bound <= target || settled || rounds >= MOST_ROUNDS {
                 return certificate;
@@ -112,8 +112,8 @@ impl<'a> DenseAscent<'a> {
     }
 
     /// Climbs over the working set. Leaves the best cut placed, and returns its constant and about
-    /// the bound that it gives on the working set.
-    fn climb(&mut self, target: f64) -> (f64, f64) {
+    /// the bound that it gives on the working set. The other sites last added `missed` to that.
+    fn climb(&mut self, target: f64, missed: f64) -> (f64, f64) {
         let mut vectors = std::mem::take(&mut self.vectors);
         for vector in &mut vectors {
             vector.clear();
@@ -155,7 +155,9 @@ impl<'a> DenseAscent<'a> {
                 (self.step, momentum) = (self.step * STEP_FACTORS[1], 0.0);
             }
             let hopeless = pass >= 2 && bound - self.reached < 2.0 * (self.reached - target);
-            if bound <= target || hopeless {
+            // Without a few steps, the next cut would miss just as much.
+            let allowance = if pass < 2 { missed } else { 0.0 };
+            if bound + allowance <= target || hopeless {
                 break;
             }
             // The count's multiplier comes off first, so that the exclusions see what it leaves.

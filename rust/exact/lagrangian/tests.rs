@@ -9,7 +9,7 @@ use super::proof::Proof;
 use crate::control::Control;
 use crate::exact::bound::{Candidates, DenseAscent, Subproblem};
 use crate::kernels::PlanState;
-use crate::model::Market;
+use crate::model::{Curve, Market, Segment, Utility};
 use crate::rules::{Fix, Rules, sites_with};
 use crate::simd::Isa;
 use crate::testing::{allowed_plans, random_market, random_rules, subsets};
@@ -46,6 +46,30 @@ fn a_dense_certificate_holds_for_every_plan_of_its_node() {
             }
         }
     }
+}
+
+#[test]
+fn a_node_climbs_when_only_the_sites_outside_its_working_set_keep_it_above_the_target() {
+    let (zones, sites) = (16, 300);
+    let mut random = Rng::with_seed(0);
+    let values: Vec<_> = (0..zones * sites).map(|_| 1.0 + 0.1 * random.f64()).collect();
+    let alike = Segment {
+        utility: Utility::Dense { values: &values, shape: (zones, sites) },
+        demand: &vec![1.0; zones],
+        weight: &vec![0.0; zones],
+        log_rivals: &vec![0.0; zones],
+        offset: &vec![0.0; zones],
+        curve: Curve::Fixed,
+        nest: 1.0,
+    };
+    let market = alike.build(Isa::best()).expect("the utilities are sound");
+    let mut rules = Rules::new(sites, sites);
+    rules.costs = vec![4.0; sites];
+    // Each site alone earns nearly 8, and no plan earns more. The first cut adds them all up.
+    let (nowhere, target) = (Candidates::at(&vec![0.0; sites]), 1000.0);
+    let mut ascent = DenseAscent::new(&market, &rules, market.rounding());
+    assert!(ascent.bound(&[], &nowhere, sites, f64::MAX).bound > 2.0 * target);
+    assert!(ascent.bound(&[], &nowhere, sites, target).bound <= target);
 }
 
 /// The highest profit that the block's own rules allow.
