@@ -4,6 +4,7 @@ use fastrand::Rng;
 use rayon::prelude::*;
 
 use super::Plan;
+use super::recombine::recombined;
 use super::swaps::Swaps;
 use crate::control::Control;
 use crate::kernels::PlanState;
@@ -13,6 +14,9 @@ use crate::rules::{Fix, Rules};
 /// Searches that run side by side. It is fixed, so that the thread count changes no plan.
 const CHAINS: u64 = 4;
 const MOST_CHANGES: usize = 5;
+/// Changes in a sparse market are kept or undone one by one, so a round makes up to one for so
+/// many of the plan's sites.
+const SITES_PER_CHANGE: usize = 8;
 const SWEEPS: usize = 8;
 
 /// Where to look for plans: free sites, rising, each with its chance of being in a good plan.
@@ -24,7 +28,7 @@ pub struct Guide {
 }
 
 /// The best plan that each of several searches meets in so many `rounds`. One starts from `start`,
-/// and the others from the guide.
+/// and the others from the guide. The last plan is the best mix of them.
 pub fn iterated_search(
     market: &Market,
     rules: &Rules,
@@ -33,6 +37,7 @@ pub fn iterated_search(
     (rounds, seed): (usize, u64),
     control: &Control,
 ) -> Vec<Plan> {
+    let at_once = if market.is_dense() { 0 } else { start.len() / SITES_PER_CHANGE };
     let chain = |number: u64| {
         let mut random = Rng::with_seed(seed * CHAINS + number);
         let noise = if number == 1 { 0.0 } else { 1.0 };
@@ -52,22 +57,31 @@ pub fn iterated_search(
             if control.should_stop() {
                 break;
             }
-            if let Some(plan) = changed(&best.sites, rules, guide, &mut random) {
+            if let Some(plan) = changed(&best.sites, rules, guide, at_once, &mut random) {
                 state.set(&plan);
                 swaps.improve(&mut state, rules, (SWEEPS, random.u32(..) as usize), control);
                 let found = Plan::of(&state, rules);
-                if found.value > best.value {
-                    best = found;
-                }
+                best = recombined(&mut state, rules, best, found);
             }
         }
         best
     };
-    (0..CHAINS).into_par_iter().map(chain).collect()
+    let mut plans: Vec<_> = (0..CHAINS).into_par_iter().map(chain).collect();
+    let mut state = PlanState::new(market, start);
+    let mix = plans.iter().cloned().reduce(|mix, plan| recombined(&mut state, rules, mix, plan));
+    plans.extend(mix);
+    plans
 }
 
 /// `plan` with a few sites of the guide forced in, and those that it trusts least making room.
-fn changed(plan: &[usize], rules: &Rules, guide: &Guide, random: &mut Rng) -> Option<Vec<usize>> {
+/// `at_once` raises the most that enter.
+fn changed(
+    plan: &[usize],
+    rules: &Rules,
+    guide: &Guide,
+    at_once: usize,
+    random: &mut Rng,
+) -> Option<Vec<usize>> {
     // The largest few of uᵃ⁻¹ are a sample without replacement, with weights a.
     let mut key = |weight: f64| random.f64().ln() / (weight + 0.02);
     let (mut entering, mut staying) = (Vec::new(), Vec::new());
@@ -81,7 +95,7 @@ fn changed(plan: &[usize], rules: &Rules, guide: &Guide, random: &mut Rng) -> Op
     for keyed in [&mut entering, &mut staying] {
         keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     }
-    entering.truncate(random.usize(2..=MOST_CHANGES));
+    entering.truncate(random.usize(2..=MOST_CHANGES.max(at_once)));
     let unlisted = plan.iter().copied().filter(|&site| {
         rules.fixes[site] == Fix::Free && guide.sites.binary_search(&site).is_err()
     });

@@ -5,6 +5,7 @@ mod greedy;
 mod iterated;
 mod local_search;
 mod plan;
+mod recombine;
 mod swaps;
 
 pub use greedy::{best_greedy, greedy};
