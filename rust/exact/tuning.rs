@@ -85,6 +85,9 @@ pub mod warm_start {
 pub mod admm {
     /// ρ as a part of a site's weight in the block. Half or twice this is a little slower.
     pub const PENALTY: f64 = 0.2;
+    /// The same in a sparse market. Its many blocks get few local searches each, and multipliers that
+    /// move faster than those find columns leave a higher bound.
+    pub const SPARSE_PENALTY: f64 = 0.07;
     /// A multiplier moves by this part of ρ. A whole step swings, as columns are still missing.
     pub const STEP: f64 = 0.5;
     /// The part by which the mean multipliers follow each step.

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::columns::{Column, Columns};
-use crate::exact::tuning::admm::{AVERAGING, NEAR, PENALTY, STEP};
+use crate::exact::tuning::admm::{AVERAGING, NEAR, STEP};
 use crate::exact::tuning::warm_start::LEAST_X;
 use crate::heuristics::Swaps;
 use crate::kernels::{DenseRelaxation, PlanState};
@@ -98,13 +98,12 @@ impl Block {
         constant
     }
 
-    /// Starts ADMM from the mean multipliers.
-    pub fn choose_penalties(&mut self) {
+    /// Starts ADMM from the mean multipliers, with penalties of about this `part` of them.
+    pub fn choose_penalties(&mut self, part: f64) {
         self.multipliers.clone_from(&self.mean);
         // Near sites' multipliers have farther to move, even for their size.
         let most = self.multipliers.iter().fold(1e-280, |most: f64, &own| most.max(own));
-        let penalty =
-            |own: &f64| PENALTY * own.abs() * (own.abs() / most).sqrt().sqrt() + 1e-9 * most;
+        let penalty = |own: &f64| part * own.abs() * (own.abs() / most).sqrt().sqrt() + 1e-9 * most;
         self.penalties = self.multipliers.iter().map(penalty).collect();
     }
 

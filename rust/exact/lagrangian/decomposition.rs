@@ -10,7 +10,7 @@ use super::warm_start::warm_start;
 use crate::control::Control;
 use crate::exact::bound::Subproblem;
 use crate::exact::tuning::admm::{
-    CLOSING_SEARCHES, ITERATIONS, MOVE_TOLERANCE, SEARCHES, STEPS, SUPPORT,
+    CLOSING_SEARCHES, ITERATIONS, MOVE_TOLERANCE, PENALTY, SEARCHES, SPARSE_PENALTY, STEPS, SUPPORT,
 };
 
 /// What is decided about a free site, for speed or by proof.
@@ -92,8 +92,9 @@ impl<'a> Decomposition<'a> {
         if !warm_start(&mut blocks, &mut coordinator, (count, rounding), control, report) {
             return None;
         }
+        let penalty = if source.market.is_dense() { PENALTY } else { SPARSE_PENALTY };
         blocks.par_iter_mut().for_each(|block| {
-            block.choose_penalties();
+            block.choose_penalties(penalty);
             block.learn(&source.exclusions);
             block.mix([(chosen.clone(), 1.0)].into_iter());
         });
