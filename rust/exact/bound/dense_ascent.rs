@@ -155,8 +155,8 @@ impl<'a> DenseAscent<'a> {
                 (self.step, momentum) = (self.step * STEP_FACTORS[1], 0.0);
             }
             let hopeless = pass >= 2 && bound - self.reached < 2.0 * (self.reached - target);
-            // Without a few steps, the next cut would miss just as much.
-            let allowance = if pass < 2 { missed } else { 0.0 };
+            // Without a step, the next cut would miss just as much. More than one costs nodes.
+            let allowance = if pass == 0 { missed } else { 0.0 };
             if bound + allowance <= target || hopeless {
                 break;
             }
