@@ -65,8 +65,20 @@ pub mod levels {
     pub const WORK_POWER: f64 = 0.7;
     /// A pair that ranks below this part of the best waits for a later level.
     pub const LEAST_RANK: f64 = 0.1;
-    /// The search for plans gets this part of the work, and less while it fails.
-    pub const PLAN_SHARE: f64 = 0.6;
+    /// How often a level that just misses the goal is tried again with new multipliers.
+    pub const RETRIES: usize = 2;
+}
+
+/// The search for plans between the levels.
+pub mod plans {
+    /// It gets this part of the work, and less while it fails.
+    pub const SHARE: f64 = 0.6;
+    /// A dense market with more active sites has many near-equal plans, and few levels to search at.
+    pub const LONG_LIST: usize = 300;
+    /// There a search gets at least so many rounds,
+    pub const LEAST_ROUNDS: f64 = 200.0;
+    /// as far as this much work allows: about two seconds.
+    pub const LEAST_WORK: f64 = 2e10;
 }
 
 /// The first multipliers, from the zones' own relaxation.

@@ -8,7 +8,7 @@ use super::proof::Proof;
 use super::record::Record;
 use crate::exact::bound::Certificate;
 use crate::exact::tuning::levels::{
-    FIRST_NOISE, GROWTH, LAST_SLACK, MOST_ROUNDS, NOISE, SLACK, STALLED, SURPRISE,
+    FIRST_NOISE, GROWTH, LAST_SLACK, MOST_ROUNDS, NOISE, RETRIES, SLACK, STALLED, SURPRISE,
 };
 use crate::rules::Fix;
 
@@ -27,6 +27,7 @@ enum Attempt {
 pub fn descend(record: &mut Record, all: &mut Decomposition) -> Option<f64> {
     let (mut attempt, mut plans) = (Attempt::First, PlanSearch::default());
     let (mut proof_work, mut before, mut stalls) = (0.0, f64::INFINITY, 0);
+    let mut retries = 0;
     loop {
         let estimate = settle(record, all, proof_work);
         if record.is_over() {
@@ -53,9 +54,12 @@ pub fn descend(record: &mut Record, all: &mut Decomposition) -> Option<f64> {
         let (gap, work) = (record.excess(estimate.bound), efforts.iter().map(|one| one.work).sum());
         proof_work = f64::max(proof_work, work);
         let mut pairs = Vec::new();
-        if surprised {
-            attempt = Attempt::Second;
+        // These blocks promised the goal, and better multipliers cost far less than larger blocks.
+        let near_miss = estimate.bound < record.cutoff() && retries < RETRIES;
+        if surprised || near_miss {
+            (attempt, retries) = (Attempt::Second, retries + usize::from(!surprised));
         } else {
+            retries = 0;
             let budget = GROWTH * (work + 5.0 * all.round_work());
             pairs = pairs_to_merge(&all.blocks, &all.coordinator, &efforts, budget);
             stalls = if before - estimate.bound < STALLED * gap { stalls + 1 } else { 0 };
@@ -104,7 +108,7 @@ fn certify(
     let (room, spare) = (record.cutoff() - record.best.value, record.cutoff() - estimate.bound);
     let part = if attempt == Attempt::Last { LAST_SLACK } else { SLACK };
     // Where the goal is in sight, it pays to search for it and not to merge.
-    let slack = if spare > 0.25 * room { spare } else { part * gap };
+    let slack = if spare > 0.05 * room { spare } else { part * gap };
     all.charge_for_proof(if attempt == Attempt::Last {
         1.2 * (gap + slack)
     } else {
@@ -117,7 +121,7 @@ fn certify(
         record.nodes = nodes + proof.efforts().map(|effort| effort.nodes).sum::<u64>();
         record.tighten(proof.bound() + certificate.bound);
         let known = proof.best() + certificate.bound;
-        if record.cutoff() - known <= 0.15 * room {
+        if record.cutoff() - known <= 0.03 * room {
             surprised = attempt == Attempt::First && known - estimate.bound > SURPRISE * gap;
             // Beside a gap that has grown, the slack that was planned would be wasted work.
             let slack = slack.max(part * (known - record.best.value));

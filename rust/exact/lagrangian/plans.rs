@@ -2,7 +2,7 @@
 
 use super::decomposition::{Decomposition, Role};
 use super::record::Record;
-use crate::exact::tuning::levels::PLAN_SHARE;
+use crate::exact::tuning::plans::{LEAST_ROUNDS, LEAST_WORK, LONG_LIST, SHARE};
 use crate::heuristics::{Guide, Plan, Swaps, iterated_search};
 use crate::kernels::PlanState;
 
@@ -17,14 +17,20 @@ impl PlanSearch {
     /// Searches for its share of `work`. `gap` is about how far the bound is above the best plan.
     pub fn run(&mut self, record: &mut Record, all: &Decomposition, work: f64, gap: f64) {
         let Record { market, rules, control, .. } = *record;
-        let guide = guide(all, &record.best.sites);
+        let active = all.sites(Role::Active);
+        let goal_is_far = gap > record.excess(record.cutoff());
+        let thorough = market.is_dense() && active.len() > LONG_LIST && goal_is_far;
+        let guide = guide(all, &record.best.sites, if thorough { 1.5 } else { 0.5 });
         let reach = market.cells() as f64 / market.sites() as f64;
         let per_site = if market.is_dense() { 40.0 * reach } else { 400.0 * reach };
         let sweep =
             2.5 * reach * guide.sites.len() as f64 + per_site * record.best.sites.len() as f64;
         // A round has about four sweeps for each of four searches.
-        let rounds =
-            PLAN_SHARE / f64::from(1 << self.failures.min(2)) * work / (16.0 * (sweep + 1e5));
+        let round = 16.0 * (sweep + 1e5);
+        let mut rounds = SHARE / f64::from(1 << self.failures.min(2)) * work / round;
+        if thorough && self.attempts > 0 {
+            rounds = rounds.max(LEAST_ROUNDS.min(LEAST_WORK / round));
+        }
         self.attempts += 1;
         self.failures += 1;
         let effort = (rounds.min(500.0) as usize, self.attempts);
@@ -33,9 +39,10 @@ impl PlanSearch {
         found.dedup_by(|a, b| a.sites == b.sites);
 
         // The guide may lack the very best spot for some site.
-        let mut swaps = Swaps::among(all.sites(Role::Active));
-        for plan in found.into_iter().take(if rounds < 1.0 { 1 } else { 3 }) {
-            if plan.sites != record.best.sites && plan.value > record.best.value - 0.1 * gap {
+        let mut swaps = Swaps::among(active);
+        let (most, within) = if thorough { (5, 0.3) } else { (3, 0.1) };
+        for plan in found.into_iter().take(if rounds < 1.0 { 1 } else { most }) {
+            if plan.sites != record.best.sites && plan.value > record.best.value - within * gap {
                 let mut state = PlanState::new(market, &plan.sites);
                 swaps.improve(&mut state, rules, (10, 0), control);
                 if record.offer(Plan::of(&state, rules)) {
@@ -46,13 +53,14 @@ impl PlanSearch {
     }
 }
 
-/// The sites of the consensus and of `plan`, and those that come nearest to paying.
-fn guide(all: &Decomposition, plan: &[usize]) -> Guide {
+/// The sites of the consensus and of `plan`, and for each of the former about `extra` of those that
+/// come nearest to paying.
+fn guide(all: &Decomposition, plan: &[usize], extra: f64) -> Guide {
     let (support, reduced) = (all.support(), all.coordinator.reduced_costs(&all.blocks, true));
     let active = (0..all.roles.len()).filter(|&at| all.roles[at] == Role::Active);
     let (mut places, mut others): (Vec<_>, Vec<_>) = active.partition(|&at| support[at]);
     others.sort_by(|&a, &b| reduced[b].total_cmp(&reduced[a]));
-    places.extend(others.iter().take(places.len() / 2 + 50));
+    places.extend(others.iter().take((extra * places.len() as f64) as usize + 50));
     places.extend(all.source.places(plan));
     places.sort_unstable();
     places.dedup();
