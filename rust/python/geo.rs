@@ -1,10 +1,11 @@
 //! Bindings for distances. Python allocates the large results, and so meets any lack of memory.
 
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::arrays::NewFloats;
+use super::threads::detached;
 use crate::geo::{Decay, Space, Trips};
 
 /// Zones and places, with the rule that makes utilities of the distances between them.
@@ -29,15 +30,16 @@ fn points(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<[f64; 2]>> {
 }
 
 impl PyTrips {
-    /// Runs `work` without the GIL, on a pool of its own: the global one does not survive a fork.
     fn run<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Trips) -> T + Send) -> PyResult<T> {
-        py.detach(|| {
-            let pool = rayon::ThreadPoolBuilder::new()
-                .build()
-                .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-            let levels = &self.log_attractiveness;
-            Ok(pool.install(|| work(&Trips::new(self.space, self.decay, &self.places, levels))))
-        })
+        let levels = &self.log_attractiveness;
+        // A market is built with no `threads` argument, so this is the user's only say.
+        let threads = std::env::var("RAYON_NUM_THREADS").ok().and_then(|text| text.parse().ok());
+        detached(
+            py,
+            threads.unwrap_or(0),
+            self.zones.len().saturating_mul(self.places.len()),
+            || work(&Trips::new(self.space, self.decay, &self.places, levels)),
+        )
     }
 }
 

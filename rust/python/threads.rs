@@ -24,7 +24,9 @@ const MOST_IDLE: usize = 8;
 /// Lends `task` a pool that is its own meanwhile. Zero `threads` means every core.
 ///
 /// Rayon's global pool would hang in a forked process, and would queue one caller behind another.
-/// The lock is only ever tried, since a fork may have copied it while it was held.
+/// Pools are kept because a thread that starts while another ends reserves a further heap, which
+/// the memory check does not expect. The lock is only ever tried, since a fork may have copied it
+/// while it was held.
 fn with_pool<T>(threads: usize, cells: usize, task: impl FnOnce(&ThreadPool) -> T) -> PyResult<T> {
     let most = 1 + cells / CELLS_PER_THREAD;
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);

@@ -1,5 +1,6 @@
 """A market that does not fit is refused before the core, which would abort, runs out of memory."""
 
+import os
 import subprocess
 import sys
 
@@ -12,7 +13,9 @@ from footfall._base import limits
 
 # Each market is built with less and less room under the limit, in a process that may then die.
 UNDER_ULIMIT = """
-import resource, sys
+import os, resource, sys
+# The check holds back room for each core's thread, and the limits below are for two.
+os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
 import numpy as np, pandas as pd, psutil
 from scipy import sparse
 import footfall as ff
@@ -51,6 +54,25 @@ def test_a_market_is_refused_under_ulimit(flag):
     assert run.returncode == 0, run.stderr
     outcomes = [line.split(maxsplit=3)[3] for line in run.stdout.splitlines()]
     assert outcomes == ["refused"] * 8 + ["built"] * 4
+
+
+def test_distances_are_measured_on_threads_that_are_kept():
+    """New threads for each pass would reserve up to three times the room that the check allows."""
+    script = """
+import numpy as np, psutil
+from footfall._core import Trips
+
+points = np.random.default_rng(0).random((2000, 2))
+trips = Trips(points, points, np.zeros(2000), False, (1, False, 0, 0.1))
+threads = [{thread.id for thread in psutil.Process().threads()}]
+for _ in range(5):
+    trips.row_starts()
+    threads.append({thread.id for thread in psutil.Process().threads()})
+print(len(set.intersection(*threads[1:]) - threads[0]), len(set.union(*threads) - threads[1]))
+"""
+    environment = os.environ | {"RAYON_NUM_THREADS": "3"}
+    kept, later = subprocess.check_output([sys.executable, "-c", script], env=environment).split()
+    assert (int(kept), int(later)) == (3, 0)
 
 
 def test_a_sparse_market_is_judged_by_what_the_core_would_store(monkeypatch):
