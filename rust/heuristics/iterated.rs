@@ -28,7 +28,7 @@ pub struct Guide {
 }
 
 /// The best plan that each of several searches meets in so many `rounds`. One starts from `start`,
-/// and the others from the guide. The last plan is the best mix of them.
+/// and the others from the guide. In a sparse market a last plan is the best mix of them.
 pub fn iterated_search(
     market: &Market,
     rules: &Rules,
@@ -37,7 +37,8 @@ pub fn iterated_search(
     (rounds, seed): (usize, u64),
     control: &Control,
 ) -> Vec<Plan> {
-    let at_once = if market.is_dense() { 0 } else { start.len() / SITES_PER_CHANGE };
+    let side_by_side = if market.is_dense() { 0 } else { start.len() / SITES_PER_CHANGE };
+    let most_changes = MOST_CHANGES.max(side_by_side);
     let chain = |number: u64| {
         let mut random = Rng::with_seed(seed * CHAINS + number);
         let noise = if number == 1 { 0.0 } else { 1.0 };
@@ -57,7 +58,7 @@ pub fn iterated_search(
             if control.should_stop() {
                 break;
             }
-            if let Some(plan) = changed(&best.sites, rules, guide, at_once, &mut random) {
+            if let Some(plan) = changed(&best.sites, rules, guide, most_changes, &mut random) {
                 state.set(&plan);
                 swaps.improve(&mut state, rules, (SWEEPS, random.u32(..) as usize), control);
                 let found = Plan::of(&state, rules);
@@ -67,19 +68,21 @@ pub fn iterated_search(
         best
     };
     let mut plans: Vec<_> = (0..CHAINS).into_par_iter().map(chain).collect();
-    let mut state = PlanState::new(market, start);
-    let mix = plans.iter().cloned().reduce(|mix, plan| recombined(&mut state, rules, mix, plan));
-    plans.extend(mix);
+    if !market.is_dense() {
+        let mut state = PlanState::new(market, start);
+        let mix =
+            plans.iter().cloned().reduce(|mix, plan| recombined(&mut state, rules, mix, plan));
+        plans.extend(mix);
+    }
     plans
 }
 
-/// `plan` with a few sites of the guide forced in, and those that it trusts least making room.
-/// `at_once` raises the most that enter.
+/// `plan` with up to `most` sites of the guide forced in, and those that it trusts least making room.
 fn changed(
     plan: &[usize],
     rules: &Rules,
     guide: &Guide,
-    at_once: usize,
+    most: usize,
     random: &mut Rng,
 ) -> Option<Vec<usize>> {
     // The largest few of uᵃ⁻¹ are a sample without replacement, with weights a.
@@ -95,7 +98,7 @@ fn changed(
     for keyed in [&mut entering, &mut staying] {
         keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     }
-    entering.truncate(random.usize(2..=MOST_CHANGES.max(at_once)));
+    entering.truncate(random.usize(2..=most));
     let unlisted = plan.iter().copied().filter(|&site| {
         rules.fixes[site] == Fix::Free && guide.sites.binary_search(&site).is_err()
     });

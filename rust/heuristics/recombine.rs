@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 
 use super::Plan;
 use crate::kernels::PlanState;
-use crate::model::Market;
 use crate::rules::Rules;
 
 /// The best allowed plan among `first`, `second` and a mix of the two. `state` is left at any plan.
@@ -19,7 +18,8 @@ pub fn recombined(state: &mut PlanState, rules: &Rules, first: Plan, second: Pla
     }
     // For each size of plan, the highest gain and the sites that change for it.
     let mut by_size = BTreeMap::from([(better.sites.len(), (0.0, Vec::new()))]);
-    for group in independent_groups(state.market(), &toggled(&better.sites, &worse.sites)) {
+    let groups = state.market().linked_groups(&toggled(&better.sites, &worse.sites), usize::MAX);
+    for group in groups.into_iter().flatten() {
         state.set(&toggled(&better.sites, &group));
         let changed = Plan::of(state, rules);
         for (size, (gain, sites)) in by_size.clone() {
@@ -43,26 +43,6 @@ fn toggled(plan: &[usize], sites: &[usize]) -> Vec<usize> {
     let mut all = [plan, sites].concat();
     all.sort_unstable();
     all.chunk_by(|a, b| a == b).filter(|run| run.len() == 1).map(|run| run[0]).collect()
-}
-
-/// `sites` in groups such that no tile is reached from two.
-fn independent_groups(market: &Market, sites: &[usize]) -> Vec<Vec<usize>> {
-    let mut groups: Vec<Vec<usize>> = Vec::new();
-    let mut group_of_tile = vec![usize::MAX; market.tiles().len()];
-    for &site in sites {
-        let mut group = vec![site];
-        for tile in market.tiles_reached(&[site]) {
-            if let Some(other) = groups.get_mut(group_of_tile[tile as usize]) {
-                group.append(other);
-            }
-        }
-        for tile in market.tiles_reached(&group) {
-            group_of_tile[tile as usize] = groups.len();
-        }
-        groups.push(group);
-    }
-    groups.retain(|group| !group.is_empty());
-    groups
 }
 
 #[cfg(test)]

@@ -154,6 +154,40 @@ impl Market {
         (0..self.tiles.len() as u32).filter(|&tile| reached[tile as usize]).collect()
     }
 
+    /// `sites` in rising groups, such that no tile is reached from two groups. None past `most`.
+    pub fn linked_groups(&self, sites: &[usize], most: usize) -> Option<Vec<Vec<usize>>> {
+        let mut waiting = vec![false; self.sites()];
+        for &site in sites {
+            waiting[site] = true;
+        }
+        let mut seen = vec![false; self.tiles().len()];
+        let mut groups = Vec::new();
+        for &first in sites {
+            if !std::mem::take(&mut waiting[first]) {
+                continue;
+            }
+            if groups.len() == most {
+                return None;
+            }
+            let (mut group, mut done) = (vec![first], 0);
+            while done < group.len() {
+                let tiles = self.tiles_reached(&group[done..]);
+                done = group.len();
+                for tile in tiles
+                    .into_iter()
+                    .filter(|&tile| !std::mem::replace(&mut seen[tile as usize], true))
+                {
+                    let sites =
+                        self.tiles()[tile as usize].sites().iter().map(|&site| site as usize);
+                    group.extend(sites.filter(|&site| std::mem::take(&mut waiting[site])));
+                }
+            }
+            group.sort_unstable();
+            groups.push(group);
+        }
+        Some(groups)
+    }
+
     /// The results of `work` on each chunk of the rising list `tiles`, in order.
     pub fn map_chunks<T: Send>(&self, tiles: &[u32], work: impl Fn(&[u32]) -> T + Sync) -> Vec<T> {
         let chunk = self.chunk as u32;

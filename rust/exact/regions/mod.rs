@@ -160,7 +160,7 @@ impl<'a> Allocation<'a> {
         self.active = self.ranked.partition_point(|&site| self.ceilings[site] >= threshold);
         let mut old = std::mem::take(&mut self.regions);
         let most = (MOST_SHARES / self.count.max(1)).min(MOST_ENTRIES / self.market.sites().max(1));
-        let groups = linked_groups(self.market, &self.ranked[..self.active], most.max(1))?;
+        let groups = self.market.linked_groups(&self.ranked[..self.active], most.max(1))?;
         let is_large = |sites: &Vec<usize>| {
             let open = self.plan.iter().filter(|site| sites.binary_search(site).is_ok()).count();
             open >= MANY_TO_OPEN || (open > 2 && sites.len() > MOST_CANDIDATES)
@@ -227,36 +227,4 @@ fn share_out(tables: &[&[f64]], count: usize) -> (Vec<f64>, Vec<usize>) {
         left -= *share;
     }
     (best, shares)
-}
-
-/// `sites` in rising groups, such that no tile is reached from two groups. None past `most`.
-fn linked_groups(market: &Market, sites: &[usize], most: usize) -> Option<Vec<Vec<usize>>> {
-    let mut waiting = vec![false; market.sites()];
-    for &site in sites {
-        waiting[site] = true;
-    }
-    let mut seen = vec![false; market.tiles().len()];
-    let mut groups = Vec::new();
-    for &first in sites {
-        if !std::mem::take(&mut waiting[first]) {
-            continue;
-        }
-        if groups.len() == most {
-            return None;
-        }
-        let (mut group, mut done) = (vec![first], 0);
-        while done < group.len() {
-            let tiles = market.tiles_reached(&group[done..]);
-            done = group.len();
-            for tile in
-                tiles.into_iter().filter(|&tile| !std::mem::replace(&mut seen[tile as usize], true))
-            {
-                let sites = market.tiles()[tile as usize].sites().iter().map(|&site| site as usize);
-                group.extend(sites.filter(|&site| std::mem::take(&mut waiting[site])));
-            }
-        }
-        group.sort_unstable();
-        groups.push(group);
-    }
-    Some(groups)
 }
