@@ -67,6 +67,26 @@ pub fn towns(seed: u64, count: usize, each: usize) -> Market {
     segment.build(Isa::best()).expect("the utilities are sound")
 }
 
+/// A dense market on a square, in which attraction falls with the square of the distance.
+pub fn city(seed: u64, zones: usize, sites: usize) -> Market {
+    let mut random = Rng::with_seed(seed);
+    let places: Vec<_> = (0..zones + sites).map(|_| [random.f64(), random.f64()]).collect();
+    let utility =
+        |a: &[f64; 2], b: &[f64; 2]| -2.0 * (a[0] - b[0]).hypot(a[1] - b[1]).max(0.01).ln();
+    let row = |zone| places[zones..].iter().map(move |site| utility(zone, site));
+    let values: Vec<_> = places[..zones].iter().flat_map(row).collect();
+    let segment = Segment {
+        utility: Utility::Dense { values: &values, shape: (zones, sites) },
+        demand: &(0..zones).map(|_| 1.0 + random.f64()).collect::<Vec<_>>(),
+        weight: &vec![0.0; zones],
+        log_rivals: &vec![3.0; zones],
+        offset: &vec![0.0; zones],
+        curve: Curve::Fixed,
+        nest: 1.0,
+    };
+    segment.build(Isa::best()).expect("the utilities are sound")
+}
+
 /// A count, and by chance each of: fixed sites, costs, a budget, exclusions and a lower limit.
 pub fn random_rules(seed: u64, market: &Market) -> Rules {
     let (mut random, sites) = (Rng::with_seed(!seed), market.sites());

@@ -73,9 +73,23 @@ pub mod levels {
 pub mod plans {
     /// It gets this part of the work, and less while it fails.
     pub const SHARE: f64 = 0.6;
+
+    /// How widely a search looks.
+    pub struct Breadth {
+        /// The sites that nearly pay which it tries, for each site of the consensus.
+        pub extra_sites: f64,
+        /// The most of its plans that local search then takes among all active sites.
+        pub most_finalists: usize,
+        /// Those are within this part of the gap of the best plan.
+        pub within: f64,
+    }
+
+    pub const USUAL: Breadth = Breadth { extra_sites: 0.5, most_finalists: 3, within: 0.1 };
     /// A dense market with more active sites has many near-equal plans, and few levels to search at.
     pub const LONG_LIST: usize = 300;
-    /// There a search gets at least so many rounds,
+    /// There a search looks more widely.
+    pub const THOROUGH: Breadth = Breadth { extra_sites: 1.5, most_finalists: 5, within: 0.3 };
+    /// It also gets at least so many rounds,
     pub const LEAST_ROUNDS: f64 = 200.0;
     /// as far as this much work allows: about two seconds.
     pub const LEAST_WORK: f64 = 2e10;

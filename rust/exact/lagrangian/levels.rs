@@ -1,5 +1,7 @@
 //! The search, level by level: multipliers, a better plan, a certificate, and larger blocks.
 
+use std::ops::ControlFlow::{self, Break, Continue};
+
 use super::decomposition::{Decomposition, Estimate, Role};
 use super::dive::Effort;
 use super::partition::pairs_to_merge;
@@ -22,53 +24,83 @@ enum Attempt {
     Last,
 }
 
-/// Lowers the bound until the search is over or blocks can do no more. Ends early with the least
-/// credit of an inactive site that the consensus wants, which calls for new blocks.
-pub fn descend(record: &mut Record, all: &mut Decomposition) -> Option<f64> {
-    let (mut attempt, mut plans) = (Attempt::First, PlanSearch::default());
-    let (mut proof_work, mut before, mut stalls) = (0.0, f64::INFINITY, 0);
-    let mut retries = 0;
-    loop {
-        let estimate = settle(record, all, proof_work);
+/// What one level hands to the next.
+pub struct Levels {
+    attempt: Attempt,
+    pub plans: PlanSearch,
+    /// Of the largest proof so far.
+    proof_work: f64,
+    /// The estimate at the last merge.
+    before: f64,
+    /// Merges in a row that hardly lowered it.
+    stalls: usize,
+    /// How often these blocks were tried again after just missing the goal.
+    pub retries: usize,
+}
+
+impl Levels {
+    pub fn new() -> Self {
+        Self {
+            attempt: Attempt::First,
+            plans: PlanSearch::default(),
+            proof_work: 0.0,
+            before: f64::INFINITY,
+            stalls: 0,
+            retries: 0,
+        }
+    }
+
+    /// Runs one level. Breaks when the search is over or blocks can do no more, or with the least
+    /// credit of an inactive site that the consensus wants, which calls for new blocks.
+    pub fn advance(
+        &mut self,
+        record: &mut Record,
+        all: &mut Decomposition,
+    ) -> ControlFlow<Option<f64>> {
+        let estimate = settle(record, all, self.proof_work);
         if record.is_over() {
-            return None;
+            return Break(None);
         }
         let wanted =
             |&at: &usize| all.roles[at] == Role::Inactive && all.coordinator.mean_x[at] > 0.05;
         let credits = (0..all.roles.len()).filter(wanted).map(|at| all.coordinator.credits[at]);
         if let Some(least) = credits.reduce(f64::min) {
-            return Some(least);
+            return Break(Some(least));
         }
         // A first tight bound is worth more than a slightly better plan.
-        let (is_first, plan_work) = (proof_work == 0.0, proof_work + 3.0 * all.round_work());
+        let (is_first, plan_work) =
+            (self.proof_work == 0.0, self.proof_work + 3.0 * all.round_work());
         if !is_first {
-            plans.run(record, all, plan_work, record.excess(estimate.bound));
+            self.plans.run(record, all, plan_work, record.excess(estimate.bound));
         }
-        let (efforts, surprised) = certify(record, all, estimate, attempt);
+        let (efforts, surprised) = certify(record, all, estimate, self.attempt);
         if is_first && !record.is_over() {
-            plans.run(record, all, plan_work, record.excess(estimate.bound));
+            self.plans.run(record, all, plan_work, record.excess(estimate.bound));
         }
-        if record.is_over() || attempt == Attempt::Last {
-            return None;
+        if record.is_over() || self.attempt == Attempt::Last {
+            return Break(None);
         }
         let (gap, work) = (record.excess(estimate.bound), efforts.iter().map(|one| one.work).sum());
-        proof_work = f64::max(proof_work, work);
+        self.proof_work = f64::max(self.proof_work, work);
         let mut pairs = Vec::new();
         // These blocks promised the goal, and better multipliers cost far less than larger blocks.
-        let near_miss = estimate.bound < record.cutoff() && retries < RETRIES;
+        let near_miss = estimate.bound < record.cutoff() && self.retries < RETRIES;
         if surprised || near_miss {
-            (attempt, retries) = (Attempt::Second, retries + usize::from(!surprised));
+            self.attempt = Attempt::Second;
+            self.retries += usize::from(!surprised);
         } else {
-            retries = 0;
+            self.retries = 0;
             let budget = GROWTH * (work + 5.0 * all.round_work());
             pairs = pairs_to_merge(&all.blocks, &all.coordinator, &efforts, budget);
-            stalls = if before - estimate.bound < STALLED * gap { stalls + 1 } else { 0 };
-            before = estimate.bound;
+            self.stalls =
+                if self.before - estimate.bound < STALLED * gap { self.stalls + 1 } else { 0 };
+            self.before = estimate.bound;
             // A consensus that is a plan may only need steadier multipliers.
-            let exhausted = stalls >= if pairs.is_empty() { 1 } else { 3 };
-            attempt = if exhausted { Attempt::Last } else { Attempt::First };
+            let exhausted = self.stalls >= if pairs.is_empty() { 1 } else { 3 };
+            self.attempt = if exhausted { Attempt::Last } else { Attempt::First };
         }
         all.regroup(&pairs, gap, record.control);
+        Continue(())
     }
 }
 

@@ -30,6 +30,7 @@ use crate::kernels::PlanState;
 use crate::model::Market;
 use crate::rules::{Fix, Rules, sites_with};
 use block::Source;
+use levels::Levels;
 use record::Record;
 
 /// What is left to search when blocks can do no more.
@@ -48,6 +49,18 @@ pub fn solve(
     goal: Goal,
     start: Solution,
     control: &Control,
+) -> (Solution, Option<Remaining>) {
+    solve_watched(market, rules, goal, start, control, |_| {})
+}
+
+/// The same, with a call of `watch` after each level.
+fn solve_watched(
+    market: &Market,
+    rules: &Rules,
+    goal: Goal,
+    start: Solution,
+    control: &Control,
+    mut watch: impl FnMut(&Levels),
 ) -> (Solution, Option<Remaining>) {
     let mut fixes = rules.fixes.clone();
     let (Some(plan), Some(subproblem)) = (&start.plan, Subproblem::settled(&mut fixes, rules))
@@ -71,7 +84,15 @@ pub fn solve(
     };
     let mut most_inactive = f64::INFINITY;
     while let Some(mut all) = start::decompose(&mut record, &source, &subproblem, most_inactive) {
-        let Some(wanted) = levels::descend(&mut record, &mut all) else { break };
+        let mut levels = Levels::new();
+        let wanted = loop {
+            let outcome = levels.advance(&mut record, &mut all);
+            watch(&levels);
+            if let Some(wanted) = outcome.break_value() {
+                break wanted;
+            }
+        };
+        let Some(wanted) = wanted else { break };
         let first_time = most_inactive == f64::INFINITY;
         most_inactive = if first_time && wanted > 0.0 { 0.5 * wanted } else { f64::NEG_INFINITY };
     }

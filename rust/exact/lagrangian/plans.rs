@@ -2,7 +2,7 @@
 
 use super::decomposition::{Decomposition, Role};
 use super::record::Record;
-use crate::exact::tuning::plans::{LEAST_ROUNDS, LEAST_WORK, LONG_LIST, SHARE};
+use crate::exact::tuning::plans::{LEAST_ROUNDS, LEAST_WORK, LONG_LIST, SHARE, THOROUGH, USUAL};
 use crate::heuristics::{Guide, Plan, Swaps, iterated_search};
 use crate::kernels::PlanState;
 
@@ -11,6 +11,8 @@ pub struct PlanSearch {
     attempts: u64,
     /// In a row.
     failures: u32,
+    /// Whether the last search was the one for long lists.
+    pub thorough: bool,
 }
 
 impl PlanSearch {
@@ -19,8 +21,9 @@ impl PlanSearch {
         let Record { market, rules, control, .. } = *record;
         let active = all.sites(Role::Active);
         let goal_is_far = gap > record.excess(record.cutoff());
-        let thorough = market.is_dense() && active.len() > LONG_LIST && goal_is_far;
-        let guide = guide(all, &record.best.sites, if thorough { 1.5 } else { 0.5 });
+        self.thorough = market.is_dense() && active.len() > LONG_LIST && goal_is_far;
+        let breadth = if self.thorough { THOROUGH } else { USUAL };
+        let guide = guide(all, &record.best.sites, breadth.extra_sites);
         let reach = market.cells() as f64 / market.sites() as f64;
         let per_site = if market.is_dense() { 40.0 * reach } else { 400.0 * reach };
         let sweep =
@@ -28,7 +31,7 @@ impl PlanSearch {
         // A round has about four sweeps for each of four searches.
         let round = 16.0 * (sweep + 1e5);
         let mut rounds = SHARE / f64::from(1 << self.failures.min(2)) * work / round;
-        if thorough && self.attempts > 0 {
+        if self.thorough && self.attempts > 0 {
             rounds = rounds.max(LEAST_ROUNDS.min(LEAST_WORK / round));
         }
         self.attempts += 1;
@@ -40,9 +43,10 @@ impl PlanSearch {
 
         // The guide may lack the very best spot for some site.
         let mut swaps = Swaps::among(active);
-        let (most, within) = if thorough { (5, 0.3) } else { (3, 0.1) };
-        for plan in found.into_iter().take(if rounds < 1.0 { 1 } else { most }) {
-            if plan.sites != record.best.sites && plan.value > record.best.value - within * gap {
+        for plan in found.into_iter().take(if rounds < 1.0 { 1 } else { breadth.most_finalists }) {
+            if plan.sites != record.best.sites
+                && plan.value > record.best.value - breadth.within * gap
+            {
                 let mut state = PlanState::new(market, &plan.sites);
                 swaps.improve(&mut state, rules, (10, 0), control);
                 if record.offer(Plan::of(&state, rules)) {

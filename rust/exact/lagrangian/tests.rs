@@ -5,14 +5,17 @@ use fastrand::Rng;
 
 use super::block::{Block, Source};
 use super::decomposition::{Decomposition, Role};
+use super::levels::Levels;
 use super::proof::Proof;
+use super::solve_watched;
 use crate::control::Control;
 use crate::exact::bound::{Candidates, DenseAscent, Subproblem};
+use crate::exact::{Goal, Solution};
 use crate::kernels::PlanState;
 use crate::model::{Curve, Market, Segment, Utility};
 use crate::rules::{Fix, Rules, sites_with};
 use crate::simd::Isa;
-use crate::testing::{allowed_plans, random_market, random_rules, subsets};
+use crate::testing::{allowed_plans, city, random_market, random_rules, subsets};
 
 const SITES: usize = 8;
 
@@ -137,4 +140,50 @@ fn blocks_and_their_coordinator_bound_every_plan() {
         }
     }
     assert!(merges > 100 && exclusions > 20, "{merges} merges, {exclusions} with exclusions");
+}
+
+fn no_sites() -> Solution {
+    Solution { plan: Some(Vec::new()), bound: f64::INFINITY, nodes: 0 }
+}
+
+#[test]
+fn a_level_that_just_misses_the_goal_is_retried_and_keeps_its_bound_valid() {
+    let (rules, goal) = (Rules::new(30, 8), |gap| Goal { gap, floor: f64::NEG_INFINITY });
+    let retried = |seed: u64| {
+        let (market, mut retries) = (city(seed, 128, 30), 0);
+        let watch = |levels: &Levels| retries = levels.retries.max(retries);
+        let found =
+            solve_watched(&market, &rules, goal(1e-4), no_sites(), &Control::default(), watch).0;
+        (retries > 0).then_some((seed, market, found.bound))
+    };
+    // About one market in seven is retried, and rounding decides which.
+    let found: Vec<_> = (0..200).filter_map(retried).take(4).collect();
+    assert_eq!(found.len(), 4);
+    for (seed, market, bound) in found {
+        // So few candidates go to the tree, which other tests hold against enumeration.
+        let best = crate::exact::solve(&market, &rules, goal(1e-9), &Control::default()).plan;
+        let best = PlanState::new(&market, &best.expect("there is a plan")).value();
+        assert!(bound >= best, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_long_list_gets_the_thorough_search_for_plans_and_a_short_one_does_not() {
+    for (sites, is_long) in [(400, true), (40, false)] {
+        let (market, rules) = (city(0, 128, sites), Rules::new(sites, 3));
+        let (goal, mut thorough) = (Goal { gap: 1e-7, floor: f64::NEG_INFINITY }, false);
+        let watch = |levels: &Levels| thorough |= levels.plans.thorough;
+        let found = solve_watched(&market, &rules, goal, no_sites(), &Control::default(), watch).0;
+        assert_eq!(thorough, is_long);
+
+        // Every plan is a pair and the best third site.
+        let (all, mut best): (Vec<_>, f64) = ((0..sites).collect(), 0.0);
+        for (first, second) in all.iter().flat_map(|&a| (a + 1..sites - 1).map(move |b| (a, b))) {
+            let state = PlanState::new(&market, &[first, second]);
+            let gains = state.gains_with_ceilings(&all[second + 1..]);
+            best = gains.iter().map(|gain| state.value() + gain.now).fold(best, f64::max);
+        }
+        let value = PlanState::new(&market, &found.plan.expect("it starts from a plan")).value();
+        assert!(found.bound >= best && value >= best * (1.0 - 1e-12), "{value} {best}");
+    }
 }
