@@ -4,14 +4,15 @@
 //! an arc for all. Nodes wait in buckets of time, and are scanned again whenever a label improves,
 //! which makes the result exact in any order. Sources that lie close together share most of their
 //! routes, so a node is scanned a few times for all of them, where Dijkstra's method would scan it
-//! once for each.
+//! once for each. A source with few neighbours gets a search with fewer lanes, whose labels take
+//! less of the cache.
 
 use pulp::{Arch, Simd, WithSimd};
 
 use super::graph::{Graph, Ticks};
 use super::job::{Fault, Job};
 
-/// The sources of one search.
+/// The most sources of one search.
 pub const LANES: usize = 32;
 /// Narrow buckets save repeated scans, until there are so many that most are empty.
 const BUCKETS_PER_ARC: Ticks = 4;
@@ -19,27 +20,39 @@ const IDLE: u32 = u32::MAX;
 
 /// For each source, the time that is left on arrival, plus 1. So 0 is out of reach, and a
 /// saturating subtraction applies the cutoff.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Labels([Ticks; LANES]);
+type Labels<const N: usize> = [Ticks; N];
 
-impl Labels {
-    /// Arrives from `tail` in `time`. Returns the greatest label that this improved, or 0.
-    #[inline(always)]
-    fn relax<S: Simd>(&mut self, simd: S, tail: &Self, time: Ticks) -> Ticks {
-        let (time, zero) = (simd.splat_u32s(time), simd.splat_u32s(0));
-        let mut improved = zero;
-        let heads = S::as_mut_simd_u32s(&mut self.0).0;
-        for (known, &start) in heads.iter_mut().zip(S::as_simd_u32s(&tail.0).0) {
-            let left = simd.sub_u32s(simd.max_u32s(start, time), time);
-            let best = simd.max_u32s(left, *known);
-            let gained = simd.select_u32s(simd.equal_u32s(best, *known), zero, best);
-            improved = simd.max_u32s(improved, gained);
-            *known = best;
-        }
-        bytemuck::cast_slice(&[improved]).iter().fold(0, |most, &label| most.max(label))
+/// Arrives at `head` from `tail` in `time`. Returns the greatest label that this improved, or 0.
+#[inline(always)]
+fn relax<S: Simd>(simd: S, head: &mut [Ticks], tail: &[Ticks], time: Ticks) -> Ticks {
+    let (heads, odd_heads) = S::as_mut_simd_u32s(head);
+    let (tails, odd_tails) = S::as_simd_u32s(tail);
+    let (times, zero) = (simd.splat_u32s(time), simd.splat_u32s(0));
+    let mut improved = zero;
+    for (known, &start) in heads.iter_mut().zip(tails) {
+        let left = simd.sub_u32s(simd.max_u32s(start, times), times);
+        let best = simd.max_u32s(left, *known);
+        let gained = simd.select_u32s(simd.equal_u32s(best, *known), zero, best);
+        improved = simd.max_u32s(improved, gained);
+        *known = best;
     }
+    let mut most = bytemuck::cast_slice(&[improved]).iter().fold(0, |most, &label| most.max(label));
+    for (known, start) in odd_heads.iter_mut().zip(odd_tails) {
+        let left = start.saturating_sub(time);
+        if left > *known {
+            (*known, most) = (left, most.max(left));
+        }
+    }
+    most
 }
+
+/// The labels of one node in the widest search, or of several in a narrower one.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Chunk([Ticks; LANES]);
+
+/// The terminals in reach of a source, in order, with their times.
+pub type Reached = Vec<(u32, Ticks)>;
 
 /// A node that the search has reached.
 #[derive(Clone, Copy)]
@@ -56,16 +69,16 @@ pub struct Search<'a> {
     full: Ticks,
     /// A bucket spans 2 to this power of ticks.
     shift: u32,
-    /// Each node's place in `visits` and `labels`. Place 0 stands for all that are not reached.
+    /// Each node's place in `visits` and among the labels. Place 0 stands for all that are not reached.
     places: Vec<u32>,
     visits: Vec<Visit>,
-    labels: Vec<Labels>,
+    chunks: Vec<Chunk>,
     buckets: Vec<Vec<u32>>,
 }
 
 impl<'a> Search<'a> {
     /// The most memory that a search takes for each node.
-    pub const NODE_BYTES: usize = size_of::<Labels>() + size_of::<Visit>() + 4;
+    pub const NODE_BYTES: usize = size_of::<Chunk>() + size_of::<Visit>() + 4;
 
     pub fn new(graph: &'a Graph, cutoff: Ticks) -> Self {
         Self {
@@ -74,60 +87,78 @@ impl<'a> Search<'a> {
             shift: (graph.typical_time() / BUCKETS_PER_ARC).max(1 << 12).ilog2(),
             places: vec![0; graph.arcs.len()],
             visits: vec![Visit { node: 0, bucket: IDLE }],
-            labels: vec![Labels([0; LANES])],
+            chunks: Vec::new(),
             buckets: vec![Vec::new()],
         }
     }
 
-    /// For each of up to [`LANES`] terminals, the other terminals in reach, in order, with times.
-    pub fn run(&mut self, sources: &[u32], job: Job) -> Result<Vec<Vec<(u32, Ticks)>>, Fault> {
+    /// What each of up to [`LANES`] terminals reaches.
+    pub fn run(&mut self, sources: &[u32], job: Job) -> Result<Vec<Reached>, Fault> {
+        match sources.len() {
+            1 => self.run_in::<1>(sources, job),
+            2..=8 => self.run_in::<8>(sources, job),
+            _ => self.run_in::<LANES>(sources, job),
+        }
+    }
+
+    fn run_in<const N: usize>(&mut self, sources: &[u32], job: Job) -> Result<Vec<Reached>, Fault> {
+        self.chunks.clear();
+        self.chunks.push(Chunk::default());
         for (lane, &source) in sources.iter().enumerate() {
-            let place = self.reach(source);
-            self.labels[place].0[lane] = self.full;
+            let place = self.reach::<N>(source);
+            self.labels::<N>(place)[lane] = self.full;
             self.buckets[0].push(place as u32);
             self.visits[place].bucket = 0;
         }
-        Arch::new().dispatch(Spread(self, job))?;
+        Arch::new().dispatch(Spread::<N>(self, job))?;
 
-        let others = self.visits.iter().zip(&self.labels).skip(1 + sources.len());
+        let labels = self.chunks.iter().flat_map(|chunk| chunk.0.as_chunks::<N>().0);
+        let others = self.visits.iter().zip(labels).skip(1 + sources.len());
         let ends = others.filter(|(visit, _)| (visit.node as usize) < self.graph.terminals);
-        let mut ends: Vec<(u32, &Labels)> = ends.map(|(visit, left)| (visit.node, left)).collect();
+        let mut ends: Vec<_> = ends.map(|(visit, left)| (visit.node, left)).collect();
         ends.sort_unstable_by_key(|end| end.0);
         let row = |lane: usize| {
-            let reached = ends.iter().filter(|(_, left)| left.0[lane] > 0);
+            let reached = ends.iter().filter(|(_, left)| left[lane] > 0);
             let mut row = Vec::with_capacity(reached.clone().count());
-            row.extend(reached.map(|(node, left)| (*node, self.full - left.0[lane])));
+            row.extend(reached.map(|(node, left)| (*node, self.full - left[lane])));
             row
         };
         let rows = (0..sources.len()).map(row).collect();
         for visit in self.visits.drain(1..) {
             self.places[visit.node as usize] = 0;
         }
-        self.labels.truncate(1);
         Ok(rows)
     }
 
-    fn reach(&mut self, node: u32) -> usize {
-        self.places[node as usize] = self.visits.len() as u32;
+    #[inline(always)]
+    fn labels<const N: usize>(&mut self, place: usize) -> &mut Labels<N> {
+        &mut self.chunks[place / (LANES / N)].0.as_chunks_mut().0[place % (LANES / N)]
+    }
+
+    fn reach<const N: usize>(&mut self, node: u32) -> usize {
+        let place = self.visits.len();
+        self.places[node as usize] = place as u32;
         self.visits.push(Visit { node, bucket: IDLE });
-        self.labels.push(Labels([0; LANES]));
-        self.visits.len() - 1
+        if place.is_multiple_of(LANES / N) {
+            self.chunks.push(Chunk::default());
+        }
+        place
     }
 
     #[inline(always)]
-    fn scan<S: Simd>(&mut self, simd: S, from: usize) {
-        let (graph, here) = (self.graph, self.labels[from]);
+    fn scan<S: Simd, const N: usize>(&mut self, simd: S, from: usize) {
+        let (graph, here) = (self.graph, *self.labels::<N>(from));
         for arc in graph.arcs.of(self.visits[from].node) {
             let mut place = self.places[arc.head as usize] as usize;
-            let mut there = self.labels[place];
-            let most_left = there.relax(simd, &here, arc.time);
+            let mut there = *self.labels::<N>(place);
+            let most_left = relax(simd, &mut there, &here, arc.time);
             if most_left == 0 {
                 continue;
             }
             if place == 0 {
-                place = self.reach(arc.head);
+                place = self.reach::<N>(arc.head);
             }
-            self.labels[place] = there;
+            *self.labels(place) = there;
             let bucket = (self.full - most_left) >> self.shift;
             if bucket < self.visits[place].bucket && arc.head as usize >= graph.terminals {
                 self.visits[place].bucket = bucket;
@@ -140,9 +171,9 @@ impl<'a> Search<'a> {
     }
 }
 
-struct Spread<'a, 'b>(&'a mut Search<'b>, Job<'a>);
+struct Spread<'a, 'b, const N: usize>(&'a mut Search<'b>, Job<'a>);
 
-impl WithSimd for Spread<'_, '_> {
+impl<const N: usize> WithSimd for Spread<'_, '_, N> {
     type Output = Result<(), Fault>;
 
     /// A scan passes on only labels that improved since the last one. None of those is earlier
@@ -159,7 +190,7 @@ impl WithSimd for Spread<'_, '_> {
                 let visit = &mut search.visits[place as usize];
                 if visit.bucket as usize == bucket {
                     visit.bucket = IDLE;
-                    search.scan(simd, place as usize);
+                    search.scan::<S, N>(simd, place as usize);
                 }
             }
             search.buckets[bucket].clear();

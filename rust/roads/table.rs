@@ -11,7 +11,7 @@ use super::graph::{Graph, TICKS_PER_MINUTE, Ticks};
 use super::job::{Fault, Job, Stage};
 use super::network::Network;
 use super::profile::Profile;
-use super::search::{LANES, Search};
+use super::search::{LANES, Reached, Search};
 use super::snap::{EdgeIndex, Snap};
 use super::{components, pbf, turns};
 
@@ -117,7 +117,7 @@ fn batches<'a>(mut sources: &'a [u32], points: &[[f64; 2]]) -> Vec<&'a [u32]> {
 }
 
 /// A source, with the terminals that it reaches.
-pub(super) type Row = (u32, Vec<(u32, Ticks)>);
+pub(super) type Row = (u32, Reached);
 
 pub(super) fn search_all(
     graph: &Graph,

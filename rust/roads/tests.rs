@@ -53,7 +53,9 @@ fn request(cutoff_minutes: f64, most_pairs: usize) -> Request<'static> {
 fn a_contracted_search_agrees_with_bellman_ford() {
     let job = Job { control: &Control::default(), meter: &Meter::default() };
     let sources: Vec<u32> = (0..SOURCES).collect();
-    let batches: Vec<&[u32]> = sources.chunks(LANES).collect();
+    // Every width of search, full and not, and a narrower one after a wider.
+    let mut rest = &sources[..];
+    let batches = [1, LANES, 8, 1, 9, 2, 17].map(|count| rest.split_off(..count).unwrap());
     for seed in 0..10 {
         let arcs = random_arcs(seed);
         let graph = graph(&arcs).contracted(job).unwrap();
