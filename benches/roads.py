@@ -29,6 +29,8 @@ BLOCK_DEGREES = 0.001
 # Ten times the junctions, with as many zones and sites for each square kilometre.
 SIDES = (200, 632)
 GROWTH_CUTOFF = 5
+# The machine's speed drifts, so the two sizes take turns.
+GROWTH_ROUNDS = 5
 
 
 def table(path: Path, travel: str, zones: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -127,14 +129,22 @@ def growth() -> None:
             write_grid(path, side)
         for title, cutoff in cases.items():
             print(f"A generated network, with {title}")
-            rows = [in_fresh_process(measure_grid, paths[side], side, cutoff) for side in SIDES]
+            rounds = [
+                [in_fresh_process(measure_grid, paths[side], side, cutoff) for side in SIDES]
+                for _ in range(GROWTH_ROUNDS)
+            ]
+            rows = np.median(rounds, axis=0)
             for side, (seconds, busy, megabytes, pairs) in zip(SIDES, rows, strict=True):
                 print(
                     f"  {side**2:8,} junctions {seconds:7.3f} s ({busy:.3f} s of processor) "
-                    f"{megabytes:5.0f} MB {pairs:10,} pairs"
+                    f"{megabytes:5.0f} MB {pairs:10,.0f} pairs"
                 )
-            ratios = np.divide(rows[1], rows[0])
-            print("  ratios: time {:.1f}, processor {:.1f}, memory {:.1f}".format(*ratios))
+            ratios = np.array([np.divide(large, small) for small, large in rounds])
+            for name, column in zip(("time", "processor", "memory"), ratios.T[:3], strict=True):
+                print(
+                    f"  ratio of {name:9} {np.median(column):4.1f} "
+                    f"({column.min():.1f} to {column.max():.1f})"
+                )
 
 
 def main() -> None:
