@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError};
 use pyo3::prelude::*;
@@ -15,6 +15,8 @@ use crate::model::alone;
 const CELLS_PER_THREAD: usize = 1 << 14;
 /// A pass over fewer cells than this is over before another thread has woken up.
 const BRIEF_CELLS: usize = 1 << 18;
+/// Waking a sleeping thread takes a fifth of a small solve, so the caller stays awake this long.
+const AWAKE: Duration = Duration::from_micros(500);
 const REPORT_EVERY: Duration = Duration::from_millis(100);
 
 /// Pools that no call is using, with the process that started each.
@@ -118,6 +120,13 @@ pub fn watched<T: Send>(
         let finished = with_pool(threads, cells, |pool| {
             pool.in_place_scope(|scope| {
                 scope.spawn(move |_| drop(sender.send(work())));
+                let started = Instant::now();
+                while pool.current_num_threads() == 1 && started.elapsed() < AWAKE {
+                    if let Ok(answer) = receiver.try_recv() {
+                        return Ok(answer);
+                    }
+                    std::thread::yield_now();
+                }
                 loop {
                     match receiver.recv_timeout(REPORT_EVERY) {
                         Err(RecvTimeoutError::Timeout) if control.interrupted() => {}
