@@ -67,6 +67,12 @@ pub mod levels {
     pub const LEAST_RANK: f64 = 0.1;
     /// How often a level that just misses the goal is tried again with new multipliers.
     pub const RETRIES: usize = 2;
+    /// The goal is in sight while the known bound is below it by this part of the room that it leaves.
+    pub const IN_SIGHT: f64 = 0.01;
+    /// After a proof of this many nodes, all zones in one block would take far longer than a restart.
+    pub const COSTLY_NODES: u64 = 5000;
+    /// The most restarts from other first blocks.
+    pub const RESTARTS: usize = 2;
 }
 
 /// The search for plans between the levels.
@@ -173,6 +179,10 @@ pub mod ascent {
     pub const NEARLY: f64 = 0.1;
     /// A step grows by the first factor after a rise, and shrinks by the second after a fall.
     pub const STEP_FACTORS: [f64; 2] = [1.1, 0.6];
+    /// A climb began where it is flat if one step raises the curvatures so many times.
+    pub const SHARPER: f64 = 100.0;
+    /// A step of length 1 then moves no x by more than this.
+    pub const SHORT_MOVE: f64 = 0.3;
 }
 
 /// The tree and its bundle method.

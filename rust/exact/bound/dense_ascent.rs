@@ -8,7 +8,9 @@ use super::exclusions::Exclusions;
 use super::master::dot;
 use super::projection::project;
 use super::{Candidates, Certificate};
-use crate::exact::tuning::ascent::{MOST_PASSES, MOST_ROUNDS, NEARLY, SPARE_SITES, STEP_FACTORS};
+use crate::exact::tuning::ascent::{
+    MOST_PASSES, MOST_ROUNDS, NEARLY, SHARPER, SHORT_MOVE, SPARE_SITES, STEP_FACTORS,
+};
 use crate::kernels::DenseRelaxation;
 use crate::model::Market;
 use crate::rules::Rules;
@@ -121,7 +123,7 @@ impl<'a> DenseAscent<'a> {
         }
         let [point, previous, gradient, mean, spare] = &mut vectors;
         let (mut mean_constant, mut bound) = (0.0, f64::INFINITY);
-        let mut momentum = 0.0;
+        let (mut momentum, mut began_flat) = (0.0, false);
         self.exclusions.restrict(&self.sites[..self.x.len()]);
         let mut latest = None;
         self.reached = f64::NEG_INFINITY;
@@ -159,6 +161,16 @@ impl<'a> DenseAscent<'a> {
             let allowance = if pass == 0 { missed } else { 0.0 };
             if bound + allowance <= target || hopeless {
                 break;
+            }
+            // Where no near site is in use the relaxation is flat, and steps that are scaled there
+            // all overshoot. The first step shows that, and the later ones are kept short.
+            if pass == 1 && self.raise_curvatures(spare) {
+                (began_flat, self.step, momentum) = (true, 1.0, 0.0);
+            }
+            if began_flat {
+                for (scale, slope) in self.scales.iter_mut().zip(&*gradient) {
+                    *scale = scale.min(SHORT_MOVE / (slope - self.price).abs());
+                }
             }
             // The count's multiplier comes off first, so that the exclusions see what it leaves.
             for ((next, x), (slope, scale)) in
@@ -198,8 +210,7 @@ impl<'a> DenseAscent<'a> {
         (constant, constant - self.paid + self.exclusions.charge_working(gradient))
     }
 
-    /// Gives every working site a curvature, and from those a diagonal metric that bounds
-    /// the relaxation's bend however alike the sites are.
+    /// Gives every working site a curvature and a scale.
     pub fn measure_curvatures(&mut self) {
         let size = self.x.len();
         if self.curvatures.len() == size {
@@ -207,6 +218,22 @@ impl<'a> DenseAscent<'a> {
         }
         self.curvatures.resize(size, 0.0);
         self.relaxation.curvatures(&self.sites[..size], &mut self.curvatures);
+        self.renew_scales();
+    }
+
+    /// Takes the placed cut's curvatures if they are far sharper, and returns whether it did.
+    fn raise_curvatures(&mut self, spare: &mut [f64]) -> bool {
+        self.relaxation.curvatures(&self.sites[..spare.len()], spare);
+        let sharper = spare.iter().sum::<f64>() > SHARPER * self.curvatures.iter().sum::<f64>();
+        if sharper {
+            self.curvatures.iter_mut().zip(&*spare).for_each(|(old, new)| *old = old.max(*new));
+            self.renew_scales();
+        }
+        sharper
+    }
+
+    /// A diagonal metric that bounds the relaxation's bend however alike the sites are.
+    fn renew_scales(&mut self) {
         self.scales.clear();
         self.scales.extend(self.curvatures.iter().map(|curvature| curvature.max(1e-290).sqrt()));
         let total: f64 = self.scales.iter().sum();

@@ -10,7 +10,8 @@ use super::proof::Proof;
 use super::record::Record;
 use crate::exact::bound::Certificate;
 use crate::exact::tuning::levels::{
-    FIRST_NOISE, GROWTH, LAST_SLACK, MOST_ROUNDS, NOISE, RETRIES, SLACK, STALLED, SURPRISE,
+    COSTLY_NODES, FIRST_NOISE, GROWTH, IN_SIGHT, LAST_SLACK, MOST_ROUNDS, NOISE, RESTARTS, RETRIES,
+    SLACK, STALLED, SURPRISE,
 };
 use crate::rules::Fix;
 
@@ -24,48 +25,59 @@ enum Attempt {
     Last,
 }
 
+/// Why a set of blocks gets no further level.
+pub enum Ending {
+    /// The search is over, or blocks can do no more.
+    Finished,
+    /// The consensus wants inactive sites, of which this is the least credit.
+    SitesWanted(f64),
+    /// The last two blocks are costly and cannot reach the goal. Other borders often can.
+    Restart,
+}
+
 /// What one level hands to the next.
 pub struct Levels {
     attempt: Attempt,
     pub plans: PlanSearch,
     /// Of the largest proof so far.
     proof_work: f64,
+    /// Of the last proof.
+    pub nodes: u64,
     /// The estimate at the last merge.
     before: f64,
     /// Merges in a row that hardly lowered it.
     stalls: usize,
     /// How often these blocks were tried again after just missing the goal.
     pub retries: usize,
+    /// How often the search has started again from other blocks.
+    pub restarts: usize,
 }
 
 impl Levels {
-    pub fn new() -> Self {
+    pub fn new(restarts: usize) -> Self {
         Self {
             attempt: Attempt::First,
             plans: PlanSearch::default(),
             proof_work: 0.0,
+            nodes: 0,
             before: f64::INFINITY,
             stalls: 0,
             retries: 0,
+            restarts,
         }
     }
 
-    /// Runs one level. Breaks when the search is over or blocks can do no more, or with the least
-    /// credit of an inactive site that the consensus wants, which calls for new blocks.
-    pub fn advance(
-        &mut self,
-        record: &mut Record,
-        all: &mut Decomposition,
-    ) -> ControlFlow<Option<f64>> {
+    /// Runs one level.
+    pub fn advance(&mut self, record: &mut Record, all: &mut Decomposition) -> ControlFlow<Ending> {
         let estimate = settle(record, all, self.proof_work);
         if record.is_over() {
-            return Break(None);
+            return Break(Ending::Finished);
         }
         let wanted =
             |&at: &usize| all.roles[at] == Role::Inactive && all.coordinator.mean_x[at] > 0.05;
         let credits = (0..all.roles.len()).filter(wanted).map(|at| all.coordinator.credits[at]);
         if let Some(least) = credits.reduce(f64::min) {
-            return Break(Some(least));
+            return Break(Ending::SitesWanted(least));
         }
         // A first tight bound is worth more than a slightly better plan.
         let (is_first, plan_work) =
@@ -73,12 +85,18 @@ impl Levels {
         if !is_first {
             self.plans.run(record, all, plan_work, record.excess(estimate.bound));
         }
+        let falls_short = all.blocks.len() == 2 && estimate.least > record.cutoff();
+        let merging_helped = self.attempt == Attempt::First && self.stalls == 0;
+        if falls_short && merging_helped && self.nodes >= COSTLY_NODES && self.restarts < RESTARTS {
+            return Break(Ending::Restart);
+        }
         let (efforts, surprised) = certify(record, all, estimate, self.attempt);
+        self.nodes = efforts.iter().map(|one| one.nodes).sum();
         if is_first && !record.is_over() {
             self.plans.run(record, all, plan_work, record.excess(estimate.bound));
         }
         if record.is_over() || self.attempt == Attempt::Last {
-            return Break(None);
+            return Break(Ending::Finished);
         }
         let (gap, work) = (record.excess(estimate.bound), efforts.iter().map(|one| one.work).sum());
         self.proof_work = f64::max(self.proof_work, work);
@@ -140,7 +158,7 @@ fn certify(
     let (room, spare) = (record.cutoff() - record.best.value, record.cutoff() - estimate.bound);
     let part = if attempt == Attempt::Last { LAST_SLACK } else { SLACK };
     // Where the goal is in sight, it pays to search for it and not to merge.
-    let slack = if spare > 0.05 * room { spare } else { part * gap };
+    let slack = if spare > IN_SIGHT * room { spare } else { part * gap };
     all.charge_for_proof(if attempt == Attempt::Last {
         1.2 * (gap + slack)
     } else {
@@ -153,7 +171,7 @@ fn certify(
         record.nodes = nodes + proof.efforts().map(|effort| effort.nodes).sum::<u64>();
         record.tighten(proof.bound() + certificate.bound);
         let known = proof.best() + certificate.bound;
-        if record.cutoff() - known <= 0.03 * room {
+        if record.cutoff() - known <= 0.5 * IN_SIGHT * room {
             surprised = attempt == Attempt::First && known - estimate.bound > SURPRISE * gap;
             // Beside a gap that has grown, the slack that was planned would be wasted work.
             let slack = slack.max(part * (known - record.best.value));

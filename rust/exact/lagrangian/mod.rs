@@ -30,7 +30,7 @@ use crate::kernels::PlanState;
 use crate::model::Market;
 use crate::rules::{Fix, Rules, sites_with};
 use block::Source;
-use levels::Levels;
+use levels::{Ending, Levels};
 use record::Record;
 
 /// What is left to search when blocks can do no more.
@@ -60,7 +60,7 @@ fn solve_watched(
     goal: Goal,
     start: Solution,
     control: &Control,
-    mut watch: impl FnMut(&Levels),
+    mut watch: impl FnMut(&mut Levels),
 ) -> (Solution, Option<Remaining>) {
     let mut fixes = rules.fixes.clone();
     let (Some(plan), Some(subproblem)) = (&start.plan, Subproblem::settled(&mut fixes, rules))
@@ -82,19 +82,26 @@ fn solve_watched(
         fixes,
         nodes: start.nodes,
     };
-    let mut most_inactive = f64::INFINITY;
-    while let Some(mut all) = start::decompose(&mut record, &source, &subproblem, most_inactive) {
-        let mut levels = Levels::new();
-        let wanted = loop {
+    let (mut most_inactive, mut restarts) = (f64::INFINITY, 0);
+    while let Some(mut all) =
+        start::decompose(&mut record, &source, &subproblem, most_inactive, restarts)
+    {
+        let mut levels = Levels::new(restarts);
+        let ending = loop {
             let outcome = levels.advance(&mut record, &mut all);
-            watch(&levels);
-            if let Some(wanted) = outcome.break_value() {
-                break wanted;
+            watch(&mut levels);
+            if let Some(ending) = outcome.break_value() {
+                break ending;
             }
         };
-        let Some(wanted) = wanted else { break };
-        let first_time = most_inactive == f64::INFINITY;
-        most_inactive = if first_time && wanted > 0.0 { 0.5 * wanted } else { f64::NEG_INFINITY };
+        match ending {
+            Ending::Finished => break,
+            Ending::SitesWanted(least) if most_inactive == f64::INFINITY && least > 0.0 => {
+                most_inactive = 0.5 * least;
+            }
+            Ending::SitesWanted(_) => most_inactive = f64::NEG_INFINITY,
+            Ending::Restart => restarts += 1,
+        }
     }
     let remaining = (!record.is_over()).then(|| {
         let mut rules = rules.clone();

@@ -10,12 +10,14 @@ use crate::kernels::PlanState;
 use crate::rules::{Fix, Rules};
 
 /// Blocks in which every site is active that alone could add more than `most_inactive` beyond its
-/// cost. None if the search is over; `record` has a bound even then.
+/// cost. Each of the `restarts` adds a quarter more blocks, which moves their borders. None if the
+/// search is over; `record` has a bound even then.
 pub fn decompose<'a>(
     record: &mut Record,
     source: &'a Source,
     subproblem: &Subproblem,
     most_inactive: f64,
+    restarts: usize,
 ) -> Option<Decomposition<'a>> {
     let Record { market, rules, control, .. } = *record;
     let (rounding, mut state) = (market.rounding(), PlanState::new(market, source.open));
@@ -48,6 +50,7 @@ pub fn decompose<'a>(
 
     // Blocks around a good plan's sites cut through few of the sites that matter.
     let wanted = FEWEST_BLOCKS.max(chosen.len()).min(2 + market.zones().count() / ZONES_PER_BLOCK);
+    let wanted = wanted + restarts * wanted.div_ceil(4);
     if wanted < chosen.len() {
         state.set(source.open);
     }

@@ -10,6 +10,7 @@ use super::proof::Proof;
 use super::solve_watched;
 use crate::control::Control;
 use crate::exact::bound::{Candidates, DenseAscent, Subproblem};
+use crate::exact::tuning::levels::{COSTLY_NODES, RESTARTS};
 use crate::exact::{Goal, Solution};
 use crate::kernels::PlanState;
 use crate::model::{Curve, Market, Segment, Utility};
@@ -51,13 +52,13 @@ fn a_dense_certificate_holds_for_every_plan_of_its_node() {
     }
 }
 
-#[test]
-fn a_node_climbs_when_only_the_sites_outside_its_working_set_keep_it_above_the_target() {
-    let (zones, sites) = (16, 300);
-    let mut random = Rng::with_seed(0);
-    let values: Vec<_> = (0..zones * sites).map(|_| 1.0 + 0.1 * random.f64()).collect();
-    let alike = Segment {
-        utility: Utility::Dense { values: &values, shape: (zones, sites) },
+/// Sixteen zones that find the sites nearly alike, but for their `utilities`.
+fn alike(utilities: &[f64]) -> Market {
+    let (zones, mut random) = (16, Rng::with_seed(0));
+    let cells = utilities.iter().cycle().take(zones * utilities.len());
+    let values: Vec<_> = cells.map(|utility| utility + 0.1 * random.f64()).collect();
+    let segment = Segment {
+        utility: Utility::Dense { values: &values, shape: (zones, utilities.len()) },
         demand: &vec![1.0; zones],
         weight: &vec![0.0; zones],
         log_rivals: &vec![0.0; zones],
@@ -65,7 +66,27 @@ fn a_node_climbs_when_only_the_sites_outside_its_working_set_keep_it_above_the_t
         curve: Curve::Fixed,
         nest: 1.0,
     };
-    let market = alike.build(Isa::best()).expect("the utilities are sound");
+    segment.build(Isa::best()).expect("the utilities are sound")
+}
+
+#[test]
+fn a_node_climbs_from_a_point_that_uses_only_far_sites() {
+    let (near, sites) = (10, 14);
+    let utilities: Vec<_> = (0..sites).map(|site| if site < near { 1.0 } else { -12.0 }).collect();
+    let (market, mut rules) = (alike(&utilities), Rules::new(sites, sites));
+    rules.costs = (0..sites).map(|site| f64::from(site < near)).collect();
+    let profit = |plan: Vec<usize>| PlanState::new(&market, &plan).value() - rules.cost(&plan);
+    let best = allowed_plans(&rules).map(profit).fold(0.0, f64::max);
+    let x: Vec<_> = (0..sites).map(|site| if site < near { 1e-12 } else { 0.5 }).collect();
+    let mut ascent = DenseAscent::new(&market, &rules, market.rounding());
+    let bound = ascent.bound(&[], &Candidates::at(&x), sites, 1.05 * best).bound;
+    assert!(best <= bound && bound <= 1.05 * best, "{bound} {best}");
+}
+
+#[test]
+fn a_node_climbs_when_only_the_sites_outside_its_working_set_keep_it_above_the_target() {
+    let sites = 300;
+    let market = alike(&vec![1.0; sites]);
     let mut rules = Rules::new(sites, sites);
     rules.costs = vec![4.0; sites];
     // Each site alone earns nearly 8, and no plan earns more. The first cut adds them all up.
@@ -151,7 +172,7 @@ fn a_level_that_just_misses_the_goal_is_retried_and_keeps_its_bound_valid() {
     let (rules, goal) = (Rules::new(30, 8), |gap| Goal { gap, floor: f64::NEG_INFINITY });
     let retried = |seed: u64| {
         let (market, mut retries) = (city(seed, 128, 30), 0);
-        let watch = |levels: &Levels| retries = levels.retries.max(retries);
+        let watch = |levels: &mut Levels| retries = levels.retries.max(retries);
         let found =
             solve_watched(&market, &rules, goal(1e-4), no_sites(), &Control::default(), watch).0;
         (retries > 0).then_some((seed, market, found.bound))
@@ -168,11 +189,31 @@ fn a_level_that_just_misses_the_goal_is_retried_and_keeps_its_bound_valid() {
 }
 
 #[test]
+fn two_costly_blocks_that_fall_short_start_again_and_keep_the_bound_valid() {
+    let (rules, goal) = (Rules::new(30, 8), Goal { gap: 1e-9, floor: f64::NEG_INFINITY });
+    let restarted = |seed: u64| {
+        let (market, mut restarts) = (city(seed, 128, 30), 0);
+        let watch =
+            |levels: &mut Levels| (restarts, levels.nodes) = (levels.restarts, COSTLY_NODES);
+        let found = solve_watched(&market, &rules, goal, no_sites(), &Control::default(), watch).0;
+        assert!(restarts <= RESTARTS, "seed {seed}");
+        (restarts > 0).then_some((seed, market, found.bound))
+    };
+    let found: Vec<_> = (0..200).filter_map(restarted).take(4).collect();
+    assert_eq!(found.len(), 4);
+    for (seed, market, bound) in found {
+        let best = crate::exact::solve(&market, &rules, goal, &Control::default()).plan;
+        let best = PlanState::new(&market, &best.expect("there is a plan")).value();
+        assert!(bound >= best, "seed {seed}");
+    }
+}
+
+#[test]
 fn a_long_list_gets_the_thorough_search_for_plans_and_a_short_one_does_not() {
     for (sites, is_long) in [(400, true), (40, false)] {
         let (market, rules) = (city(0, 128, sites), Rules::new(sites, 3));
         let (goal, mut thorough) = (Goal { gap: 1e-7, floor: f64::NEG_INFINITY }, false);
-        let watch = |levels: &Levels| thorough |= levels.plans.thorough;
+        let watch = |levels: &mut Levels| thorough |= levels.plans.thorough;
         let found = solve_watched(&market, &rules, goal, no_sites(), &Control::default(), watch).0;
         assert_eq!(thorough, is_long);
 
