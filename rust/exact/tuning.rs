@@ -67,7 +67,8 @@ pub mod levels {
     pub const LEAST_RANK: f64 = 0.1;
     /// How often a level that just misses the goal is tried again with new multipliers.
     pub const RETRIES: usize = 2;
-    /// The goal is in sight while the known bound is below it by this part of the room that it leaves.
+    /// A proof goes for the goal if the estimate is below it by this part of the room that it
+    /// leaves, and keeps to it while the known bound is below it by half as much.
     pub const IN_SIGHT: f64 = 0.01;
     /// After a proof of this many nodes, all zones in one block would take far longer than a restart.
     pub const COSTLY_NODES: u64 = 5000;

@@ -167,18 +167,18 @@ fn no_sites() -> Solution {
     Solution { plan: Some(Vec::new()), bound: f64::INFINITY, nodes: 0 }
 }
 
-#[test]
-fn a_level_that_just_misses_the_goal_is_retried_and_keeps_its_bound_valid() {
+/// Checks the bounds at this `gap` of the first four small cities in which some level `took_path`.
+/// Rounding decides which those are.
+fn assert_valid_bounds(gap: f64, took_path: impl Fn(&mut Levels) -> bool) {
     let (rules, goal) = (Rules::new(30, 8), |gap| Goal { gap, floor: f64::NEG_INFINITY });
-    let retried = |seed: u64| {
-        let (market, mut retries) = (city(seed, 128, 30), 0);
-        let watch = |levels: &mut Levels| retries = levels.retries.max(retries);
+    let solved = |seed: u64| {
+        let (market, mut taken) = (city(seed, 128, 30), false);
+        let watch = |levels: &mut Levels| taken |= took_path(levels);
         let found =
-            solve_watched(&market, &rules, goal(1e-4), no_sites(), &Control::default(), watch).0;
-        (retries > 0).then_some((seed, market, found.bound))
+            solve_watched(&market, &rules, goal(gap), no_sites(), &Control::default(), watch).0;
+        taken.then_some((seed, market, found.bound))
     };
-    // About one market in seven is retried, and rounding decides which.
-    let found: Vec<_> = (0..200).filter_map(retried).take(4).collect();
+    let found: Vec<_> = (0..200).filter_map(solved).take(4).collect();
     assert_eq!(found.len(), 4);
     for (seed, market, bound) in found {
         // So few candidates go to the tree, which other tests hold against enumeration.
@@ -189,23 +189,18 @@ fn a_level_that_just_misses_the_goal_is_retried_and_keeps_its_bound_valid() {
 }
 
 #[test]
+fn a_level_that_just_misses_the_goal_is_retried_and_keeps_its_bound_valid() {
+    assert_valid_bounds(1e-4, |levels| levels.retries > 0);
+}
+
+#[test]
 fn two_costly_blocks_that_fall_short_start_again_and_keep_the_bound_valid() {
-    let (rules, goal) = (Rules::new(30, 8), Goal { gap: 1e-9, floor: f64::NEG_INFINITY });
-    let restarted = |seed: u64| {
-        let (market, mut restarts) = (city(seed, 128, 30), 0);
-        let watch =
-            |levels: &mut Levels| (restarts, levels.nodes) = (levels.restarts, COSTLY_NODES);
-        let found = solve_watched(&market, &rules, goal, no_sites(), &Control::default(), watch).0;
-        assert!(restarts <= RESTARTS, "seed {seed}");
-        (restarts > 0).then_some((seed, market, found.bound))
-    };
-    let found: Vec<_> = (0..200).filter_map(restarted).take(4).collect();
-    assert_eq!(found.len(), 4);
-    for (seed, market, bound) in found {
-        let best = crate::exact::solve(&market, &rules, goal, &Control::default()).plan;
-        let best = PlanState::new(&market, &best.expect("there is a plan")).value();
-        assert!(bound >= best, "seed {seed}");
-    }
+    assert_valid_bounds(1e-9, |levels| {
+        // A small city's proofs are seldom costly by themselves.
+        levels.nodes = COSTLY_NODES;
+        assert!(levels.restarts <= RESTARTS);
+        levels.restarts > 0
+    });
 }
 
 #[test]
