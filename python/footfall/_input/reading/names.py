@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ..._model.columns import name_key as name_key
+
 _SHAPEFILE_LETTERS = 10
 # Usual names that are too long for a shapefile, with or without marks between their words.
 _LONG_NAMES = (
@@ -38,12 +40,6 @@ _UNITS = {
     "pounds": r"£|gbp",
 }
 _THOUSANDS = re.compile(r"(?<![\d])(1,?)?000s?\b|\bthousands?\b")
-
-
-def name_key(name: str) -> str:
-    """A column's name without case, spaces, punctuation or a unit in brackets."""
-    folded = unicodedata.normalize("NFKC", name).casefold()
-    return re.sub(r"(?<=.)[(\[][^()\[\]]*[)\]]|[\W_]", "", folded)
 
 
 def role_key(name: str) -> str:

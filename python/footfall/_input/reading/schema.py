@@ -66,12 +66,14 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         "group": ("group",),
         "running_cost": _ON_REQUEST,
         "plot": _ON_REQUEST,
+        "name": _ON_REQUEST,
         "status": ("status",),
     },
     "competitors": {
         "id": ("id", _RIVAL, _SITE, *_ANY_ID, *_LAST_IDS),
         **_COORDINATES,
         "attractiveness": _ATTRACTIVENESS,
+        "name": _ON_REQUEST,
         "status": ("status",),
     },
     "costs": {

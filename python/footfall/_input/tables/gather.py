@@ -12,6 +12,7 @@ from . import coordinates
 from .competitors import open_competitors
 from .grid import grid_table, split_grid
 from .joins import possible_ids
+from .own_columns import Stacked
 from .pairs import Pairs, ends, joined_pairs, read_pairs
 from .parts import combine_zones, share_choices, stack
 from .places import check_multipoints
@@ -28,6 +29,8 @@ class Gathered:
     pairs: Pairs | None
     parts: Mapping[str, Sequence[Table]]
     """The files and frames behind each table."""
+    zone_rows: Sequence[Stacked]
+    """Where in those each zone is."""
 
     def _named_parts(self) -> dict[str, Table]:
         """By such as `competitors`, and then `competitors 2`."""
@@ -114,7 +117,7 @@ def gather(
         parts["costs"] = share_choices(read("costs", schema))
         pairs = joined_pairs([read_pairs(t, "cost", zone_ids, site_ids) for t in parts["costs"]])
     zone_keys, site_keys = ends(pairs)
-    zones = combine_zones(parts["zones"], demand_columns, zone_keys)
+    zones, zone_rows = combine_zones(parts["zones"], demand_columns, zone_keys)
     if grid is not None:
         others = [table for table in parts["sites"] + parts["competitors"] if len(table)]
         parts["sites"].append(grid_table(grid, zones, others, measured=measured))
@@ -124,4 +127,5 @@ def gather(
         stack(parts["competitors"], site_keys) if parts["competitors"] else None,
         pairs,
         parts,
+        zone_rows,
     )

@@ -10,6 +10,7 @@ import numpy as np
 from ..._base.checks import Floats
 from ..._base.errors import InputError
 from ..._base.ids import Ids
+from ..._model.columns import Columns
 from ..._model.finding import Finding, Reading
 from ..._model.origin import Places, RunningCosts
 from ..._travel.destinations import Destinations
@@ -26,6 +27,7 @@ from .competitors import check_repeats, numbered_ids
 from .costs import cost_matrices
 from .gather import gather
 from .joins import joined_choice
+from .own_columns import ColumnKeeper, take_names
 from .pairs import ends
 from .places import read_places
 from .roads import road_travels
@@ -35,7 +37,7 @@ from .zones import read_demand
 
 @dataclass(frozen=True)
 class Tables:
-    """All that a market needs from its tables. It pickles, and holds no cell of them."""
+    """All that a market needs from its tables. It pickles."""
 
     zones: Ids
     demands: Mapping[str | None, Floats]
@@ -54,6 +56,25 @@ class Tables:
     findings: tuple[Finding, ...] = ()
     running_costs: RunningCosts | None = None
     site_plots: tuple[Hashable, ...] | None = None
+    zone_columns: Columns | None = None
+    """The user's own columns. They are None only in a pickle from an earlier release."""
+    site_columns: Columns | None = None
+    competitor_columns: Columns | None = None
+
+    @property
+    def site_names(self) -> tuple[str | None, ...] | None:
+        """None where no file has names beside its ids, and for a site without one."""
+        return _names(self.site_columns)
+
+    @property
+    def competitor_names(self) -> tuple[str | None, ...] | None:
+        """As `site_names`."""
+        return _names(self.competitor_columns)
+
+
+def _names(columns: Columns | None) -> tuple[str | None, ...] | None:
+    texts = None if columns is None else columns.role_text("name")
+    return None if texts is None else tuple(text or None for text in texts)
 
 
 def load_tables(
@@ -157,6 +178,12 @@ def load_tables(
     check_attractiveness(place_parts)
     check_units([*read.parts["zones"], *place_parts])
     check_units(read.parts.get("costs", ()))
+    take_names(place_parts)
+    # Each row's place in the files, which still have the candidates that `largest` left out.
+    file_rows = np.arange(sum(map(len, place_parts)))
+    if kept is not None:
+        file_rows = np.append(kept, file_rows[len(read.sites) :])
+    keeper = ColumnKeeper()
     return Tables(
         zones=Ids("zone", zone_ids, len(zone_ids)),
         demands=demands,
@@ -177,6 +204,9 @@ def load_tables(
         site_plots=None if plots is None else tuple(plots[row] for row in ours),
         dialect=dialect,
         readings=read.readings(),
+        zone_columns=keeper.columns("zones", read.zone_rows),
+        site_columns=keeper.columns("sites", [(place_parts, file_rows[ours])]),
+        competitor_columns=keeper.columns("competitors", [(place_parts, file_rows[theirs])]),
     )
 
 

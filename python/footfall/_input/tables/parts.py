@@ -20,6 +20,7 @@ from ..reading.table import Cells, Geometry
 from . import coordinates
 from .joins import joined_choice
 from .keys import Keys
+from .own_columns import Stacked
 from .sites import read_attractiveness
 from .zones import join_zones, read_demand
 
@@ -50,8 +51,11 @@ def _has_choice(part: Table, role: str) -> bool:
 
 def combine_zones(
     parts: Sequence[Table], demand_columns: Sequence[str | None], keys: Keys | None
-) -> Table:
-    """Files with the same roles follow one another. One with only the demand joins the shapes."""
+) -> tuple[Table, list[Stacked]]:
+    """Files with the same roles follow one another. One with only the demand joins the shapes.
+
+    Also returns where in the files each zone is.
+    """
     placed = [bool(coordinates.kinds(part)) for part in parts]
     is_values = [not has for has in placed]
     if len(set(placed)) == 1 and demand_columns:
@@ -59,9 +63,11 @@ def combine_zones(
     values = [part for part, kind in zip(parts, is_values, strict=True) if kind]
     shapes = [part for part, kind in zip(parts, is_values, strict=True) if not kind]
     if not (values and shapes):
-        return stack(parts, keys, demand_columns)
+        zones = stack(parts, keys, demand_columns)
+        return zones, [(parts, np.arange(len(zones)))]
     halves = stack(shapes, keys), stack(values, None, demand_columns)
-    return join_zones(*halves, demand_columns, has_costs=keys is not None)
+    zones, shape_rows, value_rows = join_zones(*halves, demand_columns, has_costs=keys is not None)
+    return zones, [(shapes, shape_rows), (values, value_rows)]
 
 
 def _has_demand(part: Table, name: str | None) -> bool:
@@ -82,7 +88,9 @@ def stack(
     for name in demand_columns:
         roles[name or "demand"] = np.concatenate([read_demand(part, name) for part in parts])
     for role in ROLES[schema.table]:
-        if role not in ("id", "demand", *_AXES) and (cells := _role(parts, role)) is not None:
+        if role in ("id", "demand", "name", *_AXES):
+            continue
+        if (cells := _role(parts, role)) is not None:
             roles[role] = cells
     columns = dict(roles)
     for part in parts:

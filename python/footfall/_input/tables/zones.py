@@ -35,8 +35,8 @@ def read_demand(zones: Table, name: str | None) -> Floats:
 
 def join_zones(
     shapes: Table, values: Table, demand_columns: Sequence[str | None], *, has_costs: bool
-) -> Table:
-    """The rows of `shapes` that `values` has too, with the columns of both."""
+) -> tuple[Table, Positions, Positions]:
+    """The zones that both tables have, with the columns of both, and their rows in each."""
     own, other, found = _shared_ids(shapes, values)
     own_ids, other_ids = own.checked(), other.checked()
     demands = {name: read_demand(values, name) for name in demand_columns}
@@ -76,7 +76,8 @@ def join_zones(
     columns = [*(joined.columns[i] for i in kept), *added.values()]
     values.notes.append(f"joined to {shapes.source} by {other.name} = {own.name}")
     schema = replace(shapes.schema, chosen=chosen)
-    return replace(joined, schema=schema, header=header, columns=columns, no_data=())
+    joined = replace(joined, schema=schema, header=header, columns=columns, no_data=())
+    return joined, matched, found[matched]
 
 
 def _shared_ids(shapes: Table, values: Table) -> tuple[IdChoice, IdChoice, Positions]:
