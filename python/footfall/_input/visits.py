@@ -1,20 +1,18 @@
 """The table of observed visits, lined up with a market."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from .._base import limits
 from .._base.checks import Floats
-from .._base.errors import InputError
+from .._model.finding import Reading
 from .._travel.decay import Decay
-from .reading import Schema, Sources, read_tables
-from .reading.table import Mask
+from .reading import Sources
 from .tables import Tables
-from .tables.pairs import joined_pairs, read_pairs
-from .tables.parts import share_choices
+from .visit_counts import read_visit_counts
 
 
 @dataclass(frozen=True)
@@ -32,56 +30,34 @@ class Visits:
     path: Path | None
     columns: Mapping[str, str]
     """The table's columns that were taken, by role."""
+    reading: Reading
 
 
 def load_visits(tables: Tables, decay: Decay, source: Sources, columns: object) -> Visits:
-    """A pair that the table leaves out had no visits, as had an empty cell of a matrix."""
+    """The visits as a matrix, beside the distances."""
     groups = (tables.sites, tables.competitors)
-    zone_ids = list(map(str, tables.zones.labels))
-    ids = [str(label) for group in groups for label in group.ids.labels]
+    pairs = len(tables.zones) * sum(len(group.ids) for group in groups)
     remedy = "Calibrate on a smaller region, or only on the sites that are open."
-    limits.check_pairs(len(zone_ids) * len(ids), 2 * limits.DENSE_PAIR_BYTES, remedy)
+    limits.check_pairs(pairs, 2 * limits.DENSE_PAIR_BYTES, remedy)
 
-    schema = replace(Schema.all(columns)["visits"], ids={*zone_ids, *ids})
-    read = share_choices(read_tables(source, schema, tables.dialect))
-    table = read[0]
-    pairs = joined_pairs([read_pairs(part, "visits", zone_ids, ids) for part in read])
-    zones, places = pairs.zones.positions(zone_ids, "zone"), pairs.sites.positions(ids, "site")
-    if not pairs.adds_up:
-        pairs.order(zones, places, np.arange(zones.size))
-    values = pairs.values
-    if sum(map(len, read)) < values.size:
-        values = np.where(np.isnan(values), 0, values)
-
-    def refuse(bad: Mask, fault: str) -> None:
-        if bad.any():
-            entry = int(bad.argmax())
-            pair = f"from zone {zone_ids[zones[entry]]!r} to {ids[places[entry]]!r}"
-            raise InputError(f"{pairs.place(entry)}: the visits {pair} {fault}")
-
-    refuse(~(np.isfinite(values) & (values >= 0)), "must be a number of at least 0.")
-    ours = set(ids[: len(tables.sites.ids)])
-    shared = ours.intersection(ids[len(ours) :])
-    refuse(
-        np.array([label in shared for label in ids])[places],
-        "could be to our site or to the competitor of that id. Give the two different ids.",
-    )
+    visits = read_visit_counts(tables, source, columns)
     everywhere = slice(None)
     distance = np.hstack(
         [g.distances(everywhere, decay.min_distance, decay.cutoff) for g in groups]
     )
-    refuse(
-        (values > 0) & np.isinf(distance[zones, places]),
+    visits.refuse(
+        np.isinf(distance[visits.zones, visits.places]),
         "are to a place that is out of reach. Raise cutoff (--cutoff), or give the pair a cost.",
     )
     counts = np.zeros(distance.shape)
-    np.add.at(counts, (zones, places), values)
+    np.add.at(counts, (visits.zones, visits.places), visits.counts)
     return Visits(
         counts,
         distance,
         np.concatenate([group.attractiveness for group in groups]),
-        len(ours),
-        tuple(ids),
-        table.path,
-        {f"visits.{role}": name for role, name in table.taken.items()},
+        visits.site_count,
+        visits.ids,
+        visits.path,
+        visits.columns,
+        visits.reading,
     )

@@ -79,7 +79,12 @@ def gather(
 ) -> Gathered:
     """Trips are `measured` where they come from the coordinates, and not from a costs table."""
     systems = coordinates.systems(crs)
-    grid, listed_sites = split_grid(sources["sites"])
+    grid, listed_sites = split_grid(sources.get("sites"))
+    if grid is None and listed_sites is None and sources.get("stores") is None:
+        raise InputError(
+            "There are no sites. Give candidates (--sites or --grid), or the stores that are open "
+            "(--stores)."
+        )
     sources = {**sources, "sites": listed_sites}
 
     def read(name: str, schema: Schema) -> list[Table]:

@@ -141,6 +141,9 @@ def _is_tag(choice: IdChoice, rows: Positions | None) -> bool:
     if 2 * len(set(labels)) > len(labels) or (key == "name" and table.schema.table != "zones"):
         return False
     # Rows that repeat their place too are the same row twice, such as one for each year.
+    if "lat" not in ROLES[table.schema.table]:
+        # A store may have a row for each month, so the repeats of its id say nothing.
+        return False
     if table.geometry is not None:
         return len(np.unique(table.geometry.points, axis=0)) == len(table)
     axes = [column for axis in ("lat", "lon", "x", "y") for column in usual_columns(table, axis)]

@@ -90,7 +90,7 @@ def load_tables(
     fading: float = math.inf,
     roads: Roads | None = None,
 ) -> Tables:
-    """`sources` has the zones and sites, and perhaps stores, competitors and costs.
+    """`sources` has the zones, the sites or the stores or both, and perhaps competitors and costs.
 
     `fading` is the distance beyond which a place draws next to nothing. Without costs, trips
     follow the `roads` if there are any.
@@ -99,7 +99,7 @@ def load_tables(
         raise InputError(f'missing_costs must be "error" or "unreachable", not {missing_costs!r}.')
     schemas = Schema.all(columns)
     schemas["zones"] = replace(schemas["zones"], number_columns=[*filter(None, demand_columns)])
-    measured = sources["costs"] is None
+    measured = sources.get("costs") is None
     # On roads it is in minutes, which say nothing of straight lines.
     fading = fading if roads is None else math.inf
     read = gather(sources, schemas, demand_columns, dialect, crs, measured=measured)
