@@ -14,7 +14,7 @@ use footfall::heuristics::greedy;
 use footfall::kernels::{PlanState, Relaxation};
 use footfall::model::{Curve, Market, Segment, Utility, Zone};
 use footfall::piecewise::{Approximation, Lines, Node, Reach, Scope, breakpoints};
-use footfall::rules::Rules;
+use footfall::problem::Rules;
 use footfall::simd::{Buffer, Isa, Job, LOG_ZERO, Lanes};
 use rayon::prelude::*;
 
@@ -64,7 +64,7 @@ fn passes(criterion: &mut Criterion) {
                     &mut PlanState::new(&market, &[]),
                     &Rules::new(SITES, 10),
                     &Control::default(),
-                )
+                );
             });
         });
     }

@@ -1,10 +1,12 @@
 //! The link between a running method and whoever waits for it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-const GRACE: Duration = Duration::from_millis(300);
+/// How long a first plan may still take after the time limit or an interruption. With the tenth of
+/// a second that it takes to notice Ctrl-C, a stop holds within half a second.
+const GRACE: Duration = Duration::from_millis(250);
 
 /// A search so far, in terms of the objective.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,11 +23,9 @@ pub struct Progress {
 #[derive(Debug, Default)]
 pub struct Control {
     deadline: Option<Instant>,
-    interrupted: AtomicBool,
+    interrupted_at: OnceLock<Instant>,
     obeyed: AtomicBool,
     progress: Mutex<Progress>,
-    /// The nodes of earlier searches, and their bound on the plans that a later one leaves out.
-    earlier: Mutex<Option<(u64, f64)>>,
 }
 
 impl Control {
@@ -37,12 +37,12 @@ impl Control {
 
     /// Asks the method to stop now.
     pub fn interrupt(&self) {
-        self.interrupted.store(true, Ordering::Relaxed);
+        self.interrupted_at.get_or_init(Instant::now);
     }
 
     /// Whether [`Control::interrupt`] was called.
     pub fn interrupted(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed)
+        self.interrupted_at.get().is_some()
     }
 
     /// Whether to stop. A method asks only while it has work left.
@@ -50,14 +50,14 @@ impl Control {
         self.stop_after(Duration::ZERO)
     }
 
-    /// The same with a little grace past the time limit, in which a first plan can be completed.
+    /// The same with a little grace past the stop, in which a first plan can be completed.
     pub fn must_stop(&self) -> bool {
         self.stop_after(GRACE)
     }
 
     fn stop_after(&self, grace: Duration) -> bool {
         let late = |end| Instant::now().checked_duration_since(end).is_some_and(|by| by >= grace);
-        let stop = self.interrupted() || self.deadline.is_some_and(late);
+        let stop = self.interrupted_at.get().copied().into_iter().chain(self.deadline).any(late);
         // Threads ask often, and a write each time would pass the cache line between them.
         if stop {
             self.obeyed.store(true, Ordering::Relaxed);
@@ -70,22 +70,12 @@ impl Control {
         self.obeyed.load(Ordering::Relaxed)
     }
 
-    /// From now on, progress comes from a search that follows one of so many `nodes`, and that leaves
-    /// out some plans whose objective is at most `pruned`.
-    pub fn resume_after(&self, nodes: u64, pruned: f64) {
-        *self.earlier.lock().unwrap_or_else(PoisonError::into_inner) = Some((nodes, pruned));
-    }
-
     /// Records progress. A better plan or bound from before stands.
     pub fn publish(&self, now: Progress) {
-        let earlier = *self.earlier.lock().unwrap_or_else(PoisonError::into_inner);
-        let (nodes, pruned) = earlier.unwrap_or((0, f64::NEG_INFINITY));
         let mut best = self.progress.lock().unwrap_or_else(PoisonError::into_inner);
         best.objective = best.objective.into_iter().chain(now.objective).reduce(f64::max);
-        let least = pruned.max(best.objective.unwrap_or(pruned));
-        let bound = best.bound.into_iter().chain(now.bound).reduce(f64::min);
-        best.bound = bound.map(|bound| bound.max(least));
-        best.nodes = best.nodes.max(nodes + now.nodes);
+        best.bound = best.bound.into_iter().chain(now.bound).reduce(f64::min);
+        best.nodes = best.nodes.max(now.nodes);
     }
 
     /// The latest progress.

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::kernels::PlanState;
 use crate::model::{Curve, Market, Segment, Utility};
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules};
 use crate::simd::Isa;
 
 /// A market of any curve, range and nest. One seed gives one market, whatever the `isa`.

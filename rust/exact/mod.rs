@@ -3,10 +3,10 @@
 //! Everything here is in *values*: the objective less the market's baseline.
 
 mod aggregate;
-mod best_site;
+pub(crate) mod best_site;
 mod bound;
 mod lagrangian;
-mod regions;
+pub mod search;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -16,64 +16,65 @@ use crate::control::Control;
 use crate::heuristics::{Plan, best_greedy};
 use crate::kernels::PlanState;
 use crate::model::{Curve, Market, Segment, Utility};
-use crate::rules::{Fix, Rules, sites_with};
+use crate::problem::{Fix, Rules, sites_with};
 use crate::simd::Isa;
 use bound::Subproblem;
+use search::Record;
+pub use search::{Goal, LowBound, Solution};
 use tuning::choice::{
     FEW_CANDIDATES, LEAST_TREE_PASSES, LEAST_TREE_WORK, MANY_TO_OPEN, TREE_CANDIDATES,
     TREE_WORK_PER_ZONE,
 };
 
-/// Bounds carry an allowance for rounding, so a smaller gap could only be met by enumeration.
-const SMALLEST_GAP: f64 = 1e-10;
-
-/// When a search may end.
-#[derive(Clone, Copy, Debug)]
-pub struct Goal {
-    /// The relative gap to prove.
-    pub gap: f64,
-    /// Once some plan is known, plans whose objective is below this need not be searched.
-    pub floor: f64,
-}
-
-impl Goal {
-    /// Beside a plan of this `value`, plans with a bound of at most this value need no search.
-    fn cutoff(self, baseline: f64, value: f64) -> f64 {
-        // A gap of at most 1 still holds if a negative objective later moves towards zero.
-        let room = 0.999 * self.gap.min(1.0) * (baseline + value).abs();
-        (value + room).max(self.floor - baseline)
+/// The best plan that `rules` allow. It is no worse than `start`, if they allow that.
+///
+/// # Errors
+/// If a bound came out below a plan that it covers, which would be a fault in this crate.
+pub fn solve(
+    market: &Market,
+    rules: &Rules,
+    goal: Goal,
+    start: Option<&[usize]>,
+    control: &Control,
+) -> Result<Solution, LowBound> {
+    let mut record = Record::new(market, rules, goal, control);
+    if let Some(start) = start {
+        record.offer_sites(start);
     }
-}
-
-/// What a search found.
-#[derive(Clone, Debug)]
-pub struct Solution {
-    /// The best plan, rising. None if there is none, or the search stopped before it found one.
-    pub plan: Option<Vec<usize>>,
-    /// No plan has a higher objective.
-    pub bound: f64,
-    /// The nodes searched.
-    pub nodes: u64,
-}
-
-/// The best plan that `rules` allow.
-pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Solution {
-    let goal = Goal { gap: goal.gap.max(SMALLEST_GAP), ..goal };
     if let Some(found) = best_site::solve(market, rules, goal, control) {
-        return found;
+        record.nodes = found.nodes;
+        found.plan.map(|plan| record.offer_sites(&plan));
+        record.tighten(found.bound - market.baseline());
+    } else {
+        search_tree_and_blocks(&mut record);
     }
-    let first = regions::solve(market, rules, goal, true, control).unwrap_or_else(|| {
-        let work = tree_work(market, rules);
-        let start = (work == 0.0).then(|| greedy_start(market, rules, control)).flatten();
-        start.map_or_else(
-            || search_tree(market, rules, goal, (None, work), control),
-            |start| (start, false),
-        )
-    });
-    match first {
-        (found, true) => found,
-        (start, false) => search_blocks(market, rules, goal, start, control),
+    record.conclude()
+}
+
+/// The tree for as long as it may beat the blocks, then the blocks, then the tree on what is left.
+fn search_tree_and_blocks(record: &mut Record) {
+    let Record { market, rules, control, .. } = *record;
+    let work = tree_work(market, rules);
+    if work == 0.0 {
+        let mut state = PlanState::new(market, &sites_with(&rules.fixes, Fix::Open));
+        best_greedy(&mut state, rules, control);
+        record.offer(Plan::of(&state, rules));
     }
+    // Blocks need a plan to start from, and only the tree is sure to find one.
+    if (work > 0.0 || record.plan().is_none()) && search_tree(record, rules, work) {
+        return;
+    }
+    let mut undecided = rules.clone();
+    undecided.fixes = lagrangian::search(record);
+    if !record.is_over() {
+        search_tree(record, &undecided, f64::INFINITY);
+    }
+}
+
+/// Returns whether the search is over.
+fn search_tree(record: &mut Record, rules: &Rules, work: f64) -> bool {
+    let merged = aggregate::coarse_markets(record.market, rules, record.control);
+    tree::search(record, rules, &merged, work) || record.is_over()
 }
 
 /// The work that the tree gets before blocks take over.
@@ -96,56 +97,11 @@ fn tree_work(market: &Market, rules: &Rules) -> f64 {
     if work < LEAST_TREE_PASSES * pass as f64 { 0.0 } else { work }
 }
 
-fn greedy_start(market: &Market, rules: &Rules, control: &Control) -> Option<Solution> {
-    let mut state = PlanState::new(market, &sites_with(&rules.fixes, Fix::Open));
-    let plan = best_greedy(&mut state, rules, control).then(|| state.plan().to_vec())?;
-    Some(Solution { plan: Some(plan), bound: f64::INFINITY, nodes: 0 })
-}
-
-/// The tree's answer from a `start` within so much `work`, and whether that is final.
-fn search_tree(
-    market: &Market,
-    rules: &Rules,
-    goal: Goal,
-    (start, work): (Option<&[usize]>, f64),
-    control: &Control,
-) -> (Solution, bool) {
-    let merged = aggregate::coarse_markets(market, rules, control);
-    let levels: Vec<_> = merged.iter().chain([market]).collect();
-    let report = |now| control.publish(now);
-    let mut search = tree::Search::new(&levels, rules, goal, control, &report).within(work);
-    let found = search.run(start, &mut tree::Pseudocosts::new(market.sites()));
-    (found, search.is_complete() || control.should_stop())
-}
-
-/// Blocks, and then regions or the tree on the sites that they leave undecided.
-fn search_blocks(
-    market: &Market,
-    rules: &Rules,
-    goal: Goal,
-    start: Solution,
-    control: &Control,
-) -> Solution {
-    let (first, remaining) = lagrangian::solve(market, rules, goal, start, control);
-    let Some(remaining) = remaining else { return first };
-    let value = |plan: &[usize]| Plan::of(&PlanState::new(market, plan), rules).value;
-    let known = first.plan.as_deref().map_or(f64::NEG_INFINITY, value);
-    let goal = Goal { floor: market.baseline() + goal.cutoff(market.baseline(), known), ..goal };
-    control.resume_after(first.nodes, remaining.pruned);
-    let by_regions = regions::solve(market, &remaining.rules, goal, false, control);
-    let (second, _) = by_regions.filter(|found| found.1).unwrap_or_else(|| {
-        let start = first.plan.as_deref().filter(|plan| remaining.rules.allows(plan));
-        search_tree(market, &remaining.rules, goal, (start, f64::INFINITY), control)
-    });
-    Solution {
-        bound: first.bound.min(second.bound.max(remaining.pruned).max(market.baseline() + known)),
-        nodes: first.nodes + second.nodes,
-        plan: second.plan.filter(|plan| value(plan) > known).or(first.plan),
-    }
-}
-
 /// Some plan that `rules` allow.
-pub fn any_plan(rules: &Rules, control: &Control) -> Option<Vec<usize>> {
+///
+/// # Errors
+/// As [`solve`].
+pub fn any_plan(rules: &Rules, control: &Control) -> Result<Option<Vec<usize>>, LowBound> {
     // In a market where every plan is worth 1, the first one found is proved best.
     let sites = rules.fixes.len();
     let flat = Segment {
@@ -157,5 +113,6 @@ pub fn any_plan(rules: &Rules, control: &Control) -> Option<Vec<usize>> {
         curve: Curve::Fixed,
         nest: 1.0,
     };
-    solve(&flat.build(Isa::best()).ok()?, rules, Goal { gap: 1.0, floor: 0.0 }, control).plan
+    let Ok(market) = flat.build(Isa::best()) else { return Ok(None) };
+    Ok(solve(&market, rules, Goal::within(1.0), None, control)?.plan)
 }

@@ -1,15 +1,16 @@
 //! Small markets forced through each search, against enumeration.
 
-use super::{Goal, Solution, aggregate, lagrangian, regions, search_blocks, solve, tree};
+use super::search::Record;
+use super::{Goal, Solution, aggregate, lagrangian, search_tree, solve, tree};
 use crate::control::Control;
 use crate::kernels::PlanState;
 use crate::model::Market;
-use crate::rules::Rules;
+use crate::problem::{Fix, Rules};
 use crate::simd::Isa;
 use crate::testing::{allowed_plans, random_market, random_rules, towns};
 
 const SITES: usize = 9;
-const GOAL: Goal = Goal { gap: 1e-7, floor: f64::NEG_INFINITY };
+const GOAL: Goal = Goal::within(1e-7);
 
 /// The worst plan and the best objective. None if the rules allow no plan.
 fn extremes(market: &Market, rules: &Rules) -> Option<(Vec<usize>, f64)> {
@@ -48,25 +49,20 @@ fn blocks_prove_the_best_plan_from_the_worst() {
         };
         let rules = random_rules(seed, &market);
         let Some((worst, best)) = extremes(&market, &rules) else { continue };
-        let start = Solution { plan: Some(worst), bound: f64::INFINITY, nodes: 0 };
-        let (alone, remaining) =
-            lagrangian::solve(&market, &rules, GOAL, start.clone(), &Control::default());
-        searched += usize::from(alone.nodes > 0);
-        if remaining.is_none() {
-            settled += usize::from(alone.nodes > 0);
-            assert_proved(&market, &rules, &alone, best, seed);
+        let control = Control::default();
+        let mut record = Record::new(&market, &rules, GOAL, &control);
+        record.offer_sites(&worst);
+        let mut undecided = rules.clone();
+        undecided.fixes = lagrangian::search(&mut record);
+        searched += usize::from(record.nodes > 0);
+        if record.is_over() {
+            settled += usize::from(record.nodes > 0);
         } else {
             handed_over += 1;
-            let control = Control::default();
-            assert_proved(
-                &market,
-                &rules,
-                &search_blocks(&market, &rules, GOAL, start, &control),
-                best,
-                seed,
-            );
-            assert!(control.progress().bound >= Some(best - 1e-12 * best.abs()), "seed {seed}");
+            search_tree(&mut record, &undecided, f64::INFINITY);
         }
+        assert_proved(&market, &rules, &record.conclude().unwrap(), best, seed);
+        assert!(control.progress().bound >= Some(best - 1e-12 * best.abs()), "seed {seed}");
     }
     assert!(searched > 60 && settled > 30 && handed_over > 5, "{searched} {settled} {handed_over}");
 }
@@ -78,26 +74,15 @@ fn threads_change_nothing_in_blocks() {
     let [one, four] = [1, 4].map(|threads| {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
-        let start = Solution { plan: Some(Vec::new()), bound: f64::INFINITY, nodes: 0 };
-        let goal = Goal { gap: 1e-4, ..GOAL };
-        let found =
-            pool.install(|| lagrangian::solve(&market, &rules, goal, start, &Control::default()).0);
+        let control = Control::default();
+        let mut record = Record::new(&market, &rules, Goal::within(1e-4), &control);
+        record.offer_sites(&[]);
+        pool.install(|| lagrangian::search(&mut record));
+        let found = record.conclude().unwrap();
         (found.plan, found.bound, found.nodes)
     });
     assert!(one.2 > 0);
     assert_eq!(one, four);
-}
-
-#[test]
-fn regions_prove_the_best_plan() {
-    for seed in 0..100 {
-        let (market, rules) = (towns(seed, 3, 3), Rules::new(SITES, 1 + seed as usize % 6));
-        let best = extremes(&market, &rules).expect("there is a plan").1;
-        let found = regions::solve(&market, &rules, GOAL, true, &Control::default());
-        let (found, is_final) = found.expect("regions take it");
-        assert!(is_final, "seed {seed}");
-        assert_proved(&market, &rules, &found, best, seed);
-    }
 }
 
 #[test]
@@ -106,14 +91,77 @@ fn the_tree_proves_the_best_plan_through_merged_zones() {
         let (market, control) = (random_market(seed, 40, SITES, Isa::best()), Control::default());
         let rules = random_rules(seed, &market);
         let Some((_, best)) = extremes(&market, &rules) else {
-            assert!(solve(&market, &rules, GOAL, &control).plan.is_none(), "seed {seed}");
+            assert!(
+                solve(&market, &rules, GOAL, None, &control).unwrap().plan.is_none(),
+                "seed {seed}"
+            );
             continue;
         };
         let merged = aggregate::merged_to(&market, &[2, 12], &control);
         assert!(merged.len() == 2 && merged[0].tiles()[0].rows().len() < 40, "seed {seed}");
-        let levels = [&merged[0], &merged[1], &market];
-        let found = tree::Search::new(&levels, &rules, GOAL, &control, &|_| {})
-            .run(None, &mut tree::Pseudocosts::new(SITES));
-        assert_proved(&market, &rules, &found, best, seed);
+        let mut record = Record::new(&market, &rules, GOAL, &control);
+        assert!(tree::search(&mut record, &rules, &merged, f64::INFINITY) || record.is_over());
+        assert_proved(&market, &rules, &record.conclude().unwrap(), best, seed);
+    }
+}
+
+#[test]
+fn a_level_that_is_enough_gets_a_yes_or_a_no_whatever_the_gap() {
+    for seed in 0..200 {
+        let (market, control) = (random_market(seed, 30, SITES, Isa::best()), Control::default());
+        let rules = random_rules(seed, &market);
+        let Some((_, best)) = extremes(&market, &rules) else { continue };
+        for step in [-1e-6, 1e-6] {
+            let level = best + step * (best.abs() + market.baseline().abs() + 1e-200);
+            let goal = Goal { floor: level, enough: level, ..Goal::within(0.5) };
+            let found = solve(&market, &rules, goal, None, &control).unwrap();
+            let reached = objective(&market, &rules, &found.plan.unwrap());
+            assert!(found.bound >= best - 1e-12 * best.abs(), "seed {seed}");
+            assert!(if step < 0.0 { reached >= level } else { found.bound < level }, "seed {seed}");
+        }
+        assert!(!control.cut_short());
+    }
+}
+
+#[test]
+fn a_search_with_no_time_keeps_its_start_unless_the_rules_forbid_it() {
+    for seed in 0..100 {
+        let market = random_market(seed, 30, SITES, Isa::best());
+        let rules = random_rules(seed, &market);
+        let Some((_, best)) = extremes(&market, &rules) else { continue };
+        let optimum = solve(&market, &rules, Goal::within(0.0), None, &Control::default());
+        let from = |start: &[usize]| {
+            solve(&market, &rules, GOAL, Some(start), &Control::with_limit(0.0)).unwrap().plan
+        };
+        let kept = objective(&market, &rules, &from(&optimum.unwrap().plan.unwrap()).unwrap());
+        assert!(kept >= best - 1e-9 * (best.abs() + market.baseline().abs()), "seed {seed}");
+        let all: Vec<_> = (0..SITES).collect();
+        assert!(from(&all).is_none_or(|plan| rules.allows(&plan)), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_bound_below_a_plan_that_it_covers_is_an_error_and_is_never_published() {
+    let (market, rules) = (towns(0, 3, 3), Rules::new(SITES, 3));
+    let value = PlanState::new(&market, &[1, 4]).value();
+    let outcome = |step: &dyn Fn(&mut Record)| {
+        let control = Control::default();
+        let mut record = Record::new(&market, &rules, GOAL, &control);
+        record.offer_sites(&[1, 4]);
+        step(&mut record);
+        assert!(control.progress().bound.is_none_or(|bound| bound >= value));
+        record.conclude().map(|found| found.bound).ok()
+    };
+    assert_eq!(outcome(&|record| record.tighten(value * (1.0 - 1e-14))), Some(value));
+    assert_eq!(outcome(&|record| record.tighten(value * (1.0 - 1e-8))), None);
+    let better_plan_later = |record: &mut Record| {
+        record.tighten(value);
+        record.offer_sites(&[1, 4, 7]);
+    };
+    assert_eq!(outcome(&better_plan_later), None);
+    for (open, covers) in [(4, true), (5, false)] {
+        let mut node = rules.fixes.clone();
+        node[open] = Fix::Open;
+        assert_eq!(outcome(&|record| record.check(0.99 * value, &node)).is_none(), covers);
     }
 }

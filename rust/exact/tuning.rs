@@ -19,22 +19,6 @@ pub mod choice {
     pub const LEAST_TREE_PASSES: f64 = 60.0;
 }
 
-/// Independent regions.
-pub mod regions {
-    /// Sites with nearly the ceiling of one that is needed are activated with it.
-    pub const NEARLY: f64 = 0.9;
-    /// With more to open, blocks are quicker.
-    pub const MOST_TO_OPEN: usize = 128;
-    /// Sharing out the count takes regions × count for each of several steps for each region.
-    pub const MOST_SHARES: usize = 12_000;
-    /// Each region has vectors with an entry for every site of the market.
-    pub const MOST_ENTRIES: usize = 2_000_000;
-    /// A region with more candidates goes to the blocks unless it takes only one or two.
-    pub const MOST_CANDIDATES: usize = 200;
-    /// The passes for one count's relaxation.
-    pub const MOST_PASSES: usize = 120;
-}
-
 /// The levels of the search in blocks.
 pub mod levels {
     /// The first blocks lie around the plan's sites, but are at least this many.

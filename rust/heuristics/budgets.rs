@@ -1,6 +1,6 @@
 //! How much of the budgets each site uses, so that a heuristic can weigh gains against it.
 
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules};
 
 /// The ways worth trying to measure a site's use of the limits: by the budgets alone, and half by
 /// the count. None if no row is a budget, which is one that charges sites unequally.

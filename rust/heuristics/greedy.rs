@@ -4,7 +4,7 @@ use super::budgets::usages;
 use super::{IMPROVEMENT, NOTHING, Plan};
 use crate::control::Control;
 use crate::kernels::{Gain, PlanState};
-use crate::rules::{Fix, Rules, sites_with};
+use crate::problem::{Fix, Rules, sites_with};
 
 /// The sites of a round's first batch. It finds a good gain for the others' ceilings to face.
 const FIRST_BATCH: usize = 4;
@@ -93,16 +93,16 @@ fn drop_unprofitable(state: &mut PlanState, rules: &Rules, control: &Control) ->
 }
 
 /// Opens the site that adds most beyond its cost, the earliest of equals, until none fits or adds
-/// anything. Returns what the last one added.
+/// anything.
 ///
 /// A site is skipped only where a ceiling on its gain shows that it cannot win, so the answer is
 /// plain greedy's whether or not the zones are concave.
-pub fn greedy(state: &mut PlanState, rules: &Rules, control: &Control) -> f64 {
-    greedy_by(state, rules, &[], control)
+pub fn greedy(state: &mut PlanState, rules: &Rules, control: &Control) {
+    greedy_by(state, rules, &[], control);
 }
 
 /// The same with each gain divided by the site's `usage`, where that has entries.
-fn greedy_by(state: &mut PlanState, rules: &Rules, usage: &[f64], control: &Control) -> f64 {
+fn greedy_by(state: &mut PlanState, rules: &Rules, usage: &[f64], control: &Control) {
     let score =
         |gain: f64, site: usize| (gain - rules.cost_of(site)) / usage.get(site).unwrap_or(&1.0);
     let least_usage = usage.iter().copied().reduce(f64::min).unwrap_or(1.0);
@@ -113,7 +113,7 @@ fn greedy_by(state: &mut PlanState, rules: &Rules, usage: &[f64], control: &Cont
     let market = state.market();
     let worth_a_start = BATCH_CELLS * market.sites() / market.cells().max(1);
     let first_batch = worth_a_start.clamp(FIRST_BATCH, LARGEST_FIRST_BATCH);
-    let (mut last_gain, mut futile_rounds) = (0.0, 0);
+    let mut futile_rounds = 0;
     while state.plan().len() < rules.limit {
         let room = rules.room(state.plan());
         if !room.is_empty() {
@@ -137,7 +137,7 @@ fn greedy_by(state: &mut PlanState, rules: &Rules, usage: &[f64], control: &Cont
                 break;
             }
             if control.must_stop() {
-                return last_gain;
+                return fill_by_earlier_gains(state, rules, &queue);
             }
             let sites: Vec<_> = entries.iter().map(|entry| entry.1).collect();
             let gains = if renew {
@@ -162,9 +162,19 @@ fn greedy_by(state: &mut PlanState, rules: &Rules, usage: &[f64], control: &Cont
         let loose = queue.iter().filter(|entry| entry.0 > 0.9 * best).count();
         futile_rounds = if 3 * loose > 2 * queue.len() { futile_rounds + 1 } else { 0 };
         let Some(site) = chosen else { break };
-        last_gain = best;
         state.grow(site);
         queue.retain(|entry| entry.1 != site);
     }
-    last_gain
+}
+
+/// Out of time, completes the plan in the order of the last known gains. Only costs could make
+/// that worse than a plan with fewer sites.
+fn fill_by_earlier_gains(state: &mut PlanState, rules: &Rules, queue: &[(f64, usize)]) {
+    if rules.costs.is_empty() {
+        let chosen = state.plan().iter().copied().filter(|&site| rules.fixes[site] == Fix::Free);
+        let gaining = queue.iter().filter(|entry| entry.0 > 0.0 && entry.0.is_finite());
+        if let Some(plan) = rules.fill(chosen.chain(gaining.map(|entry| entry.1)), rules.limit) {
+            state.set(&plan);
+        }
+    }
 }

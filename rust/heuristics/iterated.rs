@@ -9,7 +9,7 @@ use super::swaps::Swaps;
 use crate::control::Control;
 use crate::kernels::PlanState;
 use crate::model::Market;
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules};
 
 /// Searches that run side by side. It is fixed, so that the thread count changes no plan.
 const CHAINS: u64 = 4;
@@ -52,7 +52,7 @@ pub fn iterated_search(
 
         let (mut state, mut swaps) =
             (PlanState::new(market, &first), Swaps::among(guide.sites.clone()));
-        swaps.improve(&mut state, rules, (SWEEPS, 0), control);
+        swaps.improve(&mut state, rules.priced(), (SWEEPS, 0), control);
         let mut best = Plan::of(&state, rules);
         for _ in 0..rounds {
             if control.should_stop() {
@@ -60,7 +60,12 @@ pub fn iterated_search(
             }
             if let Some(plan) = changed(&best.sites, rules, guide, most_changes, &mut random) {
                 state.set(&plan);
-                swaps.improve(&mut state, rules, (SWEEPS, random.u32(..) as usize), control);
+                swaps.improve(
+                    &mut state,
+                    rules.priced(),
+                    (SWEEPS, random.u32(..) as usize),
+                    control,
+                );
                 let found = Plan::of(&state, rules);
                 best = recombined(&mut state, rules, best, found);
             }

@@ -1,10 +1,10 @@
 //! The paper's local search: greedy, a gradient phase, then exchanges.
 
-use super::IMPROVEMENT;
 use super::greedy::{best_of_greedy_starts, greedy};
+use super::{IMPROVEMENT, Plan};
 use crate::control::Control;
 use crate::kernels::PlanState;
-use crate::rules::{Fix, Rules, sites_with};
+use crate::problem::{Fix, Rules, sites_with};
 
 /// The most sites that one gradient step replaces.
 const WIDEST_STEP: usize = 4;
@@ -16,6 +16,24 @@ pub fn local_search(state: &mut PlanState, rules: &Rules, control: &Control) -> 
         while !control.should_stop() && gradient_step(state, rules) {}
         exchange(state, rules, control);
     })
+}
+
+/// The better of the local searches from the state's plan and from `start`, if the rules allow that.
+pub fn local_search_from(
+    state: &mut PlanState,
+    start: Option<&[usize]>,
+    rules: &Rules,
+    control: &Control,
+) -> bool {
+    let found = local_search(state, rules, control);
+    let Some(start) = start.filter(|start| rules.allows(start)) else { return found };
+    let first = Plan::of(state, rules);
+    state.set(start);
+    local_search(state, rules, control);
+    if found && first.value > profit(state, rules) {
+        state.set(&first.sites);
+    }
+    true
 }
 
 /// The value less the costs.

@@ -10,13 +10,13 @@ mod swaps;
 
 pub use greedy::{best_greedy, greedy};
 pub use iterated::{Guide, iterated_search};
-pub use local_search::{exchange, local_search};
+pub use local_search::{exchange, local_search, local_search_from};
 pub use plan::Plan;
 pub use swaps::Swaps;
 
 use crate::kernels::PlanState;
 use crate::model::Market;
-use crate::rules::Rules;
+use crate::problem::Rules;
 
 /// A change in value below this part of it is rounding.
 const NOTHING: f64 = 1e-15;

@@ -1,7 +1,7 @@
 //! A plan with its worth.
 
 use crate::kernels::PlanState;
-use crate::rules::Rules;
+use crate::problem::Rules;
 
 /// A plan and its value less its costs.
 #[derive(Clone, Debug)]

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use super::Plan;
 use crate::kernels::PlanState;
-use crate::rules::Rules;
+use crate::problem::Rules;
 
 /// The best allowed plan among `first`, `second` and a mix of the two. `state` is left at any plan.
 pub fn recombined(state: &mut PlanState, rules: &Rules, first: Plan, second: Plan) -> Plan {

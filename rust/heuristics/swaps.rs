@@ -7,7 +7,7 @@
 use super::IMPROVEMENT;
 use crate::control::Control;
 use crate::kernels::PlanState;
-use crate::rules::Rules;
+use crate::problem::Priced;
 
 /// Interactions are remembered this much too high, since they vary.
 const OPTIMISM: f64 = 1.3;
@@ -73,12 +73,12 @@ impl Swaps {
         &self.sites
     }
 
-    /// Improves a plan that `rules` allow, in at most `sweeps` over its sites. Each sweep starts at
+    /// Improves a plan that the rules allow, in at most `sweeps` over its sites. Each sweep starts at
     /// the site numbered `first`, counted round.
     pub fn improve(
         &mut self,
         state: &mut PlanState,
-        rules: &Rules,
+        priced: Priced,
         (sweeps, first): (usize, usize),
         control: &Control,
     ) {
@@ -88,15 +88,15 @@ impl Swaps {
             open.extend(state.plan().iter().filter_map(|site| self.sites.binary_search(site).ok()));
             let turn = first % open.len().max(1);
             open.rotate_left(turn);
-            if !self.measure(state, rules, &open, control) {
+            if !self.measure(state, priced, &open, control) {
                 return;
             }
-            let mut changed = self.add(state, rules, control);
+            let mut changed = self.add(state, priced, control);
             for (number, &at) in open.iter().enumerate() {
                 if number % 64 == 63 && control.should_stop() {
                     return;
                 }
-                changed |= self.replace(state, rules, at);
+                changed |= self.replace(state, priced, at);
             }
             if !changed {
                 return;
@@ -108,7 +108,7 @@ impl Swaps {
     fn measure(
         &mut self,
         state: &mut PlanState,
-        rules: &Rules,
+        priced: Priced,
         open: &[usize],
         control: &Control,
     ) -> bool {
@@ -118,7 +118,7 @@ impl Swaps {
         }
         let scale = 1.0 / self.unit;
         for ((net, gain), &site) in self.net_gains.iter_mut().zip(&gains).zip(&self.sites) {
-            *net = ((gain - rules.cost_of(site)) * scale) as f32;
+            *net = ((gain - priced.price(site)) * scale) as f32;
         }
         if self.remembered > (REMEMBERED / self.sites.len().max(1)).max(3 * open.len()) {
             self.interactions.fill(Interactions::default());
@@ -148,24 +148,27 @@ impl Swaps {
     }
 
     /// Opens sites while there is room for one that pays.
-    fn add(&mut self, state: &mut PlanState, rules: &Rules, control: &Control) -> bool {
+    fn add(&mut self, state: &mut PlanState, priced: Priced, control: &Control) -> bool {
         let (mut changed, least) = (false, (LEAST_ADDED * self.tolerance / self.unit) as f32);
-        while state.plan().len() < rules.limit && self.highest > least && !control.should_stop() {
-            let (room, mut hopeful) = (rules.room(state.plan()), Shortlist::above(least));
+        while state.plan().len() < priced.rules.limit
+            && self.highest > least
+            && !control.should_stop()
+        {
+            let (room, mut hopeful) = (priced.rules.room(state.plan()), Shortlist::above(least));
             for (at, &net) in self.net_gains.iter().enumerate() {
-                if net > hopeful.least() && rules.fits(&room, self.sites[at]) {
+                if net > hopeful.least() && priced.rules.fits(&room, self.sites[at]) {
                     hopeful.insert(net, at);
                 }
             }
             let mut best = (0.0, None);
-            for (at, net) in self.net_gains_without(None, &hopeful, state, rules) {
+            for (at, net) in self.net_gains_without(None, &hopeful, state, priced) {
                 self.net_gains[at] = (net / self.unit) as f32;
                 if net > best.0 {
                     best = (net, Some(at));
                 }
             }
             match best.1 {
-                Some(_) if self.make_move(state, rules, None, best.1) => changed = true,
+                Some(_) if self.make_move(state, priced, None, best.1) => changed = true,
                 None if hopeful.len > 0 => {}
                 _ => break,
             }
@@ -174,17 +177,17 @@ impl Swaps {
     }
 
     /// Drops the open candidate `out` or swaps it for another, if either pays.
-    fn replace(&mut self, state: &mut PlanState, rules: &Rules, out: usize) -> bool {
+    fn replace(&mut self, state: &mut PlanState, priced: Priced, out: usize) -> bool {
         let site = self.sites[out];
-        let net_loss = state.gains_without(Some(site), &[], &mut []) - rules.cost_of(site);
-        let mut room = rules.room(state.plan());
-        rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] += weight);
+        let net_loss = state.gains_without(Some(site), &[], &mut []) - priced.price(site);
+        let mut room = priced.rules.room(state.plan());
+        priced.rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] += weight);
         let broken =
-            || rules.rows_of(site).iter().map(|term| term.0).filter(|&row| room[row] < 0.0);
+            || priced.rules.rows_of(site).iter().map(|term| term.0).filter(|&row| room[row] < 0.0);
         let allowed = |other: usize| {
-            let terms = rules.rows_of(other);
+            let terms = priced.rules.rows_of(other);
             let mends = |row: usize| terms.iter().any(|term| term.0 == row && term.1 <= room[row]);
-            rules.fits(&room, other) && broken().all(mends)
+            priced.rules.fits(&room, other) && broken().all(mends)
         };
         let may_drop = broken().next().is_none();
         let mut best = (if may_drop { (-net_loss).max(0.0) } else { 0.0 }, None);
@@ -210,12 +213,12 @@ impl Swaps {
                 }
             }
         }
-        for (at, net) in self.net_gains_without(Some(site), &hopeful, state, rules) {
+        for (at, net) in self.net_gains_without(Some(site), &hopeful, state, priced) {
             if net - net_loss > best.0 {
                 best = (net - net_loss, Some(at));
             }
         }
-        let moved = best.0 > 0.0 && self.make_move(state, rules, Some(out), best.1);
+        let moved = best.0 > 0.0 && self.make_move(state, priced, Some(out), best.1);
         if moved {
             let shared = best.1.map_or(0.0, |at| {
                 self.interactions[out].with.get(at).map_or(0.0, |shared| shared / OPTIMISM as f32)
@@ -231,13 +234,13 @@ impl Swaps {
         out: Option<usize>,
         hopeful: &Shortlist,
         state: &mut PlanState,
-        rules: &Rules,
+        priced: Priced,
     ) -> impl Iterator<Item = (usize, f64)> + use<> {
         let (sites, mut gains) = (hopeful.entries.map(|entry| self.sites[entry.1]), [0.0; TRIED]);
         if hopeful.len > 0 {
             state.gains_without(out, &sites[..hopeful.len], &mut gains[..hopeful.len]);
         }
-        let net = |at: usize| (hopeful.entries[at].1, gains[at] - rules.cost_of(sites[at]));
+        let net = |at: usize| (hopeful.entries[at].1, gains[at] - priced.price(sites[at]));
         std::array::from_fn::<_, TRIED, _>(net).into_iter().take(hopeful.len)
     }
 
@@ -245,7 +248,7 @@ impl Swaps {
     fn make_move(
         &mut self,
         state: &mut PlanState,
-        rules: &Rules,
+        priced: Priced,
         out: Option<usize>,
         into: Option<usize>,
     ) -> bool {
@@ -256,12 +259,12 @@ impl Swaps {
         if let Some(site) = opened {
             plan.insert(plan.partition_point(|&open| open < site), site);
         }
-        if rules.room(&plan).iter().any(|&room| room < 0.0) {
+        if priced.rules.room(&plan).iter().any(|&room| room < 0.0) {
             return false;
         }
         state.set(&plan);
         let [saved, paid] =
-            [closed, opened].map(|site| site.map_or(0.0, |site| rules.cost_of(site)));
+            [closed, opened].map(|site| site.map_or(0.0, |site| priced.price(site)));
         if state.value() - value + saved - paid <= IMPROVEMENT * (value + saved.abs() + paid.abs())
         {
             state.set(&before);

@@ -63,13 +63,6 @@ impl Market {
         Self::new(tiles, first_rows, sites, offsets, parts.iter().map(|part| part.baseline).sum())
     }
 
-    /// Some tiles alone, for searching. It has no baseline and does not number its rows.
-    #[must_use]
-    pub fn region(&self, tiles: &[u32]) -> Self {
-        let tiles = tiles.iter().map(|&tile| self.tiles[tile as usize].clone()).collect();
-        Self::segment(tiles, self.sites, Vec::new(), 0.0)
-    }
-
     /// The same market with every pass on the caller's thread.
     pub(super) fn in_one_chunk(self) -> Self {
         Self { chunk: self.tiles.len().max(1), ..self }

@@ -1,4 +1,5 @@
-//! A zone's value and its derivatives: the one place where Ψ is written.
+//! A zone's value Ψ and its derivatives, by formulas that hold for every zone. `kernels` has quicker
+//! ones for special cases, which its tests compare with these.
 
 use super::Curve;
 use crate::simd::Lanes;

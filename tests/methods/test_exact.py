@@ -72,7 +72,7 @@ def test_markets_large_enough_to_merge_zones():
         assert_proved(result, best, objective_of(customers, result))
 
 
-def test_markets_that_fall_into_regions():
+def test_markets_that_fall_into_separate_parts():
     for seed in range(MARKETS // 10):
         rng = np.random.default_rng([5, seed])
         customers = random_customers(rng, zones=60, sites=14, nests=seed % 3 == 0)
@@ -85,8 +85,8 @@ def test_markets_that_fall_into_regions():
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_long_region_with_many_sites_to_open(seed):
-    """Such a region is too large for the search by regions. Its dense form is the check."""
+def test_a_long_strip_with_many_sites_to_open(seed):
+    """The sparse form goes to the blocks. The dense form goes to the tree, and is the check."""
     rng = np.random.default_rng([8, seed])
     sites, most = 36, int(rng.integers(13, 17))
     zones, places = rng.random((700, 1, 2)) * [12, 1], rng.random((sites, 2)) * [12, 1]

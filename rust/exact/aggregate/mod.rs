@@ -15,7 +15,7 @@ use crate::control::Control;
 use crate::exact::tuning::aggregate::{COARSEST, MOST_LEVELS, REFINEMENT};
 use crate::kernels::{PowerSums, sample_totals};
 use crate::model::{Curve, Market, Segment, Utility};
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules};
 use cluster::{FEATURES, Point, split};
 
 /// A *term* is one zone's captured demand or its surplus. Terms of one kind can merge.

@@ -7,7 +7,7 @@ use crate::model::{Curve, Market, Segment, Utility};
 use crate::rules::{Fix, Rules};
 use crate::simd::Isa;
 
-const EXACT: Goal = Goal { gap: 1e-9, floor: f64::NEG_INFINITY };
+const EXACT: Goal = Goal::within(1e-9);
 
 /// A market, and each zone's value under each site by a formula of its own.
 fn market(random: &mut Rng, zones: usize, sites: usize, nest: f64) -> (Market, Vec<Vec<f64>>) {
@@ -131,7 +131,7 @@ fn the_exact_method_comes_here_only_where_every_segment_asks() {
     let (best_site, nested) = (market(random, 30, 9, 0.0).0, market(random, 30, 9, 0.5).0);
     let (rules, control) = (Rules::new(9, 3), Control::default());
     let own = solve(&best_site, &rules, EXACT, &control).unwrap();
-    let general = crate::exact::solve(&best_site, &rules, EXACT, &control);
-    assert_eq!((own.plan, own.bound, own.nodes), (general.plan, general.bound, general.nodes));
+    let general = crate::exact::solve(&best_site, &rules, EXACT, None, &control).unwrap();
+    assert_eq!((own.plan, own.nodes), (general.plan, general.nodes));
     assert!(solve(&Market::joined(&[&best_site, &nested]), &rules, EXACT, &control).is_none());
 }

@@ -2,9 +2,10 @@
 
 use super::master::Master;
 use super::{Certificate, Subproblem};
+use crate::control::Control;
 use crate::exact::tuning::tree::{KEPT_NUMBERS, MOST_CUTS};
 use crate::kernels::{Cut, Relaxation};
-use crate::rules::{Fix, Row};
+use crate::problem::{Fix, Row};
 
 /// Cuts over a node's free sites, with the multipliers and the point that suited them last.
 #[derive(Clone)]
@@ -95,6 +96,7 @@ pub struct Descent<'a, 'm> {
     relaxation: &'a Relaxation<'m>,
     subproblem: &'a Subproblem,
     rounding: f64,
+    control: &'a Control,
     /// The count's row and the rules', scaled to `unit`, each with its place in the prices.
     rows: Vec<Row>,
     places: Vec<usize>,
@@ -114,6 +116,7 @@ impl<'a, 'm> Descent<'a, 'm> {
         relaxation: &'a Relaxation<'m>,
         subproblem: &'a Subproblem,
         rounding: f64,
+        control: &'a Control,
     ) -> Self {
         if bundle.cuts.is_empty() {
             bundle.add(subproblem.charge(relaxation.cut(&bundle.centre)));
@@ -146,6 +149,7 @@ impl<'a, 'm> Descent<'a, 'm> {
             relaxation,
             subproblem,
             rounding,
+            control,
             rows,
             places,
             unit,
@@ -183,8 +187,14 @@ impl<'a, 'm> Descent<'a, 'm> {
         let Bundle { cuts, shares, prices, centre, step } = &mut *self.bundle;
         let mut multipliers = shares.clone();
         multipliers.extend(self.places.iter().map(|&place| prices[place]));
-        let master =
-            Master { cuts, rows: &self.rows, centre, step: *step / self.unit, unit: self.unit };
+        let master = Master {
+            cuts,
+            rows: &self.rows,
+            centre,
+            step: *step / self.unit,
+            unit: self.unit,
+            control: self.control,
+        };
         let open_gap =
             (self.certificate.bound - self.reached).clamp(1e-9 * self.unit, 1e-2 * self.unit);
         let x = master.solve(&mut multipliers, 1e-3 * open_gap);

@@ -3,7 +3,6 @@
 /// A proof that a node's plans are worth at most a constant plus the weights of their free sites.
 #[derive(Clone)]
 pub struct Certificate {
-    pub constant: f64,
     pub weights: Vec<f64>,
     /// The constant plus the largest positive weights, as many as may open.
     pub bound: f64,
@@ -30,7 +29,7 @@ impl Certificate {
         // A NaN would drop out of the comparisons above and leave a bound that is too low.
         let sound = constant.is_finite() && weights.iter().all(|weight| weight.is_finite());
         let constant = if sound { constant } else { f64::INFINITY };
-        Self { constant, weights, bound: constant + taken, margin: (last, left) }
+        Self { weights, bound: constant + taken, margin: (last, left) }
     }
 
     /// The bounds with a site of this `weight` closed, and with it open.
@@ -38,14 +37,4 @@ impl Certificate {
         let (last_taken, first_left) = self.margin;
         [weight - first_left, last_taken - weight].map(|loss| self.bound - loss.max(0.0))
     }
-}
-
-/// 0, the largest value, the sum of the two largest, and so on up to `count` of them.
-pub fn running_best(mut values: Vec<f64>, count: usize) -> Vec<f64> {
-    values.sort_unstable_by(|a, b| b.total_cmp(a));
-    let mut sums = vec![0.0];
-    for (at, value) in values.into_iter().take(count).enumerate() {
-        sums.push(sums[at] + value.max(0.0));
-    }
-    sums
 }

@@ -13,7 +13,7 @@ use crate::exact::tuning::ascent::{
 };
 use crate::kernels::DenseRelaxation;
 use crate::model::Market;
-use crate::rules::Rules;
+use crate::problem::Priced;
 
 /// The solver, with memory that is reused from node to node.
 pub struct DenseAscent<'a> {
@@ -41,13 +41,13 @@ pub struct DenseAscent<'a> {
 }
 
 impl<'a> DenseAscent<'a> {
-    /// `rules` have a cost for every site, and only rows of "at most one".
-    pub fn new(market: &'a Market, rules: &'a Rules, rounding: f64) -> Self {
+    /// There must be a price for every site, and only rows of "at most one".
+    pub fn new(market: &'a Market, Priced { rules, prices }: Priced<'a>, rounding: f64) -> Self {
         Self {
             relaxation: DenseRelaxation::new(market),
-            own_costs: &rules.costs,
+            own_costs: prices,
             exclusions: Exclusions::new(rules.rows(), market.sites()),
-            costs: rules.costs.clone(),
+            costs: prices.to_vec(),
             rounding,
             sites: Vec::new(),
             x: Vec::new(),

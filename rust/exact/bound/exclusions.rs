@@ -1,7 +1,7 @@
 //! Multipliers for rows of "at most one" in a node's relaxation.
 
 use super::projection::falling_root;
-use crate::rules::Row;
+use crate::problem::Row;
 
 const ABSENT: usize = usize::MAX;
 

@@ -4,9 +4,10 @@
 //! It is solved in its dual by an active-set Newton method. Only speed rests on the solution:
 //! any multipliers of at least zero give a valid bound.
 
-use crate::exact::tuning::tree::{MOST_ITERATIONS, ROWS_AT_ONCE};
+use crate::control::Control;
+use crate::exact::tuning::tree::{MOST_CUTS, MOST_ITERATIONS, ROWS_AT_ONCE};
 use crate::kernels::Cut;
-use crate::rules::Row;
+use crate::problem::Row;
 
 /// The problem. `step` is the inverse of the pull's strength; rows are on the scale `unit` of the
 /// cuts' weights.
@@ -16,6 +17,8 @@ pub struct Master<'a> {
     pub centre: &'a [f64],
     pub step: f64,
     pub unit: f64,
+    /// With hundreds of active rows, one solve can take seconds.
+    pub control: &'a Control,
 }
 
 impl Master<'_> {
@@ -50,6 +53,9 @@ impl Master<'_> {
                 .filter(|&line| multipliers[line] > 0.0 || line == lowest)
                 .collect();
             active.extend(violated);
+            if active.len() > 2 * MOST_CUTS && self.control.should_stop() {
+                break;
+            }
             let direction = self.direction(active, multipliers, &values, &unclipped);
             if !self.advance(&direction, multipliers, &values, &mut unclipped) {
                 break;

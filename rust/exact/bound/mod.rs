@@ -11,7 +11,7 @@ mod subproblem;
 
 pub use bundle::{Bundle, Descent};
 pub use candidates::Candidates;
-pub use certificate::{Certificate, running_best};
+pub use certificate::Certificate;
 pub use dense_ascent::DenseAscent;
 pub use projection::falling_root;
 pub use subproblem::Subproblem;

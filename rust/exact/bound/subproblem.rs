@@ -1,10 +1,10 @@
 //! The choice that is left at a node.
 
+use crate::exact::search::propagate;
 use crate::kernels::Cut;
-use crate::rules::{Fix, Row, Rules, sites_with};
+use crate::problem::{Fix, Row, Rules, sites_with};
 
 /// What the rules leave of a node.
-#[derive(Default)]
 pub struct Subproblem {
     pub open: Vec<usize>,
     /// The most free sites that can still open.
@@ -34,7 +34,7 @@ impl Subproblem {
 
     /// Draws the rules' consequences in `fixes`. None if no plan is left.
     pub fn settled(fixes: &mut [Fix], rules: &Rules) -> Option<Self> {
-        while propagate(fixes, rules)? {}
+        propagate(fixes, rules).then_some(())?;
         let (open, sites) = (sites_with(fixes, Fix::Open), sites_with(fixes, Fix::Free));
         let mut rows = Vec::new();
         for (number, (row, limit)) in rules.rows().iter().zip(rules.room(&open)).enumerate() {
@@ -51,33 +51,6 @@ impl Subproblem {
         let costs = sites.iter().filter_map(|&site| rules.costs.get(site).copied()).collect();
         Some(Self { paid: rules.cost(&open), open, count, rows, costs })
     }
-}
-
-/// Fixes the sites that a single rule decides. Returns whether any was, or None on a conflict.
-fn propagate(fixes: &mut [Fix], rules: &Rules) -> Option<bool> {
-    let open = fixes.iter().filter(|&&fix| fix == Fix::Open).count();
-    if rules.limit.checked_sub(open)? == 0 {
-        fixes.iter_mut().filter(|fix| **fix == Fix::Free).for_each(|fix| *fix = Fix::Closed);
-    }
-    let mut changed = false;
-    for row in rules.rows() {
-        let least = |&(site, weight): &(usize, f64)| match fixes[site] {
-            Fix::Open => weight,
-            Fix::Free => weight.min(0.0),
-            Fix::Closed => 0.0,
-        };
-        let slack = row.limit - row.terms.iter().map(least).sum::<f64>();
-        if slack < 0.0 {
-            return None;
-        }
-        for &(site, weight) in &row.terms {
-            if fixes[site] == Fix::Free && weight.abs() > slack {
-                fixes[site] = if weight > 0.0 { Fix::Closed } else { Fix::Open };
-                changed = true;
-            }
-        }
-    }
-    Some(changed)
 }
 
 /// How many free sites must stay closed, counting each site under the first row that has it.

@@ -8,7 +8,7 @@ use crate::exact::tuning::warm_start::LEAST_X;
 use crate::heuristics::Swaps;
 use crate::kernels::{DenseRelaxation, PlanState};
 use crate::model::{Market, ZoneAt};
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules};
 
 /// What all blocks are cut from.
 pub struct Source<'a> {
@@ -42,8 +42,10 @@ pub struct Block {
     /// How hard ADMM draws the block to the consensus.
     pub penalties: Vec<f64>,
     pub columns: Columns,
-    /// Its costs are the prices of the last search.
+    /// The count and the exclusions that it knows.
     pub rules: Rules,
+    /// What its searches pay for each site. The last entry, for the open sites, is zero.
+    pub charges: Vec<f64>,
     pub swaps: Swaps,
     pub random: Rng,
     prices: Vec<f64>,
@@ -55,7 +57,7 @@ impl Block {
         let sites: Vec<_> = places.iter().map(|&place| source.free[place]).collect();
         let (size, market) = (sites.len(), source.market.subset(&zones, &sites, source.open));
         let mut rules = Rules::new(size + 1, source.count.min(size) + 1);
-        (rules.fixes[size], rules.costs) = (Fix::Open, vec![0.0; size + 1]);
+        rules.fixes[size] = Fix::Open;
         let seed = zones.first().map_or(0, |zone| u64::from(zone.0) << 32 | u64::from(zone.1));
         Self {
             zones,
@@ -66,6 +68,7 @@ impl Block {
             penalties: vec![0.0; size],
             columns: Columns::mixed(Vec::new(), size),
             rules,
+            charges: vec![0.0; size + 1],
             swaps: Swaps::among(Vec::new()),
             random: Rng::with_seed(seed),
             prices: vec![0.0; size],
@@ -73,7 +76,7 @@ impl Block {
     }
 
     /// Sets the multipliers to the cut that is deepest at `x`, and returns its constant. The cut gets
-    /// this `share` of the mean, which the rules then charge.
+    /// this `share` of the mean, which becomes the charges.
     pub fn cut_at(&mut self, x: &[f64], share: f64) -> f64 {
         let (size, mut relaxation) = (self.places.len(), DenseRelaxation::new(&self.market));
         let sites: Vec<_> = (0..size).collect();
@@ -94,7 +97,7 @@ impl Block {
             .iter_mut()
             .zip(&self.multipliers)
             .for_each(|(mean, new)| *mean += share * (new - *mean));
-        self.rules.costs[..size].copy_from_slice(&self.mean);
+        self.charges[..size].copy_from_slice(&self.mean);
         constant
     }
 
@@ -179,27 +182,32 @@ impl Block {
         }
     }
 
-    /// Sets the rules' costs to the mean multipliers, each raised by its penalty times `spread`.
+    /// Sets the charges to the mean multipliers, each raised by its penalty times `spread`.
     pub fn charge_mean(&mut self, spread: &[f64]) {
-        charge(&mut self.rules, &self.mean, &self.penalties, &self.places, spread);
+        charge(&mut self.charges, &self.mean, &self.penalties, &self.places, spread);
     }
 
     /// The same with the prices of ADMM's next step.
     pub fn charge_augmented(&mut self, x: &[f64], spread: &[f64]) {
         self.augment(x);
         self.columns.trim(&self.prices);
-        charge(&mut self.rules, &self.prices, &self.penalties, &self.places, spread);
+        charge(&mut self.charges, &self.prices, &self.penalties, &self.places, spread);
     }
 
-    /// The best known profit at the rules' costs.
+    /// What `plan` pays.
+    pub fn charged(&self, plan: &[usize]) -> f64 {
+        plan.iter().map(|&site| self.charges[site]).sum()
+    }
+
+    /// The best known profit at the charges.
     pub fn profit(&self) -> f64 {
-        self.columns.best(&self.rules.costs)
+        self.columns.best(&self.charges)
     }
 }
 
-fn charge(rules: &mut Rules, base: &[f64], penalties: &[f64], places: &[usize], spread: &[f64]) {
+fn charge(charges: &mut [f64], base: &[f64], penalties: &[f64], places: &[usize], spread: &[f64]) {
     for ((cost, base), (penalty, &place)) in
-        rules.costs.iter_mut().zip(base).zip(penalties.iter().zip(places))
+        charges.iter_mut().zip(base).zip(penalties.iter().zip(places))
     {
         *cost = base + penalty * spread[place];
     }

@@ -102,13 +102,13 @@ impl<'a> Decomposition<'a> {
         Some(Self { source, blocks, coordinator, roles, rounding })
     }
 
-    /// Sets the blocks' costs for a certificate whose gap is expected to be `gap`.
+    /// Sets the blocks' charges for a certificate whose gap is expected to be `gap`.
     pub fn charge_for_proof(&mut self, gap: f64) {
         let spread = self.coordinator.spread(&self.blocks, true, gap);
         self.blocks.par_iter_mut().for_each(|block| block.charge_mean(&spread));
     }
 
-    /// The bound at the blocks' costs if local search has missed no column.
+    /// The bound at the blocks' charges if local search has missed no column.
     pub fn known_bound(&self) -> f64 {
         let profits: f64 = self.blocks.iter().map(Block::profit).sum();
         profits + self.coordinator.certificate(&self.blocks, self.rounding).bound

@@ -6,6 +6,7 @@ use crate::control::Control;
 use crate::exact::bound::{Candidates, Certificate, DenseAscent};
 use crate::exact::tuning::dives::{LEADS, NARROWING, WORK};
 use crate::kernels::PlanState;
+use crate::problem::Priced;
 
 /// The choices that have `open` and any of the `candidates`.
 #[derive(Clone)]
@@ -56,7 +57,11 @@ pub struct Dive {
 impl Dive {
     /// Searches until no node is above the target, or its work is done.
     pub fn run(&mut self, block: &Block, rounding: f64, control: &Control) {
-        let mut ascent = DenseAscent::new(&block.market, &block.rules, rounding);
+        let mut ascent = DenseAscent::new(
+            &block.market,
+            Priced { rules: &block.rules, prices: &block.charges },
+            rounding,
+        );
         let mut state = PlanState::new(&block.market, &[]);
         // Starting on a column, or on a node, costs as much as some more cells or columns would.
         let lanes: usize = block.market.tiles().iter().map(|tile| tile.width() + 24).sum();
@@ -120,7 +125,7 @@ impl Dive {
 
     fn offer(&mut self, plan: &[usize], block: &Block, state: &mut PlanState) {
         state.set(plan);
-        let profit = state.value() - block.rules.cost(plan);
+        let profit = state.value() - block.charged(plan);
         if profit > self.best {
             self.floor += profit - self.best;
             (self.best, self.target) = (profit, self.target.max(self.floor));
@@ -163,7 +168,8 @@ impl Dive {
     }
 }
 
-/// The candidate whose being undecided hides most.
+/// Branches on the site with the largest x (1 − x) × curvature, an estimate of how far the bound
+/// will fall.
 fn branching_site(node: &Node, block: &Block, ascent: &mut DenseAscent) -> Option<usize> {
     ascent.measure_curvatures();
     let concave = block.market.is_concave();

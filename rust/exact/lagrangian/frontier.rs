@@ -30,7 +30,7 @@ impl PartialEq for Node {
 
 impl Eq for Node {}
 
-/// The search of one block at its rules' costs.
+/// The search of one block at its charges.
 pub struct Frontier {
     waiting: BinaryHeap<Node>,
     /// The best known profit.

@@ -4,16 +4,17 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::decomposition::{Decomposition, Estimate, Role};
 use super::dive::Effort;
+use super::excess;
 use super::partition::pairs_to_merge;
 use super::plans::PlanSearch;
 use super::proof::Proof;
-use super::record::Record;
 use crate::exact::bound::Certificate;
+use crate::exact::search::Record;
 use crate::exact::tuning::levels::{
     COSTLY_NODES, FIRST_NOISE, GROWTH, IN_SIGHT, LAST_SLACK, MOST_ROUNDS, NOISE, RESTARTS, RETRIES,
     SLACK, STALLED, SURPRISE,
 };
-use crate::rules::Fix;
+use crate::problem::Fix;
 
 /// What a level's proof is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,7 +69,12 @@ impl Levels {
     }
 
     /// Runs one level.
-    pub fn advance(&mut self, record: &mut Record, all: &mut Decomposition) -> ControlFlow<Ending> {
+    pub fn advance(
+        &mut self,
+        record: &mut Record,
+        all: &mut Decomposition,
+        fixes: &mut [Fix],
+    ) -> ControlFlow<Ending> {
         let estimate = settle(record, all, self.proof_work);
         if record.is_over() {
             return Break(Ending::Finished);
@@ -83,22 +89,23 @@ impl Levels {
         let (is_first, plan_work) =
             (self.proof_work == 0.0, self.proof_work + 3.0 * all.round_work());
         if !is_first {
-            self.plans.run(record, all, plan_work, record.excess(estimate.bound));
+            self.plans.run(record, all, plan_work, excess(record, estimate.bound));
         }
         let falls_short = all.blocks.len() == 2 && estimate.least > record.cutoff();
         let merging_helped = self.attempt == Attempt::First && self.stalls == 0;
         if falls_short && merging_helped && self.nodes >= COSTLY_NODES && self.restarts < RESTARTS {
             return Break(Ending::Restart);
         }
-        let (efforts, surprised) = certify(record, all, estimate, self.attempt);
+        let (efforts, surprised) = certify(record, all, fixes, estimate, self.attempt);
         self.nodes = efforts.iter().map(|one| one.nodes).sum();
         if is_first && !record.is_over() {
-            self.plans.run(record, all, plan_work, record.excess(estimate.bound));
+            self.plans.run(record, all, plan_work, excess(record, estimate.bound));
         }
         if record.is_over() || self.attempt == Attempt::Last {
             return Break(Ending::Finished);
         }
-        let (gap, work) = (record.excess(estimate.bound), efforts.iter().map(|one| one.work).sum());
+        let (gap, work) =
+            (excess(record, estimate.bound), efforts.iter().map(|one| one.work).sum());
         self.proof_work = f64::max(self.proof_work, work);
         let mut pairs = Vec::new();
         // These blocks promised the goal, and better multipliers cost far less than larger blocks.
@@ -124,25 +131,33 @@ impl Levels {
 
 /// Improves the multipliers until little is left to gain from them. They get at least as much work
 /// as the last proof took, since the next will take more.
-fn settle(record: &Record, all: &mut Decomposition, proof_work: f64) -> Estimate {
-    let gap = record.excess(record.bound.min(all.known_bound()));
+fn settle(record: &mut Record, all: &mut Decomposition, proof_work: f64) -> Estimate {
+    let gap = excess(record, record.bound().min(all.known_bound()));
     let mut estimate = all.iterate(gap, record.control);
     let (fewest, mut bounds) = ((proof_work / all.round_work()) as usize, vec![estimate.bound]);
     let tolerance = if proof_work == 0.0 { FIRST_NOISE } else { NOISE };
     while bounds.len() < MOST_ROUNDS && !record.control.should_stop() {
-        estimate = all.iterate(record.excess(estimate.least.min(record.bound)), record.control);
+        estimate = all.iterate(excess(record, estimate.least.min(record.bound())), record.control);
         bounds.push(estimate.bound);
-        let (noise, gap) = (estimate.bound - estimate.least, record.excess(estimate.bound));
+        let (noise, gap) = (estimate.bound - estimate.least, excess(record, estimate.bound));
         // While columns are missing the estimate is too low, and rises as they are found.
         let steady = bounds.last_chunk::<4>().is_some_and(|recent| {
             recent.iter().all(|bound| (bound - estimate.bound).abs() < 2.0 * STALLED * gap)
         });
-        let enough = estimate.bound + noise <= f64::midpoint(record.best.value, record.cutoff());
+        let enough = estimate.bound + noise <= f64::midpoint(record.value(), record.cutoff());
         let settled = noise < tolerance * gap || steady;
         if (settled && bounds.len() >= fewest) || (enough && 3 * bounds.len() >= fewest) {
             break;
         }
     }
+    record.work += bounds.len() as f64 * all.round_work();
+    record.log(format_args!(
+        "{} rounds of multipliers for {} blocks on {} sites; expected: {}",
+        bounds.len(),
+        all.blocks.len(),
+        all.sites(Role::Active).len(),
+        parts_of_gap(record, estimate.least, estimate.bound)
+    ));
     estimate
 }
 
@@ -151,11 +166,12 @@ fn settle(record: &Record, all: &mut Decomposition, proof_work: f64) -> Estimate
 fn certify(
     record: &mut Record,
     all: &mut Decomposition,
+    fixes: &mut [Fix],
     estimate: Estimate,
     attempt: Attempt,
 ) -> (Vec<Effort>, bool) {
-    let (rounding, gap) = (record.market.rounding(), record.excess(estimate.bound));
-    let (room, spare) = (record.cutoff() - record.best.value, record.cutoff() - estimate.bound);
+    let (rounding, gap) = (record.market.rounding(), excess(record, estimate.bound));
+    let (room, spare) = (record.cutoff() - record.value(), record.cutoff() - estimate.bound);
     let part = if attempt == Attempt::Last { LAST_SLACK } else { SLACK };
     // Where the goal is in sight, it pays to search for it and not to merge.
     let slack = if spare > IN_SIGHT * room { spare } else { part * gap };
@@ -166,36 +182,52 @@ fn certify(
     });
     let mut certificate = all.coordinator.certificate(&all.blocks, rounding);
     let mut proof = Proof::new(&all.blocks, 0.3 * slack.min(gap), rounding);
-    let (nodes, mut surprised) = (record.nodes, false);
+    let (nodes, work, mut surprised) = (record.nodes, record.work, false);
     while !record.is_over() && proof.advance(&mut all.blocks, record.control) {
         record.nodes = nodes + proof.efforts().map(|effort| effort.nodes).sum::<u64>();
+        record.work = work + proof.efforts().map(|effort| effort.work).sum::<f64>();
         record.tighten(proof.bound() + certificate.bound);
         let known = proof.best() + certificate.bound;
         if record.cutoff() - known <= 0.5 * IN_SIGHT * room {
             surprised = attempt == Attempt::First && known - estimate.bound > SURPRISE * gap;
             // Beside a gap that has grown, the slack that was planned would be wasted work.
-            let slack = slack.max(part * (known - record.best.value));
-            let stale = record.excess(record.bound) > 3.0 * record.excess(known);
+            let slack = slack.max(part * (known - record.value()));
+            let stale = excess(record, record.bound()) > 3.0 * excess(record, known);
             if (surprised && !stale) || proof.bound() - proof.best() <= slack {
                 break;
             }
         }
     }
+    record.log(format_args!(
+        "certificate: {}, searches {:.4}%",
+        parts_of_gap(record, estimate.least, proof.best() + certificate.bound),
+        record.percent(proof.bound() - proof.best())
+    ));
     certificate.bound += proof.bound();
-    fix_by_reduced_costs(record, all, &certificate);
+    record.check(certificate.bound, fixes);
+    fix_by_reduced_costs(record, all, fixes, &certificate);
     (proof.efforts().collect(), surprised)
 }
 
+/// For the log: how far the blocks' mixes lie above the best plan, and their best columns above that.
+fn parts_of_gap(record: &Record, mixes: f64, columns: f64) -> String {
+    let parts = [mixes - record.value(), columns - mixes].map(|part| record.percent(part));
+    format!("disagreement {:.4}%, multipliers {:.4}%", parts[0], parts[1])
+}
+
 /// Fixes each site as the best plan has it, where the other choice is below the cutoff.
-fn fix_by_reduced_costs(record: &mut Record, all: &mut Decomposition, certificate: &Certificate) {
-    let cutoff = record.cutoff();
+fn fix_by_reduced_costs(
+    record: &mut Record,
+    all: &mut Decomposition,
+    fixes: &mut [Fix],
+    certificate: &Certificate,
+) {
     for (place, (&site, &weight)) in all.source.free.iter().zip(&certificate.weights).enumerate() {
         let [if_closed, if_open] = certificate.either_way(weight);
-        let in_best = record.best.sites.binary_search(&site).is_ok();
+        let in_best = record.plan().is_some_and(|plan| plan.binary_search(&site).is_ok());
         let other = if in_best { if_closed } else { if_open };
-        if record.fixes[site] == Fix::Free && other <= cutoff {
-            record.pruned = record.pruned.max(other);
-            record.fixes[site] = if in_best { Fix::Open } else { Fix::Closed };
+        if fixes[site] == Fix::Free && record.prunes(other) {
+            fixes[site] = if in_best { Fix::Open } else { Fix::Closed };
             if !in_best {
                 all.roles[place] = Role::Closed;
                 all.coordinator.close(place);

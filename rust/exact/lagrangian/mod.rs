@@ -16,79 +16,38 @@ mod partition;
 mod plans;
 mod pricing;
 mod proof;
-mod record;
 mod start;
 #[cfg(test)]
 mod tests;
 mod warm_start;
 
 use super::bound::Subproblem;
-use super::{Goal, Solution};
-use crate::control::Control;
-use crate::heuristics::Plan;
-use crate::kernels::PlanState;
-use crate::model::Market;
-use crate::rules::{Fix, Rules, sites_with};
+use super::search::Record;
+use crate::problem::{Fix, sites_with};
 use block::Source;
 use levels::{Ending, Levels};
-use record::Record;
 
-/// What is left to search when blocks can do no more.
-pub struct Remaining {
-    /// They keep every plan that could still matter.
-    pub rules: Rules,
-    /// On the objective of the plans that they leave out.
-    pub pruned: f64,
-}
-
-/// Improves on `start`, which has a plan, until the goal is met, it is stopped, or something else
-/// must search what remains.
-pub fn solve(
-    market: &Market,
-    rules: &Rules,
-    goal: Goal,
-    start: Solution,
-    control: &Control,
-) -> (Solution, Option<Remaining>) {
-    solve_watched(market, rules, goal, start, control, |_| {})
+/// Improves the record, which has a plan, until the search is over or blocks can do no more. Returns
+/// what is decided about each site; the plans that disagree with that are set aside.
+pub fn search(record: &mut Record) -> Vec<Fix> {
+    search_watched(record, |_| {})
 }
 
 /// The same, with a call of `watch` after each level.
-fn solve_watched(
-    market: &Market,
-    rules: &Rules,
-    goal: Goal,
-    start: Solution,
-    control: &Control,
-    mut watch: impl FnMut(&mut Levels),
-) -> (Solution, Option<Remaining>) {
-    let mut fixes = rules.fixes.clone();
-    let (Some(plan), Some(subproblem)) = (&start.plan, Subproblem::settled(&mut fixes, rules))
-    else {
-        return (start, Some(Remaining { rules: rules.clone(), pruned: f64::NEG_INFINITY }));
-    };
+fn search_watched(record: &mut Record, mut watch: impl FnMut(&mut Levels)) -> Vec<Fix> {
+    let (market, mut fixes) = (record.market, record.rules.fixes.clone());
+    let Some(subproblem) = Subproblem::settled(&mut fixes, record.rules) else { return fixes };
     let free = sites_with(&fixes, Fix::Free);
     let (open, count, exclusions) = (&subproblem.open, subproblem.count, subproblem.exclusions());
     let source = Source { market, open, free: &free, count, exclusions };
-    let mut record = Record {
-        market,
-        rules,
-        goal,
-        control,
-        best: Plan::of(&PlanState::new(market, plan), rules),
-        // The subtraction may round down.
-        bound: (start.bound - market.baseline()).next_up(),
-        pruned: f64::NEG_INFINITY,
-        fixes,
-        nodes: start.nodes,
-    };
+    record.reopen();
     let (mut most_inactive, mut restarts) = (f64::INFINITY, 0);
     while let Some(mut all) =
-        start::decompose(&mut record, &source, &subproblem, most_inactive, restarts)
+        start::decompose(record, &source, &subproblem, &fixes, most_inactive, restarts)
     {
         let mut levels = Levels::new(restarts);
         let ending = loop {
-            let outcome = levels.advance(&mut record, &mut all);
+            let outcome = levels.advance(record, &mut all, &mut fixes);
             watch(&mut levels);
             if let Some(ending) = outcome.break_value() {
                 break ending;
@@ -103,11 +62,11 @@ fn solve_watched(
             Ending::Restart => restarts += 1,
         }
     }
-    let remaining = (!record.is_over()).then(|| {
-        let mut rules = rules.clone();
-        rules.fixes.clone_from(&record.fixes);
-        Remaining { rules, pruned: market.baseline() + record.pruned }
-    });
-    let bound = market.baseline() + record.overall_bound();
-    (Solution { plan: Some(record.best.sites), bound, nodes: record.nodes }, remaining)
+    fixes
+}
+
+/// How far `bound` is above the best plan, or the room that the goal leaves if that is more. The
+/// search scales its tolerances by this.
+fn excess(record: &Record, bound: f64) -> f64 {
+    (bound.max(record.cutoff()) - record.value()).max(1e-10 * bound.abs())
 }

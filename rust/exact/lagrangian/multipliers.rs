@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::block::Block;
 use crate::exact::bound::{Certificate, Subproblem, falling_root};
 use crate::exact::tuning::admm::AVERAGING;
-use crate::rules::Row;
+use crate::problem::Row;
 
 /// Each vector but the prices has an entry for each place.
 #[derive(Clone)]
@@ -130,17 +130,13 @@ impl Coordinator {
         self.reduced_costs(blocks, mean).into_iter().zip(&self.scales).map(spread).collect()
     }
 
-    /// The bound on every plan, given that the blocks' profits at their rules' costs add up to at
+    /// The bound on every plan, given that the blocks' profits at their charges add up to at
     /// most zero. Their true bounds are to be added.
     pub fn certificate(&self, blocks: &[Block], rounding: f64) -> Certificate {
-        let mut weights = summed(blocks, self.credits.clone(), |block| &block.rules.costs);
+        let mut weights = summed(blocks, self.credits.clone(), |block| &block.charges);
         let mut sizes: Vec<_> = self.credits.iter().map(|credit| credit.abs()).collect();
         for block in blocks {
-            block
-                .places
-                .iter()
-                .zip(&block.rules.costs)
-                .for_each(|(&at, cost)| sizes[at] += cost.abs());
+            block.places.iter().zip(&block.charges).for_each(|(&at, cost)| sizes[at] += cost.abs());
         }
         let (mut constant, mut size) = (-self.paid, self.paid.abs());
         // The certificate takes the count exactly, so it needs no price for it.
@@ -155,10 +151,10 @@ impl Coordinator {
         Certificate::new(constant + rounding * size, weights, self.count, rounding)
     }
 
-    /// The value of the blocks' mixes, corrected for their disagreement at their rules' costs.
+    /// The value of the blocks' mixes, corrected for their disagreement at their charges.
     pub fn mixed_value(&self, blocks: &[Block]) -> f64 {
         let of_block = |block: &Block| {
-            let terms = block.rules.costs.iter().zip(&block.columns.point).zip(&block.places);
+            let terms = block.charges.iter().zip(&block.columns.point).zip(&block.places);
             block.columns.value()
                 - terms.map(|((own, point), &place)| own * (point - self.x[place])).sum::<f64>()
         };

@@ -1,7 +1,8 @@
 //! Better plans, by iterated local search among the sites that the blocks favour.
 
 use super::decomposition::{Decomposition, Role};
-use super::record::Record;
+use super::excess;
+use crate::exact::search::Record;
 use crate::exact::tuning::plans::{LEAST_ROUNDS, LEAST_WORK, LONG_LIST, SHARE, THOROUGH, USUAL};
 use crate::heuristics::{Guide, Plan, Swaps, iterated_search};
 use crate::kernels::PlanState;
@@ -19,15 +20,15 @@ impl PlanSearch {
     /// Searches for its share of `work`. `gap` is about how far the bound is above the best plan.
     pub fn run(&mut self, record: &mut Record, all: &Decomposition, work: f64, gap: f64) {
         let Record { market, rules, control, .. } = *record;
+        let start = record.plan().unwrap_or_default().to_vec();
         let active = all.sites(Role::Active);
-        let goal_is_far = gap > record.excess(record.cutoff());
+        let goal_is_far = gap > excess(record, record.cutoff());
         self.thorough = market.is_dense() && active.len() > LONG_LIST && goal_is_far;
         let breadth = if self.thorough { THOROUGH } else { USUAL };
-        let guide = guide(all, &record.best.sites, breadth.extra_sites);
+        let guide = guide(all, &start, breadth.extra_sites);
         let reach = market.cells() as f64 / market.sites() as f64;
         let per_site = if market.is_dense() { 40.0 * reach } else { 400.0 * reach };
-        let sweep =
-            2.5 * reach * guide.sites.len() as f64 + per_site * record.best.sites.len() as f64;
+        let sweep = 2.5 * reach * guide.sites.len() as f64 + per_site * start.len() as f64;
         // A round has about four sweeps for each of four searches.
         let round = 16.0 * (sweep + 1e5);
         let mut rounds = SHARE / f64::from(1 << self.failures.min(2)) * work / round;
@@ -37,23 +38,25 @@ impl PlanSearch {
         self.attempts += 1;
         self.failures += 1;
         let effort = (rounds.min(500.0) as usize, self.attempts);
-        let mut found = iterated_search(market, rules, &record.best.sites, &guide, effort, control);
+        let mut found = iterated_search(market, rules, &start, &guide, effort, control);
         found.sort_by(|a, b| b.value.total_cmp(&a.value));
         found.dedup_by(|a, b| a.sites == b.sites);
 
         // The guide may lack the very best spot for some site.
         let mut swaps = Swaps::among(active);
         for plan in found.into_iter().take(if rounds < 1.0 { 1 } else { breadth.most_finalists }) {
-            if plan.sites != record.best.sites
-                && plan.value > record.best.value - breadth.within * gap
+            if record.plan() != Some(&plan.sites)
+                && plan.value > record.value() - breadth.within * gap
             {
                 let mut state = PlanState::new(market, &plan.sites);
-                swaps.improve(&mut state, rules, (10, 0), control);
+                swaps.improve(&mut state, rules.priced(), (10, 0), control);
                 if record.offer(Plan::of(&state, rules)) {
                     self.failures = 0;
                 }
             }
         }
+        record.work += (effort.0 + 1) as f64 * round;
+        record.log(format_args!("{} rounds of plans on {} sites", effort.0, guide.sites.len()));
     }
 }
 

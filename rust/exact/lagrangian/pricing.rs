@@ -8,8 +8,9 @@ use crate::control::Control;
 use crate::exact::tuning::admm::{LEAVING, SAMPLED_SITES};
 use crate::heuristics::Swaps;
 use crate::kernels::PlanState;
+use crate::problem::Priced;
 
-/// Adds the columns that so many local `searches` find at the rules' costs. Each starts from a
+/// Adds the columns that so many local `searches` find at the block's charges. Each starts from a
 /// column of the mix, with up to two sites forced in or out for its first sweep.
 pub fn find_columns(block: &mut Block, searches: usize, control: &Control) {
     let size = block.places.len();
@@ -21,28 +22,32 @@ pub fn find_columns(block: &mut Block, searches: usize, control: &Control) {
             let leaves = block.random.f64() < LEAVING && !plan.is_empty();
             let among = if leaves { &plan } else { block.swaps.sites() };
             let site = draw(among, &block.penalties, &mut block.random);
-            let (cost, force) = (block.rules.costs[site], 1e3 * block.penalties[site]);
+            let (cost, force) = (block.charges[site], 1e3 * block.penalties[site]);
             forced.push((site, cost));
             if let Some(at) = plan.iter().position(|&open| open == site) {
                 plan.swap_remove(at);
-                block.rules.costs[site] = cost + force;
+                block.charges[site] = cost + force;
             } else {
                 plan.retain(|&open| !block.conflicts(site, &[open]));
                 if plan.len() + 1 == block.rules.limit {
                     plan.swap_remove(block.random.usize(..plan.len()));
                 }
                 plan.push(site);
-                block.rules.costs[site] = cost - force;
+                block.charges[site] = cost - force;
             }
         }
         plan.push(size);
         state.set(&plan);
-        let Block { swaps, rules, random, columns, .. } = block;
+        let Block { swaps, rules, charges, random, columns, .. } = block;
+        let mut improve = |prices: &[f64], sweeps| {
+            let first = random.u32(..) as usize;
+            swaps.improve(&mut state, Priced { rules, prices }, (sweeps, first), control);
+        };
         if !forced.is_empty() {
-            swaps.improve(&mut state, rules, (1, random.u32(..) as usize), control);
+            improve(charges, 1);
         }
-        forced.into_iter().rev().for_each(|(site, cost)| rules.costs[site] = cost);
-        swaps.improve(&mut state, rules, (2, random.u32(..) as usize), control);
+        forced.into_iter().rev().for_each(|(site, cost)| charges[site] = cost);
+        improve(charges, 2);
         columns.add(chosen(&state), state.value());
     }
 }
@@ -52,7 +57,12 @@ pub fn follow(block: &mut Block, column: Column, control: &Control) {
     let plan: Vec<_> = column.plan().chain([block.places.len()]).collect();
     let mut state = PlanState::new(&block.market, &plan);
     block.columns.add(column.sites, column.value);
-    block.swaps.improve(&mut state, &block.rules, (3, 0), control);
+    block.swaps.improve(
+        &mut state,
+        Priced { rules: &block.rules, prices: &block.charges },
+        (3, 0),
+        control,
+    );
     block.columns.add(chosen(&state), state.value());
 }
 

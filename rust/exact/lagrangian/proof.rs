@@ -69,7 +69,7 @@ impl Proof {
                 follow(block, column, control);
             }
             frontier.best = frontier.best.max(block.profit());
-            block.columns.trim(&block.rules.costs);
+            block.columns.trim(&block.charges);
         });
         true
     }

@@ -2,12 +2,13 @@
 
 use super::block::Source;
 use super::decomposition::{Decomposition, Role};
-use super::record::Record;
 use crate::exact::bound::{Certificate, Subproblem};
+use crate::exact::search::Record;
 use crate::exact::tuning::levels::{ACTIVE, FEWEST_BLOCKS, ZONES_PER_BLOCK};
+use crate::exact::tuning::warm_start::PASSES;
 use crate::heuristics::{Plan, Swaps, greedy};
 use crate::kernels::PlanState;
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules};
 
 /// Blocks in which every site is active that alone could add more than `most_inactive` beyond its
 /// cost. Each of the `restarts` adds a quarter more blocks, which moves their borders. None if the
@@ -16,6 +17,7 @@ pub fn decompose<'a>(
     record: &mut Record,
     source: &'a Source,
     subproblem: &Subproblem,
+    fixes: &[Fix],
     most_inactive: f64,
     restarts: usize,
 ) -> Option<Decomposition<'a>> {
@@ -33,11 +35,10 @@ pub fn decompose<'a>(
         return None;
     }
 
-    state.set(&record.best.sites);
-    let chosen: Vec<_> =
-        source.places(&record.best.sites).iter().map(|&at| source.free[at]).collect();
+    state.set(record.plan()?);
+    let chosen: Vec<_> = source.places(state.plan()).iter().map(|&at| source.free[at]).collect();
     let least = most_inactive.min(least_of_use(&mut state, &chosen, rules, subproblem));
-    let role = |(&net, site): (&f64, &usize)| match record.fixes[*site] {
+    let role = |(&net, site): (&f64, &usize)| match fixes[*site] {
         Fix::Closed => Role::Closed,
         _ if net > least || chosen.binary_search(site).is_ok() => Role::Active,
         _ => Role::Inactive,
@@ -45,7 +46,7 @@ pub fn decompose<'a>(
     let roles: Vec<_> = nets.iter().zip(source.free).map(role).collect();
     let active = source.free.iter().zip(&roles).filter(|pair| *pair.1 == Role::Active);
     let active: Vec<_> = active.map(|pair| *pair.0).collect();
-    Swaps::among(active.clone()).improve(&mut state, rules, (10, 0), control);
+    Swaps::among(active.clone()).improve(&mut state, rules.priced(), (10, 0), control);
     record.offer(Plan::of(&state, rules));
 
     // Blocks around a good plan's sites cut through few of the sites that matter.
@@ -56,7 +57,9 @@ pub fn decompose<'a>(
     }
     greedy(&mut state, &Rules::among(market.sites(), source.open, &active, wanted), control);
     let seeds: Vec<_> = source.places(state.plan()).iter().map(|&at| source.free[at]).collect();
-    let plan = record.best.sites.clone();
+    let plan = record.plan()?.to_vec();
+    // Sorting the zones into blocks and the first multipliers each take some passes.
+    record.work += 3.0 * PASSES as f64 * market.cells() as f64;
     let report = |bound| record.tighten(bound);
     Decomposition::new(source, subproblem, (roles, &ceilings), (&seeds, &plan), control, report)
 }

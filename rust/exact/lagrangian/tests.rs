@@ -1,5 +1,4 @@
-//! The parts of a certificate, each against enumeration. A whole search would hide a bound that is
-//! too low, as it reports none below its best plan.
+//! The parts of a certificate, each against enumeration.
 
 use fastrand::Rng;
 
@@ -7,14 +6,14 @@ use super::block::{Block, Source};
 use super::decomposition::{Decomposition, Role};
 use super::levels::Levels;
 use super::proof::Proof;
-use super::solve_watched;
+use super::search_watched;
 use crate::control::Control;
 use crate::exact::bound::{Candidates, DenseAscent, Subproblem};
+use crate::exact::search::{Goal, Record, Solution};
 use crate::exact::tuning::levels::{COSTLY_NODES, RESTARTS};
-use crate::exact::{Goal, Solution};
 use crate::kernels::PlanState;
 use crate::model::{Curve, Market, Segment, Utility};
-use crate::rules::{Fix, Rules, sites_with};
+use crate::problem::{Fix, Rules, sites_with};
 use crate::simd::Isa;
 use crate::testing::{allowed_plans, city, random_market, random_rules, subsets};
 
@@ -37,7 +36,7 @@ fn a_dense_certificate_holds_for_every_plan_of_its_node() {
         for first in (1..SITES - 2).filter(|_| seed % 7 < 3) {
             rules.add(&[0, 1, 2].map(|next| (first + next, 1.0)), f64::NEG_INFINITY, 1.0);
         }
-        let mut ascent = DenseAscent::new(&market, &rules, market.rounding());
+        let mut ascent = DenseAscent::new(&market, rules.priced(), market.rounding());
         let target = [f64::MIN, 0.5 * value(&free), f64::MAX][seed as usize % 3];
         let certificate = ascent.bound(&[0], &candidates, count, target);
         assert!(certificate.bound.is_finite(), "seed {seed}");
@@ -78,7 +77,7 @@ fn a_node_climbs_from_a_point_that_uses_only_far_sites() {
     let profit = |plan: Vec<usize>| PlanState::new(&market, &plan).value() - rules.cost(&plan);
     let best = allowed_plans(&rules).map(profit).fold(0.0, f64::max);
     let x: Vec<_> = (0..sites).map(|site| if site < near { 1e-12 } else { 0.5 }).collect();
-    let mut ascent = DenseAscent::new(&market, &rules, market.rounding());
+    let mut ascent = DenseAscent::new(&market, rules.priced(), market.rounding());
     let bound = ascent.bound(&[], &Candidates::at(&x), sites, 1.05 * best).bound;
     assert!(best <= bound && bound <= 1.05 * best, "{bound} {best}");
 }
@@ -91,7 +90,7 @@ fn a_node_climbs_when_only_the_sites_outside_its_working_set_keep_it_above_the_t
     rules.costs = vec![4.0; sites];
     // Each site alone earns nearly 8, and no plan earns more. The first cut adds them all up.
     let (nowhere, target) = (Candidates::at(&vec![0.0; sites]), 1000.0);
-    let mut ascent = DenseAscent::new(&market, &rules, market.rounding());
+    let mut ascent = DenseAscent::new(&market, rules.priced(), market.rounding());
     assert!(ascent.bound(&[], &nowhere, sites, f64::MAX).bound > 2.0 * target);
     assert!(ascent.bound(&[], &nowhere, sites, target).bound <= target);
 }
@@ -99,7 +98,7 @@ fn a_node_climbs_when_only_the_sites_outside_its_working_set_keep_it_above_the_t
 /// The highest profit that the block's own rules allow.
 fn best_profit(block: &Block) -> f64 {
     let profit =
-        |plan: Vec<usize>| PlanState::new(&block.market, &plan).value() - block.rules.cost(&plan);
+        |plan: Vec<usize>| PlanState::new(&block.market, &plan).value() - block.charged(&plan);
     allowed_plans(&block.rules).map(profit).fold(f64::NEG_INFINITY, f64::max)
 }
 
@@ -163,26 +162,33 @@ fn blocks_and_their_coordinator_bound_every_plan() {
     assert!(merges > 100 && exclusions > 20, "{merges} merges, {exclusions} with exclusions");
 }
 
-fn no_sites() -> Solution {
-    Solution { plan: Some(Vec::new()), bound: f64::INFINITY, nodes: 0 }
+/// The blocks' answer, from the plan with no sites.
+fn searched(market: &Market, rules: &Rules, gap: f64, watch: impl FnMut(&mut Levels)) -> Solution {
+    let control = Control::default();
+    let mut record = Record::new(market, rules, Goal::within(gap), &control);
+    record.offer_sites(&[]);
+    search_watched(&mut record, watch);
+    record.conclude().expect("the bound holds")
 }
 
 /// Checks the bounds at this `gap` of the first four small cities in which some level `took_path`.
 /// Rounding decides which those are.
 fn assert_valid_bounds(gap: f64, took_path: impl Fn(&mut Levels) -> bool) {
-    let (rules, goal) = (Rules::new(30, 8), |gap| Goal { gap, floor: f64::NEG_INFINITY });
+    let rules = Rules::new(30, 8);
     let solved = |seed: u64| {
         let (market, mut taken) = (city(seed, 128, 30), false);
         let watch = |levels: &mut Levels| taken |= took_path(levels);
-        let found =
-            solve_watched(&market, &rules, goal(gap), no_sites(), &Control::default(), watch).0;
+        let found = searched(&market, &rules, gap, watch);
         taken.then_some((seed, market, found.bound))
     };
     let found: Vec<_> = (0..200).filter_map(solved).take(4).collect();
     assert_eq!(found.len(), 4);
     for (seed, market, bound) in found {
         // So few candidates go to the tree, which other tests hold against enumeration.
-        let best = crate::exact::solve(&market, &rules, goal(1e-9), &Control::default()).plan;
+        let best =
+            crate::exact::solve(&market, &rules, Goal::within(1e-9), None, &Control::default())
+                .unwrap()
+                .plan;
         let best = PlanState::new(&market, &best.expect("there is a plan")).value();
         assert!(bound >= best, "seed {seed}");
     }
@@ -207,9 +213,9 @@ fn two_costly_blocks_that_fall_short_start_again_and_keep_the_bound_valid() {
 fn a_long_list_gets_the_thorough_search_for_plans_and_a_short_one_does_not() {
     for (sites, is_long) in [(400, true), (40, false)] {
         let (market, rules) = (city(0, 128, sites), Rules::new(sites, 3));
-        let (goal, mut thorough) = (Goal { gap: 1e-7, floor: f64::NEG_INFINITY }, false);
+        let mut thorough = false;
         let watch = |levels: &mut Levels| thorough |= levels.plans.thorough;
-        let found = solve_watched(&market, &rules, goal, no_sites(), &Control::default(), watch).0;
+        let found = searched(&market, &rules, 1e-7, watch);
         assert_eq!(thorough, is_long);
 
         // Every plan is a pair and the best third site.

@@ -1,10 +1,7 @@
 //! Branch and bound on single sites.
 
-mod incumbent;
 mod node;
-mod pseudocosts;
 mod search;
-mod symmetry;
+mod trials;
 
-pub use pseudocosts::Pseudocosts;
-pub use search::Search;
+pub use search::search;

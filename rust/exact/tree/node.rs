@@ -1,8 +1,8 @@
 //! A node of the search: the sites decided so far, and what its parent learned.
 
-use super::pseudocosts::Branch;
 use crate::exact::bound::{Bundle, Subproblem};
-use crate::rules::{Fix, Rules};
+use crate::exact::search::Branch;
+use crate::problem::{Fix, Rules};
 
 /// The plans that agree with `fixes`.
 #[derive(Clone)]

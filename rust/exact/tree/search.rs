@@ -1,196 +1,155 @@
 //! The depth-first search.
 
-use super::incumbent::Incumbent;
 use super::node::Node;
-use super::pseudocosts::{Branch, Pseudocosts};
-use super::symmetry::representatives;
-use crate::control::{Control, Progress};
+use super::trials::Trials;
 use crate::exact::bound::{Bundle, Certificate, Descent, Subproblem};
-use crate::exact::{Goal, Solution};
+use crate::exact::search::{Branch, Pseudocosts, Record, representatives};
 use crate::kernels::Relaxation;
 use crate::model::Market;
-use crate::rules::{Fix, Rules, sites_with};
+use crate::problem::{Fix, Rules, sites_with};
 
-pub struct Search<'a> {
-    /// Coarsest first; the last is the true market.
-    levels: &'a [&'a Market],
-    relaxations: Vec<Option<Relaxation<'a>>>,
-    rules: &'a Rules,
-    goal: Goal,
-    control: &'a Control,
-    report: &'a dyn Fn(Progress),
-    rounding: f64,
-    incumbent: Incumbent<'a>,
-    representatives: Vec<usize>,
-    waiting: Vec<Node>,
-    /// The highest bound on any plans that were set aside.
-    set_aside: f64,
-    nodes: u64,
-    /// The cells that it may still pass over, once it has a plan.
-    work_left: f64,
+/// Searches the plans that `rules` allow, which may decide more sites than the record's own. Nodes
+/// are bounded on the `merged` markets first, from the coarsest. Once there is a plan, it gives up
+/// after about so much `work`. Returns whether it left nothing to search.
+pub fn search(record: &mut Record, rules: &Rules, merged: &[Market], work: f64) -> bool {
+    let markets: Vec<_> = merged.iter().chain([record.market]).collect();
+    let mut search = Search {
+        relaxations: markets.iter().map(|_| None).collect(),
+        rules,
+        trials: Trials::new(&markets, rules, record),
+        representatives: representatives(record.market, markets[0], rules),
+        pseudocosts: Pseudocosts::new(rules.fixes.len()),
+        waiting: Vec::new(),
+        rounding: record.market.rounding(),
+        first_node: record.nodes + 1,
+        most_work: record.work + work,
+        markets: &markets,
+        record,
+    };
+    let root = search.root();
+    search.waiting.push(root);
+    search.publish(f64::NEG_INFINITY);
+    while !search.waiting.is_empty() && !search.should_stop() {
+        if let Some(node) = search.waiting.pop() {
+            search.visit(node);
+        }
+        search.publish(f64::NEG_INFINITY);
+    }
+    search.record.log(format_args!("tree, with {} nodes waiting", search.waiting.len()));
+    search.waiting.is_empty()
 }
 
-impl<'a> Search<'a> {
-    pub fn new(
-        levels: &'a [&'a Market],
-        rules: &'a Rules,
-        goal: Goal,
-        control: &'a Control,
-        report: &'a dyn Fn(Progress),
-    ) -> Self {
-        let market = levels[levels.len() - 1];
-        let rounding = market.rounding();
-        Self {
-            levels,
-            relaxations: levels.iter().map(|_| None).collect(),
-            rules,
-            goal,
-            control,
-            report,
-            rounding,
-            incumbent: Incumbent::new(levels, rules, control, rounding),
-            representatives: representatives(market, levels[0], rules),
-            waiting: Vec::new(),
-            set_aside: f64::NEG_INFINITY,
-            nodes: 0,
-            work_left: f64::INFINITY,
-        }
-    }
+struct Search<'a, 'r> {
+    record: &'a mut Record<'r>,
+    /// Coarsest first; the last is the true market.
+    markets: &'a [&'a Market],
+    relaxations: Vec<Option<Relaxation<'a>>>,
+    rules: &'a Rules,
+    trials: Trials<'a>,
+    representatives: Vec<usize>,
+    pseudocosts: Pseudocosts,
+    waiting: Vec<Node>,
+    rounding: f64,
+    /// The record's count of nodes at the root.
+    first_node: u64,
+    /// The record's count of work at which to give up.
+    most_work: f64,
+}
 
-    /// The same search, which gives up after about so much `work`, counted in cells.
-    pub fn within(self, work: f64) -> Self {
-        Self { work_left: work, ..self }
-    }
-
-    /// Whether no node is left to search.
-    pub fn is_complete(&self) -> bool {
-        self.waiting.is_empty()
-    }
-
-    /// Searches from the plan `start`, or else from one that local search finds. `pseudocosts` is
-    /// what searches like this one have learnt about branching.
-    pub fn run(&mut self, start: Option<&[usize]>, pseudocosts: &mut Pseudocosts) -> Solution {
-        let root = self.root(start);
-        self.waiting.push(root);
-        while !self.waiting.is_empty() && !self.should_stop() {
-            self.publish(f64::NEG_INFINITY);
-            if let Some(node) = self.waiting.pop() {
-                self.visit(node, pseudocosts);
-            }
-        }
-        let bound = self.baseline() + self.bound();
-        Solution { plan: self.incumbent.plan.clone(), bound, nodes: self.nodes }
-    }
-
-    fn root(&mut self, start: Option<&[usize]>) -> Node {
+impl Search<'_, '_> {
+    fn root(&mut self) -> Node {
         let fixes = self.rules.fixes.clone();
         let (open, free) = (sites_with(&fixes, Fix::Open), sites_with(&fixes, Fix::Free));
-        match start {
-            Some(plan) => drop(self.incumbent.offer(plan)),
-            None => self.incumbent.offer_improved(&open),
+        let known = self.record.plan().filter(|plan| self.rules.allows(plan)).map(<[_]>::to_vec);
+        for start in known.iter().chain([&open]) {
+            if !self.record.has_enough() {
+                self.trials.offer_improved(start, self.record);
+            }
         }
-        let plan = self.incumbent.plan.as_deref().unwrap_or_default();
+        let plan = self.record.plan().unwrap_or_default();
         let bundle = Bundle::around(plan, &free, self.rules.rows().len());
-        let bound = self.incumbent.ceiling(&[&open[..], &free].concat());
+        let bound = self.trials.ceiling(&[&open[..], &free].concat());
         Node { fixes, free, bundle, bound, level: 0, branch: None }
     }
 
     fn should_stop(&self) -> bool {
-        (self.work_left < 0.0 && self.incumbent.plan.is_some()) || self.control.should_stop()
+        (self.record.work > self.most_work && self.record.plan().is_some()) || self.record.is_over()
     }
 
-    fn baseline(&self) -> f64 {
-        self.levels[self.levels.len() - 1].baseline()
-    }
-
-    fn bound(&self) -> f64 {
-        let known = self.set_aside.max(self.incumbent.value());
-        self.waiting.iter().map(|node| node.bound).fold(known, f64::max)
-    }
-
-    fn publish(&self, current: f64) {
-        (self.report)(Progress {
-            objective: self
-                .incumbent
-                .plan
-                .as_ref()
-                .map(|_| self.baseline() + self.incumbent.value()),
-            bound: Some(self.baseline() + self.bound().max(current)),
-            nodes: self.nodes,
-        });
-    }
-
-    /// Plans with a bound of at most this need no search.
-    fn cutoff(&self) -> f64 {
-        if self.incumbent.plan.is_none() {
-            // No plan is worth less than all costs together, so a lower bound proves there is none.
-            let costs: f64 = self.rules.costs.iter().map(|cost| cost.max(0.0)).sum();
-            return -f64::MIN_POSITIVE - 2.0 * costs;
-        }
-        self.goal.cutoff(self.baseline(), self.incumbent.value())
-    }
-
-    /// Sets plans with this bound aside, if it is low enough.
-    fn prunes(&mut self, bound: f64, cutoff: f64) -> bool {
-        if bound <= cutoff {
-            self.set_aside = self.set_aside.max(bound);
-        }
-        bound <= cutoff
+    /// `current` is the bound of the node in hand.
+    fn publish(&mut self, current: f64) {
+        self.record.tighten(self.waiting.iter().map(|node| node.bound).fold(current, f64::max));
     }
 
     /// Settles a node, or leaves it or its two children waiting.
-    fn visit(&mut self, mut node: Node, pseudocosts: &mut Pseudocosts) {
-        if self.prunes(node.bound, self.cutoff()) {
+    fn visit(&mut self, mut node: Node) {
+        if self.record.prunes(node.bound) {
             return;
         }
         let Some(subproblem) = node.settle(self.rules) else { return };
-        self.nodes += 1;
+        self.record.nodes += 1;
         if subproblem.count <= 1 {
-            return self.incumbent.offer_with_one_more(&subproblem.open, &node.free);
+            self.record.work += self.pass_work(&node);
+            return self.trials.settle_leaf(&subproblem.open, &node.free, self.record);
         }
         let unhindered = subproblem.rows.is_empty() && subproblem.costs.is_empty();
         if unhindered && subproblem.count == node.free.len() {
-            self.incumbent.offer(&[subproblem.open, node.free].concat());
-            return;
+            return self.trials.settle_leaf(
+                &[subproblem.open, node.free].concat(),
+                &[],
+                self.record,
+            );
         }
         let (certificate, reached) = self.descend(&mut node, &subproblem);
         node.bound = node.bound.min(certificate.bound);
-        let cut_off = node.bound <= self.cutoff();
+        self.record.check(node.bound, &node.fixes);
+        let cut_off = node.bound <= self.record.cutoff();
         let value = if cut_off { node.bound } else { f64::midpoint(node.bound, reached) };
         if let Some(branch) = node.branch.take() {
-            pseudocosts.learn(&branch, value, cut_off);
+            self.pseudocosts.learn(&branch, value, cut_off);
         }
-        if node.bound > self.cutoff() {
+        if !cut_off {
             self.round(&node, &subproblem);
         }
-        let cutoff = self.cutoff();
-        if self.prunes(node.bound, cutoff) {
+        if self.record.prunes(node.bound) {
             return;
         }
-        let (opened, closed) = self.fix_by_reduced_costs(&mut node, &certificate, cutoff);
-        let finer_would_do = node.bound - self.incumbent.overstatement(node.level) < cutoff;
+        let (opened, closed) = self.fix_by_reduced_costs(&mut node, &certificate);
+        let finer_would_do =
+            node.bound - self.trials.overstatements[node.level] < self.record.cutoff();
         // Once much is fixed, the envelopes are tighter and the node is worth bounding again.
-        if finer_would_do && node.level + 1 < self.levels.len() {
+        if finer_would_do && node.level + 1 < self.markets.len() {
             node.level += 1;
         } else if opened == 0 && 3 * closed < node.free.len() {
-            self.branch(&mut node, value, pseudocosts);
+            self.branch(&mut node, value);
         }
         self.waiting.push(node);
     }
 
+    /// Of one pass over the zones. Decided sites cost nothing, and the master problem about as much
+    /// as 500 zones.
+    fn pass_work(&self, node: &Node) -> f64 {
+        let market = self.markets[node.level];
+        (market.cells() as f64 / market.sites() as f64 + 500.0) * node.free.len() as f64
+    }
+
     /// Lowers the node's bound until it is set aside or clearly cannot be.
     fn descend(&mut self, node: &mut Node, subproblem: &Subproblem) -> (Certificate, f64) {
-        let market = self.levels[node.level];
+        let market = self.markets[node.level];
         let mut relaxation =
             self.relaxations[node.level].take().unwrap_or_else(|| Relaxation::new(market));
         relaxation.prepare(&subproblem.open, &node.free, subproblem.count);
-        // Decided sites cost nothing, and the master problem about as much as 500 zones.
-        let pass = (market.cells() as f64 / market.sites() as f64 + 500.0) * node.free.len() as f64;
-        self.work_left -= 3.0 * pass;
-        let cutoff = self.cutoff();
+        let (pass, cutoff) = (self.pass_work(node), self.record.cutoff());
+        self.record.work += 3.0 * pass;
         // With no other node waiting, this bound is the one that the caller sees.
         let (patience, most_passes) = if self.waiting.is_empty() { (0.2, 90) } else { (0.5, 40) };
-        let mut descent = Descent::new(&mut node.bundle, &relaxation, subproblem, self.rounding);
+        let mut descent = Descent::new(
+            &mut node.bundle,
+            &relaxation,
+            subproblem,
+            self.rounding,
+            self.record.control,
+        );
         for _ in 0..most_passes {
             let (bound, reached) = (descent.certificate.bound, descent.reached);
             let hopeless = bound - reached <= patience * (reached - cutoff).max(1e-9 * bound);
@@ -198,7 +157,7 @@ impl<'a> Search<'a> {
                 break;
             }
             descent.pass();
-            self.work_left -= pass;
+            self.record.work += pass;
             self.publish(node.bound.min(descent.certificate.bound));
         }
         let found = (descent.certificate, descent.reached);
@@ -218,8 +177,8 @@ impl<'a> Search<'a> {
                 self.rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] -= weight);
             }
         }
-        if self.incumbent.offer(&plan) || self.nodes == 1 {
-            self.incumbent.offer_improved(&plan);
+        if self.trials.offer(&plan, self.record) || self.record.nodes == self.first_node {
+            self.trials.offer_improved(&plan, self.record);
         }
     }
 
@@ -229,14 +188,13 @@ impl<'a> Search<'a> {
         &mut self,
         node: &mut Node,
         certificate: &Certificate,
-        cutoff: f64,
     ) -> (usize, usize) {
         let (mut opened, mut closed) = (0, 0);
         for (&site, &weight) in node.free.iter().zip(&certificate.weights) {
             let [if_closed, if_open] = certificate.either_way(weight);
-            if self.prunes(if_open, cutoff) {
+            if self.record.prunes(if_open) {
                 (node.fixes[site], closed) = (Fix::Closed, closed + 1);
-            } else if self.prunes(if_closed, cutoff) {
+            } else if self.record.prunes(if_closed) {
                 (node.fixes[site], opened) = (Fix::Open, opened + 1);
             }
         }
@@ -244,7 +202,7 @@ impl<'a> Search<'a> {
     }
 
     /// Opens a site in `node`, and leaves the node with that site closed waiting.
-    fn branch(&mut self, node: &mut Node, value: f64, pseudocosts: &Pseudocosts) {
+    fn branch(&mut self, node: &mut Node, value: f64) {
         let x = &node.bundle.centre;
         let alone = self.relaxations[node.level].as_ref().map_or(&[][..], Relaxation::alone);
         let ways = |at: usize| {
@@ -252,12 +210,12 @@ impl<'a> Search<'a> {
                 site: node.free[at],
                 opened,
                 x: x[at],
-                alone: alone[at],
+                scale: alone[at],
                 value,
             })
         };
         let candidates = (0..x.len()).rev().filter(|&at| node.fixes[node.free[at]] == Fix::Free);
-        let scored = candidates.map(|at| (pseudocosts.score(&ways(at)), at));
+        let scored = candidates.map(|at| (self.pseudocosts.score(&ways(at)), at));
         let Some((_, at)) = scored.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
         let ways = ways(at).map(Some);
         let kind = self.representatives[node.free[at]];

@@ -1,7 +1,8 @@
 //! Lifted cuts on a small dense market, for searches that need a cut every few microseconds.
 //!
 //! A cut is placed first, and then asked for the weights of any sites. So a search can iterate on
-//! the few sites that matter, and look at the rest once. Nothing here allocates or uses threads.
+//! the few sites that matter, and look at the rest once. It uses no threads, and its buffers grow
+//! only when a node needs more rows than any before it.
 
 use super::threshold::{Terms, deepest, lifted_weight, tangent_weight, tangents};
 use super::tile_envelopes::TileEnvelopes;

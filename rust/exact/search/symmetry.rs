@@ -2,7 +2,17 @@
 
 use crate::kernels::PlanState;
 use crate::model::Market;
-use crate::rules::{Fix, Rules, sites_with};
+use crate::problem::{Fix, Rules, sites_with};
+
+/// Whether two sites attract every zone alike and weigh the same in every row. Costs may differ.
+pub fn interchangeable(market: &Market, rules: &Rules, a: usize, b: usize) -> bool {
+    let same_column = |&number: &u32| {
+        let tile = &market.tiles()[number as usize];
+        let column = |site| tile.slot(site).map(|slot| tile.column(slot));
+        column(a) == column(b)
+    };
+    rules.rows_of(a) == rules.rows_of(b) && market.tiles_reached(&[a, b]).iter().all(same_column)
+}
 
 /// For each site, the earliest free site that is identical to it in the market and the rules.
 /// `coarse` is any merging of `market`; it finds the candidates cheaply.
@@ -12,13 +22,7 @@ pub fn representatives(market: &Market, coarse: &Market, rules: &Rules) -> Vec<u
         PlanState::new(coarse, &[]).gains(&free).into_iter().zip(free).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     let identical = |a: usize, b: usize| {
-        let same_column = |&number: &u32| {
-            let tile = &market.tiles()[number as usize];
-            tile.slot(a).map(|slot| tile.column(slot)) == tile.slot(b).map(|slot| tile.column(slot))
-        };
-        rules.rows_of(a) == rules.rows_of(b)
-            && rules.cost(&[a]) == rules.cost(&[b])
-            && market.tiles_reached(&[a, b]).iter().all(same_column)
+        rules.cost_of(a) == rules.cost_of(b) && interchangeable(market, rules, a, b)
     };
     let mut first: Vec<_> = (0..market.sites()).collect();
     for alike in ranked.chunk_by(|a, b| a.0 == b.0) {
