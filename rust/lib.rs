@@ -7,6 +7,7 @@ pub mod heuristics;
 pub mod kernels;
 pub mod model;
 pub mod piecewise;
+pub mod problem;
 #[cfg(feature = "python")]
 mod python;
 pub mod roads;

@@ -78,7 +78,7 @@ impl PyRules {
     /// Whether it can be proved within `seconds` that no plan meets the rules.
     fn is_infeasible(&self, py: Python<'_>, seconds: f64) -> PyResult<bool> {
         let control = Control::with_limit(seconds);
-        let plan = watched(py, (1, 0), &control, None, || exact::any_plan(&self.0, &control))?;
+        let plan = watched(py, (1, 0), &control, None, || exact::any_plan(&self.0, &control))??;
         if control.interrupted() {
             return Err(PyKeyboardInterrupt::new_err(()));
         }
