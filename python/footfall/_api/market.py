@@ -114,7 +114,7 @@ class Market(BaseMarket):
     def from_tables(
         cls,
         zones: "Sources",
-        sites: "Sources | Grid | Sequence[Source | Grid]",
+        sites: "Sources | Grid | Sequence[Source | Grid] | None" = None,
         competitors: "Sources | None" = None,
         *,
         stores: "Sources | None" = None,
@@ -158,7 +158,7 @@ class Market(BaseMarket):
                 "book.xlsx#name" picks a sheet, and likewise a layer.
             sites: `id` and coordinates; optionally `attractiveness`, `cost` (of opening),
                 `running_cost`, `group`, `status`. A `Grid` in place of a table generates
-                candidates over the zones.
+                candidates over the zones. It may be left out where there are `stores`.
             competitors: `id` and coordinates; optionally `attractiveness`.
             stores: More sites, whose status is "existing" unless they state another.
             costs: Travel costs, which give d in place of coordinates: `zone`, `site`, `cost`, or a

@@ -191,14 +191,17 @@ def systems_from_args(args: argparse.Namespace) -> dict[str, str] | None:
     return (shared | named) or None
 
 
-def _sites(args: argparse.Namespace) -> list[Any]:
+def _sites(args: argparse.Namespace) -> list[Any] | None:
     """The `sites` argument: the files, and the grid."""
     from .._model.grid import Grid
 
     if args.grid is None:
-        if not args.sites:
-            raise InputError("There are no candidates. Give --sites FILE, or --grid SPACING.")
-        return list(args.sites)
+        if not (args.sites or args.stores):
+            raise InputError(
+                "There are no candidates. Give --sites FILE or --grid SPACING, or only the open "
+                "stores with --stores FILE."
+            )
+        return list(args.sites) if args.sites else None
     numbers = [parse_number("--grid", text) for text in args.grid.split(",", 1)]
     return [*(args.sites or ()), Grid(*numbers)]
 
