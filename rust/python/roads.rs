@@ -11,7 +11,7 @@ use pyo3::types::{PyBytes, PyCFunction};
 use super::arrays::require;
 use super::threads::watched;
 use crate::control::Control;
-use crate::roads::{self, Fault, Job, Layer, Meter, Mode, Profile, Request};
+use crate::roads::{self, Fault, Job, Layer, Meter, Mode, Polygon, Profile, Request, Router};
 
 pyo3::create_exception!(footfall._core, RoadFault, PyValueError, "(kind, detail)");
 
@@ -20,6 +20,10 @@ const CELLS: usize = 1 << 30;
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 type Rows<'py> = (Array<'py, usize>, Array<'py, u32>, Array<'py, f64>);
+/// Each origin's part of the network or -1, and the ferries whose duration is not understood.
+type Doubts<'py> = (Array<'py, i64>, Vec<(i64, String)>);
+/// Polygons, each a list of rings.
+type Area<'py> = Vec<Vec<Bound<'py, PyArray2<f64>>>>;
 type Shapes<'py> = Vec<(&'static str, Vec<Bound<'py, PyArray2<f64>>>)>;
 /// A name, its longitude and latitude, and for a street its direction.
 type Labels = Vec<(String, f64, f64, Option<f64>)>;
@@ -69,6 +73,19 @@ fn mode(name: &str) -> PyResult<Mode> {
     }
 }
 
+fn profile_of((travel, speeds): (String, Vec<(String, f64)>)) -> PyResult<Profile> {
+    let mut profile = Profile::new(mode(&travel)?);
+    for (class, speed) in speeds {
+        require(speed >= 0.0 && profile.set_speed(&class, speed), "unusable speed")?;
+    }
+    Ok(profile)
+}
+
+fn line_array(py: Python<'_>, line: Vec<[f64; 2]>) -> PyResult<Bound<'_, PyArray2<f64>>> {
+    let rows = line.len();
+    PyArray1::from_vec(py, line.into_flattened()).reshape([rows, 2])
+}
+
 fn points(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<[f64; 2]>> {
     let array = array.as_array();
     let usable = array.ncols() == 2 && array.iter().all(|value| value.abs() <= 360.0);
@@ -82,8 +99,8 @@ fn road_speeds(travel: &str) -> PyResult<Vec<(&'static str, f64)>> {
     Ok(Profile::default_speeds(mode(travel)?).collect())
 }
 
-/// Compressed rows of minutes, and each point's metres from its road. `limits` holds the cutoff,
-/// the farthest that a point may be from a road, and the most pairs.
+/// Compressed rows of minutes, each point's metres from its road, and doubts. `limits` holds the
+/// cutoff, the farthest that a point may be from a road, and the most pairs.
 #[pyfunction]
 fn road_times<'py>(
     path: PathBuf,
@@ -93,13 +110,9 @@ fn road_times<'py>(
     limits: (f64, f64, usize),
     threads: usize,
     report: Py<PyAny>,
-) -> PyResult<(Rows<'py>, Array<'py, f64>)> {
+) -> PyResult<(Rows<'py>, Array<'py, f64>, Doubts<'py>)> {
     let py = origins.py();
-    let (travel, speeds) = profile;
-    let mut profile = Profile::new(mode(&travel)?);
-    for (class, speed) in speeds {
-        require(speed >= 0.0 && profile.set_speed(&class, speed), "unusable speed")?;
-    }
+    let profile = profile_of(profile)?;
     let (origins, destinations) = (&points(&origins)?, &points(&destinations)?);
     let (cutoff_minutes, snap_metres, most_pairs) = limits;
     require(cutoff_minutes >= 0.0 && snap_metres >= 0.0, "limits must be at least 0")?;
@@ -111,7 +124,68 @@ fn road_times<'py>(
         PyArray1::from_vec(py, table.columns),
         PyArray1::from_vec(py, table.minutes),
     );
-    Ok((rows, PyArray1::from_vec(py, table.snap_metres)))
+    let parts = table.parts.iter().map(|part| part.map_or(-1, i64::from));
+    let doubts = (PyArray1::from_iter(py, parts), table.unread_durations);
+    Ok((rows, PyArray1::from_vec(py, table.snap_metres), doubts))
+}
+
+/// See [`Router`].
+#[pyclass(name = "Router", module = "footfall._core", frozen)]
+struct PyRouter(Router);
+
+#[pymethods]
+impl PyRouter {
+    #[new]
+    fn new(
+        path: PathBuf,
+        profile: (String, Vec<(String, f64)>),
+        zones: PyReadonlyArray2<'_, f64>,
+        snap_metres: f64,
+        threads: usize,
+        report: Py<PyAny>,
+    ) -> PyResult<Self> {
+        require(snap_metres >= 0.0, "limits must be at least 0")?;
+        let (py, profile, zones) = (zones.py(), profile_of(profile)?, points(&zones)?);
+        run(py, threads, report, |job| Router::new(&path, &profile, &zones, snap_metres, job))
+            .map(Self)
+    }
+
+    fn zone_snap_metres<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+        PyArray1::from_slice(py, &self.0.zone_snap_metres)
+    }
+
+    fn minutes_to<'py>(
+        &self,
+        py: Python<'py>,
+        place: [f64; 2],
+        cutoff: f64,
+    ) -> PyResult<Option<Array<'py, f64>>> {
+        require(place.iter().all(|part| part.abs() <= 360.0) && cutoff >= 0.0, "unusable place")?;
+        // One search is too short to need progress or an interrupt.
+        let job = Job { control: &Control::default(), meter: &Meter::default() };
+        let minutes = py.detach(|| self.0.minutes_to(place, cutoff, job))?;
+        Ok(minutes.map(|minutes| PyArray1::from_vec(py, minutes)))
+    }
+
+    /// For each place, the area within each of the `bands` of minutes.
+    fn catchments<'py>(
+        &self,
+        places: PyReadonlyArray2<'py, f64>,
+        bands: Vec<f64>,
+        margin_metres: f64,
+        threads: usize,
+        report: Py<PyAny>,
+    ) -> PyResult<Vec<Vec<Area<'py>>>> {
+        let usable = bands.iter().chain([&margin_metres]).all(|&x| x > 0.0 && x.is_finite());
+        require(usable, "bands and margin must be above 0")?;
+        let (py, places) = (places.py(), points(&places)?);
+        let found = run(py, threads, report, |job| {
+            roads::catchments(&self.0, &places, &bands, margin_metres, job)
+        })?;
+        let rings = |polygon: Polygon| polygon.into_iter().map(|r| line_array(py, r)).collect();
+        let area = |polygons: Vec<Polygon>| polygons.into_iter().map(rings).collect();
+        found.into_iter().map(|areas| areas.into_iter().map(area).collect()).collect()
+    }
 }
 
 /// Some zones' lines of a costs table. `starts` has an entry for each of them, and one more.
@@ -150,10 +224,6 @@ fn road_basemap(
 ) -> PyResult<(Shapes<'_>, Names)> {
     require(bounds.iter().all(|side| side.is_finite()), "bounds must be finite")?;
     let map = run(py, 0, report, |job| roads::basemap(&path, bounds, most_points, job))?;
-    let array = |line: Vec<[f64; 2]>| {
-        let rows = line.len();
-        PyArray1::from_vec(py, line.into_flattened()).reshape([rows, 2])
-    };
     let shapes = map.shapes.into_iter().map(|(layer, lines)| {
         let name = match layer {
             Layer::Coastline => "coastline",
@@ -163,7 +233,7 @@ fn road_basemap(
             Layer::Main => "main",
             Layer::Minor => "minor",
         };
-        Ok((name, lines.into_iter().map(array).collect::<PyResult<_>>()?))
+        Ok((name, lines.into_iter().map(|line| line_array(py, line)).collect::<PyResult<_>>()?))
     });
     let places = map.places.into_iter();
     let names = places.map(|place| (place.name, place.kind, place.location[0], place.location[1]));
@@ -187,6 +257,7 @@ fn road_labels(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(road_labels, module)?)?;
+    module.add_class::<PyRouter>()?;
     module.add("RoadFault", module.py().get_type::<RoadFault>())?;
     module.add_function(wrap_pyfunction!(road_speeds, module)?)?;
     module.add_function(wrap_pyfunction!(cost_rows, module)?)?;

@@ -6,7 +6,7 @@ use osmpbf::{RelMemberType, Relation, Way};
 
 use super::geometry::Location;
 use super::pbf::{Collector, members};
-use super::profile::{Mode, Obstacle, Profile, Road};
+use super::profile::{Obstacle, Profile, Road, class_of};
 use super::tags::Tags;
 
 pub struct RoadWay {
@@ -32,11 +32,14 @@ pub struct Extract<'a> {
     pub node_ids: Vec<i64>,
     pub obstacles: Vec<(i64, Obstacle)>,
     pub restrictions: Vec<Restriction>,
+    /// The usable ferries whose `duration` is not understood: the way's id, and that value.
+    pub unread_durations: Vec<(i64, String)>,
 }
 
 impl<'a> Extract<'a> {
     pub fn new(profile: &'a Profile) -> Self {
-        Self { profile, ways: vec![], node_ids: vec![], obstacles: vec![], restrictions: vec![] }
+        let (ways, node_ids, obstacles, restrictions, unread_durations) = Default::default();
+        Self { profile, ways, node_ids, obstacles, restrictions, unread_durations }
     }
 }
 
@@ -47,6 +50,9 @@ impl Collector for Extract<'_> {
 
     fn way(&mut self, way: &Way, tags: &Tags) {
         if let Some(road) = self.profile.road(tags) {
+            if road.duration.is_none() && tags.is_set("duration") && class_of(tags) == "ferry" {
+                self.unread_durations.push((way.id(), tags.get("duration").to_owned()));
+            }
             let start = self.node_ids.len();
             self.node_ids.extend(way.refs());
             self.ways.push(RoadWay { id: way.id(), road, nodes: start..self.node_ids.len() });
@@ -54,18 +60,9 @@ impl Collector for Extract<'_> {
     }
 
     fn relation(&mut self, relation: &Relation, tags: &Tags) {
-        let rule = match self.profile.mode {
-            Mode::Car => {
-                tags.first(&["restriction:motorcar", "restriction:motor_vehicle", "restriction"])
-            }
-            Mode::Bicycle => tags.first(&["restriction:bicycle", "restriction"]),
-            Mode::Foot => return,
-        };
+        let Some(rule) = self.profile.mode.turn_restriction(tags) else { return };
         let only = rule.starts_with("only_");
-        let binds = only || (rule.starts_with("no_") && !rule.ends_with("_on_red"));
-        let is_us = |mode: &str| self.profile.access_keys().contains(&mode.trim());
-        let exempt = tags.get("except").split(';').any(is_us);
-        if !binds || exempt || !matches!(tags.get("type"), "restriction" | "restriction:motorcar") {
+        if !only && (!rule.starts_with("no_") || rule.ends_with("_on_red")) {
             return;
         }
         if let [via] = members(relation, &RelMemberType::Node, "via")[..] {
@@ -87,5 +84,6 @@ impl Collector for Extract<'_> {
         self.node_ids.extend(later.node_ids);
         self.obstacles.extend(later.obstacles);
         self.restrictions.extend(later.restrictions);
+        self.unread_durations.extend(later.unread_durations);
     }
 }

@@ -17,6 +17,16 @@ pub fn ticks(seconds: f64) -> Ticks {
     ((TICKS_PER_MINUTE / 60.0 * seconds).round() as Ticks).min(1 << 30)
 }
 
+pub fn minutes(time: Ticks) -> f64 {
+    f64::from(time) / TICKS_PER_MINUTE
+}
+
+/// The longest time whose minutes, as they are reported, are within `limit`.
+pub fn cutoff(limit: f64) -> Ticks {
+    let time = (limit * TICKS_PER_MINUTE).round() as Ticks;
+    time - Ticks::from(minutes(time) > limit)
+}
+
 /// Items in numbered groups, end to end.
 pub struct Grouped<T> {
     starts: Vec<u32>,

@@ -5,12 +5,13 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::access::Access;
 use super::extract::{Extract, Restriction, RoadWay};
 use super::geometry::{Location, Point, curve_position, degrees, distance, heading, point};
 use super::graph::{Grouped, Ticks, ticks};
 use super::job::{Fault, Job};
 use super::pbf::Nodes;
-use super::profile::{Access, Obstacle};
+use super::profile::{Frontage, Obstacle};
 
 const ABSENT: u32 = u32::MAX;
 
@@ -27,8 +28,9 @@ pub struct Edge {
     pub delays: [u8; 2],
     /// The direction in which it leaves each of its ends.
     pub headings: [[f32; 3]; 2],
-    pub restricted: bool,
-    pub joinable: bool,
+    /// For each direction, whether it is closed to through traffic.
+    pub restricted: [bool; 2],
+    pub frontage: Frontage,
 }
 
 /// An edge in one direction.
@@ -108,6 +110,14 @@ impl Network {
     /// `None` where the direction is closed.
     pub fn time(&self, link: Link) -> Option<Ticks> {
         self.edges[link.edge()].times[link.side()]
+    }
+
+    pub fn is_restricted(&self, link: Link) -> bool {
+        self.edges[link.edge()].restricted[link.side()]
+    }
+
+    pub fn links(&self) -> impl Iterator<Item = Link> + use<> {
+        (0..self.edges.len()).flat_map(Link::both)
     }
 
     pub fn points(&self, part: Range<u32>) -> impl Iterator<Item = Point> {
@@ -196,7 +206,7 @@ impl<'a> Cutter<'a> {
             delays: [0; 2],
             headings: [heading(points[0], points[1]), heading(points[last], points[last - 1])],
             restricted: way.road.restricted,
-            joinable: way.road.joinable,
+            frontage: way.road.frontage,
         };
         self.attach(&mut edge, 0, nodes[0]);
         self.attach(&mut edge, 1, nodes[last]);
@@ -208,8 +218,8 @@ impl<'a> Cutter<'a> {
         self.vertices - 1
     }
 
-    /// Ends `edge` at `node`. At a barrier each edge gets a vertex of its own, and at a private
-    /// gate a restricted edge of no length leads on from there.
+    /// Ends `edge` at `node`. At a barrier each edge gets a vertex of its own, and an edge of
+    /// no length leads on from there for those who may pass.
     fn attach(&mut self, edge: &mut Edge, end: usize, node: u32) {
         if self.vertex_of[node as usize] == ABSENT {
             self.vertex_of[node as usize] = self.new_vertex();
@@ -221,20 +231,23 @@ impl<'a> Cutter<'a> {
         }
         let obstacle = self.obstacles[&node];
         edge.delays[1 - end] = obstacle.delays[1 - end];
-        if obstacle.access != Access::Public {
-            edge.ends[end] = self.new_vertex();
+        if obstacle.access == [Access::Public; 2] {
+            return;
         }
-        if obstacle.access == Access::Restricted {
+        edge.ends[end] = self.new_vertex();
+        // The new edge points away from the node, so at the end of `edge` it runs against the way.
+        let access = [obstacle.access[end], obstacle.access[1 - end]];
+        if access != [Access::Closed; 2] {
             self.edges.push(Edge {
                 way: edge.way,
                 ends: [shared, edge.ends[end]],
                 shape: 0..0,
                 metres: 0.0,
-                times: [Some(0); 2],
+                times: access.map(|access| (access != Access::Closed).then_some(0)),
                 delays: [0; 2],
                 headings: [edge.headings[end], edge.headings[end].map(|part| -part)],
-                restricted: true,
-                joinable: false,
+                restricted: access.map(Access::is_restricted),
+                frontage: Frontage::None,
             });
         }
     }

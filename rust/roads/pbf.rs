@@ -130,8 +130,9 @@ fn decode<C: Collector>(blob: &Blob, mut collector: C) -> Result<(Nodes, C), Fau
     let mut nodes = Vec::new();
     match blob.get_type() {
         BlobType::OsmHeader => check_features(blob)?,
-        // The format allows other blocks, but no writer makes them, and a spoilt name looks so.
-        BlobType::Unknown(_) => return Err(Fault::Damaged),
+        // The format lets a reader skip other blocks, but skipping data would lose roads.
+        BlobType::Unknown(name) if is_spoilt_data_name(name) => return Err(Fault::Damaged),
+        BlobType::Unknown(_) => {}
         BlobType::OsmData => {
             let block = blob.to_primitiveblock().map_err(|error| match error.kind() {
                 osmpbf::ErrorKind::Blob(osmpbf::BlobError::Empty) => other_compression(),
@@ -174,6 +175,13 @@ fn decode<C: Collector>(blob: &Blob, mut collector: C) -> Result<(Nodes, C), Fau
         }
     }
     Ok((Nodes(nodes), collector))
+}
+
+/// No checksum covers a block's name.
+fn is_spoilt_data_name(name: &str) -> bool {
+    let proper = "OSMData";
+    name.len() == proper.len()
+        && name.bytes().zip(proper.bytes()).filter(|(found, due)| found != due).count() <= 2
 }
 
 /// Writers mark an unknown location by a value out of range.

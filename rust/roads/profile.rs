@@ -1,7 +1,8 @@
-//! What the tags mean to a driver, a cyclist and a walker: who may pass, and how fast.
+//! Which ways a driver, a cyclist and a walker use by default, and how fast they go there.
 //!
 //! The speeds and delays are those of free-flowing traffic, and mostly OSRM's defaults.
 
+use super::access::{Access, Barrier, Mode, Ruling};
 use super::tags::{Tags, duration, speed_limit};
 
 /// Traffic averages this share of the posted limit between junctions.
@@ -10,7 +11,7 @@ const WALKING: f64 = 5.0;
 const CYCLING: f64 = 15.0;
 
 /// km/h by car, by bicycle and on foot. At 0, only a tag that names the mode opens the way.
-const SPEEDS: [(&str, [f64; 3]); 27] = [
+const SPEEDS: [(&str, [f64; 3]); 29] = [
     ("residential", [25.0, CYCLING, WALKING]),
     ("service", [15.0, CYCLING, WALKING]),
     ("footway", [0.0, WALKING, WALKING]),
@@ -34,6 +35,8 @@ const SPEEDS: [(&str, [f64; 3]); 27] = [
     ("busway", [0.0, 0.0, 0.0]),
     ("pedestrian", [0.0, WALKING, WALKING]),
     ("platform", [0.0, WALKING, WALKING]),
+    ("pier", [0.0, WALKING, WALKING]),
+    ("elevator", [0.0, WALKING, WALKING]),
     ("corridor", [0.0, 0.0, WALKING]),
     ("steps", [0.0, 2.0, WALKING]),
     ("ferry", [10.0, 10.0, 10.0]),
@@ -43,26 +46,6 @@ const SPEEDS: [(&str, [f64; 3]); 27] = [
 /// km/h on a way that is open only because a tag names the mode.
 const BY_PERMISSION: [f64; 3] = [10.0, CYCLING, WALKING];
 
-/// A way of travelling.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    /// A private car.
-    Car,
-    /// Ridden, and pushed along footways.
-    Bicycle,
-    /// Walking.
-    Foot,
-}
-
-/// Who may use a way or pass a node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Access {
-    Public,
-    /// Only at the start or the end of a trip.
-    Restricted,
-    Closed,
-}
-
 /// A usable way.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Road {
@@ -70,15 +53,28 @@ pub(super) struct Road {
     pub speeds: [f32; 2],
     /// The seconds for the whole way, which replace the speeds.
     pub duration: Option<f32>,
-    pub restricted: bool,
-    /// Whether a trip can start beside it.
-    pub joinable: bool,
+    /// For each direction, whether it is closed to through traffic.
+    pub restricted: [bool; 2],
+    pub frontage: Frontage,
+}
+
+/// What lies beside a way, and so whether a trip can start there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Frontage {
+    Street,
+    /// A path, a track or a service road, which are often mapped without their link to a street.
+    Path,
+    /// What lies beside it is mostly below it.
+    Bridge,
+    /// A motorway, a tunnel, a ferry or the like.
+    None,
 }
 
 /// A node that stops or slows.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Obstacle {
-    pub access: Access,
+    /// Along the way, and against it.
+    pub access: [Access; 2],
     /// Seconds lost on arriving along the way, and against it.
     pub delays: [u8; 2],
 }
@@ -111,144 +107,73 @@ impl Profile {
         self.chosen[class].unwrap_or(SPEEDS[class].1[self.mode as usize])
     }
 
-    /// The keys that grant or deny access, the most specific first.
-    pub(super) fn access_keys(&self) -> &'static [&'static str] {
-        match self.mode {
-            Mode::Car => &["motorcar", "motor_vehicle", "vehicle", "access"],
-            Mode::Bicycle => &["bicycle", "vehicle", "access"],
-            Mode::Foot => &["foot", "access"],
-        }
-    }
-
-    /// What the tags say, if anything, and whether they say it of this mode in particular.
-    fn access(&self, tags: &Tags) -> Option<(Access, bool)> {
-        self.access_keys().iter().find_map(|&key| {
-            let named = key != "access";
-            let one = |value: &str| match value.trim() {
-                "yes" | "designated" | "permissive" | "public" | "dismount" => Some(Access::Public),
-                // Signs against through traffic are meant for motor vehicles.
-                "destination" if !named && self.mode != Mode::Car => Some(Access::Public),
-                "private" | "customers" | "destination" | "delivery" | "permit" | "residents" => {
-                    Some(Access::Restricted)
-                }
-                "no" | "agricultural" | "forestry" | "emergency" | "military" | "psv" | "bus"
-                | "taxi" | "restricted" | "use_sidepath" => Some(Access::Closed),
-                _ => None,
-            };
-            let most_open = tags.get(key).split(';').filter_map(one).min_by_key(|&one| one as u8);
-            most_open.map(|access| (access, named))
-        })
-    }
-
     pub(super) fn road(&self, tags: &Tags) -> Option<Road> {
-        let ferry = matches!(tags.get("route"), "ferry" | "shuttle_train");
-        let name = if ferry { "ferry" } else { tags.get("highway") };
+        let name = class_of(tags);
         let class = class_number(name)?;
-        let said = self.access(tags);
-        let access = said.map_or(Access::Public, |said| said.0);
-        let invited = said.is_some_and(|said| said.1);
+        if tags.get("impassable") == "yes" || tags.get("smoothness") == "impassable" {
+            return None;
+        }
+        let ferry = name == "ferry";
         let motor_road = name.starts_with("motorway") || tags.get("motorroad") == "yes";
-        let not_meant = match self.mode {
-            Mode::Car if ferry => !tags.first(&["foot", "bicycle"]).is_empty(),
+        let meant_for_others = match self.mode {
+            Mode::Car if ferry => is_passenger_ferry(tags),
             Mode::Car => tags.get("area") == "yes" || tags.get("service") == "emergency_access",
             Mode::Bicycle | Mode::Foot => motor_road,
         };
-        let impassable = tags.get("impassable") == "yes" || tags.get("smoothness") == "impassable";
-        if access == Access::Closed || impassable || (not_meant && !invited) {
-            return None;
-        }
-        let mut speeds = self.chosen[class]
-            .map_or_else(|| self.usual_speeds(class, invited, tags), |speed| [speed; 2]);
-        for (speed, open) in speeds.iter_mut().zip(self.directions(name, tags)) {
-            *speed = if open { *speed } else { 0.0 };
-        }
+        // `access=yes` puts no car on a footway, but tracks and ferries are made for vehicles.
+        let takes_all = ferry || name == "track";
+        let invites = |ruling: Ruling<Access>| {
+            ruling.names_mode || (takes_all && ruling.value <= Access::Destination)
+        };
+        let rulings = self.mode.access(tags);
+        let access = rulings.map(|ruling| ruling.map_or(Access::Public, |ruling| ruling.value));
+        let directions = self.mode.directions(tags, rulings);
+        let speeds = [0, 1].map(|side| {
+            let invited = rulings[side].is_some_and(invites);
+            if !directions[side] || access[side] == Access::Closed || (meant_for_others && !invited)
+            {
+                return 0.0;
+            }
+            self.chosen[class].unwrap_or_else(|| self.usual_speed(class, side, invited, tags))
+        });
         (speeds != [0.0; 2]).then(|| Road {
             speeds: speeds.map(|speed| speed as f32),
-            duration: duration(tags.get("duration")).filter(|_| ferry).map(|time| time as f32),
-            restricted: access == Access::Restricted,
-            joinable: !(ferry || motor_road || tags.is_set("tunnel")),
+            duration: ferry.then(|| duration(tags.get("duration"))).flatten().map(|s| s as f32),
+            restricted: access.map(Access::is_restricted),
+            frontage: if motor_road { Frontage::None } else { frontage(class, tags) },
         })
     }
 
-    fn usual_speeds(&self, class: usize, invited: bool, tags: &Tags) -> [f64; 2] {
+    fn usual_speed(&self, class: usize, side: usize, invited: bool, tags: &Tags) -> f64 {
         let (name, by_mode) = SPEEDS[class];
         let mut speed = by_mode[self.mode as usize];
         if invited && speed <= WALKING && name != "steps" {
             speed = BY_PERMISSION[self.mode as usize];
         }
         if speed == 0.0 || name == "ferry" {
-            return [speed; 2];
+            return speed;
         }
         let [by_car, by_bicycle] = surface_limits(tags.get("surface"));
         match self.mode {
-            Mode::Car => ["maxspeed:forward", "maxspeed:backward"].map(|one_way| {
+            Mode::Car => {
+                let one_way = ["maxspeed:forward", "maxspeed:backward"][side];
                 let keys = [one_way, "maxspeed", "maxspeed:type", "source:maxspeed"];
                 let limit = keys.iter().find_map(|key| speed_limit(tags.get(key)));
                 limit.map_or(speed, |limit| SHARE_OF_LIMIT * limit).min(by_car)
-            }),
-            Mode::Bicycle if tags.get("bicycle") == "dismount" => [speed.min(WALKING); 2],
-            Mode::Bicycle => [speed.min(by_bicycle); 2],
-            Mode::Foot => [speed; 2],
-        }
-    }
-
-    /// Whether one may go along the way, and against it.
-    fn directions(&self, class: &str, tags: &Tags) -> [bool; 2] {
-        let lanes = ["cycleway", "cycleway:left", "cycleway:right"];
-        let contraflow = || lanes.iter().any(|key| tags.get(key).starts_with("opposite"));
-        let rule = match self.mode {
-            Mode::Car => tags.first(&["oneway:motorcar", "oneway:motor_vehicle", "oneway"]),
-            Mode::Bicycle if contraflow() => "no",
-            Mode::Bicycle => tags.first(&["oneway:bicycle", "oneway"]),
-            Mode::Foot => tags.get("oneway:foot"),
-        };
-        let implied =
-            class == "motorway" || matches!(tags.get("junction"), "roundabout" | "circular");
-        match rule {
-            "yes" | "true" | "1" => [true, false],
-            "-1" | "reverse" => [false, true],
-            // Its direction depends on the hour.
-            "reversible" => [false, false],
-            "no" | "false" | "0" => [true, true],
-            _ => [true, !implied || self.mode == Mode::Foot],
+            }
+            Mode::Bicycle if tags.get("bicycle") == "dismount" => speed.min(WALKING),
+            Mode::Bicycle => speed.min(by_bicycle),
+            Mode::Foot => speed,
         }
     }
 
     pub(super) fn obstacle(&self, tags: &Tags) -> Option<Obstacle> {
-        let (barrier, sign) = (tags.get("barrier"), tags.get("highway"));
-        let gate = barrier.ends_with("gate") && barrier != "kissing_gate";
-        let stops = match barrier {
-            "wall" | "fence" | "hedge" => true,
-            "bollard"
-            | "block"
-            | "chain"
-            | "cycle_barrier"
-            | "motorcycle_barrier"
-            | "stile"
-            | "turnstile"
-            | "full-height_turnstile"
-            | "kissing_gate"
-            | "jersey_barrier"
-            | "bus_trap"
-            | "sump_buster"
-            | "log"
-            | "debris"
-            | "planter"
-            | "rope"
-            | "yes" => self.mode == Mode::Car,
-            _ => false,
-        };
-        // On a crossing, the access tags speak of those who cross the road.
-        let said = if barrier.is_empty() { None } else { self.access(tags) };
-        let access = match said {
-            // A bollard that is tagged private is still in the way of a car.
-            Some((Access::Restricted, false)) | None if stops => Access::Closed,
-            Some((access, _)) => access,
-            None => Access::Public,
-        };
-        let delay = match sign {
+        // Access tags on a node that is no barrier speak of those who cross the road there.
+        let barrier = Barrier::of(tags);
+        let access = barrier.map_or([Access::Public; 2], |kind| self.mode.passage(kind, tags));
+        let delay = match tags.get("highway") {
             _ if self.mode == Mode::Foot => 0,
-            _ if gate => 10,
+            _ if barrier == Some(Barrier::Gate) => 10,
             "traffic_signals" | "stop" => 2,
             "give_way" => 1,
             _ => 0,
@@ -258,7 +183,44 @@ impl Profile {
             "backward" => [0, delay],
             _ => [delay; 2],
         };
-        (access != Access::Public || delay > 0).then_some(Obstacle { access, delays })
+        (access != [Access::Public; 2] || delay > 0).then_some(Obstacle { access, delays })
+    }
+}
+
+/// The name under which [`SPEEDS`] lists a way, if it does.
+pub(super) fn class_of<'a>(tags: &Tags<'a>) -> &'a str {
+    match tags.get("highway") {
+        _ if matches!(tags.get("route"), "ferry" | "shuttle_train") => "ferry",
+        "" if tags.get("man_made") == "pier" => "pier",
+        "" if [tags.get("railway"), tags.get("public_transport")].contains(&"platform") => {
+            "platform"
+        }
+        class => class,
+    }
+}
+
+/// Whether a ferry is tagged for walkers or bicycles alone. `ferry` gives the class of road that
+/// it stands in for.
+fn is_passenger_ferry(tags: &Tags) -> bool {
+    if let Some(class) = class_number(tags.get("ferry")) {
+        return SPEEDS[class].1[Mode::Car as usize] == 0.0;
+    }
+    let welcomes = |ruling: Ruling<Access>| ruling.names_mode && ruling.value != Access::Closed;
+    [Mode::Foot, Mode::Bicycle].iter().any(|mode| mode.access(tags)[0].is_some_and(welcomes))
+}
+
+fn frontage(class: usize, tags: &Tags) -> Frontage {
+    let (name, [by_car, ..]) = SPEEDS[class];
+    // A railway's platform is often below the ground or above it, with no tag that says so.
+    let is_station = name == "platform" && tags.get("highway").is_empty();
+    if matches!(name, "ferry" | "elevator") || is_station || tags.is_set("tunnel") {
+        Frontage::None
+    } else if tags.is_set("bridge") && tags.get("bridge") != "boardwalk" {
+        Frontage::Bridge
+    } else if by_car == 0.0 || name == "service" {
+        Frontage::Path
+    } else {
+        Frontage::Street
     }
 }
 

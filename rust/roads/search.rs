@@ -101,6 +101,21 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// One search that starts at several nodes, each at its own time. No search can follow it.
+    pub fn run_from(mut self, starts: &[(u32, Ticks)], job: Job) -> Result<Times, Fault> {
+        self.chunks.push(Chunk::default());
+        for &(node, time) in starts {
+            let (left, known) = (self.full.saturating_sub(time), self.places[node as usize]);
+            if left > self.labels::<1>(known as usize)[0] {
+                let place = if known == 0 { self.reach::<1>(node) } else { known as usize };
+                *self.labels(place) = [left];
+                self.queue(place, left);
+            }
+        }
+        Arch::new().dispatch(Spread::<1>(&mut self, job))?;
+        Ok(Times { full: self.full, places: self.places, chunks: self.chunks })
+    }
+
     fn run_in<const N: usize>(&mut self, sources: &[u32], job: Job) -> Result<Vec<Reached>, Fault> {
         self.chunks.clear();
         self.chunks.push(Chunk::default());
@@ -159,15 +174,38 @@ impl<'a> Search<'a> {
                 place = self.reach::<N>(arc.head);
             }
             *self.labels(place) = there;
-            let bucket = (self.full - most_left) >> self.shift;
-            if bucket < self.visits[place].bucket && arc.head as usize >= graph.terminals {
-                self.visits[place].bucket = bucket;
-                if self.buckets.len() <= bucket as usize {
-                    self.buckets.resize(bucket as usize + 1, Vec::new());
-                }
-                self.buckets[bucket as usize].push(place as u32);
+            if arc.head as usize >= graph.terminals {
+                self.queue(place, most_left);
             }
         }
+    }
+
+    /// Has a node scanned no later than at the time of the label `left`.
+    #[inline(always)]
+    fn queue(&mut self, place: usize, left: Ticks) {
+        let bucket = (self.full - left) >> self.shift;
+        if bucket < self.visits[place].bucket {
+            self.visits[place].bucket = bucket;
+            if self.buckets.len() <= bucket as usize {
+                self.buckets.resize(bucket as usize + 1, Vec::new());
+            }
+            self.buckets[bucket as usize].push(place as u32);
+        }
+    }
+}
+
+/// What [`Search::run_from`] found.
+pub struct Times {
+    full: Ticks,
+    places: Vec<u32>,
+    chunks: Vec<Chunk>,
+}
+
+impl Times {
+    /// `None` where the node is out of reach.
+    pub fn at(&self, node: u32) -> Option<Ticks> {
+        let place = self.places[node as usize] as usize;
+        (place > 0).then(|| self.full - self.chunks[place / LANES].0[place % LANES])
     }
 }
 

@@ -6,12 +6,16 @@ use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};
 
+use super::components::Connection;
 use super::geometry::{Point, distance, point, project};
 use super::network::Network;
+use super::profile::Frontage;
 
-/// A scrap is passed over for a connected road that is up to this much farther. Beyond that the
+/// A scrap or a bridge is passed over for a road that is up to this much farther. Beyond that a
 /// scrap is taken for an island's own road.
 const DETOUR_METRES: f64 = 500.0;
+/// The same for cut-off streets, which are more likely to be across water.
+const MINOR_DETOUR_METRES: f64 = 100.0;
 /// A point this near to a junction is at the junction, and can leave by any of its roads.
 const AT_VERTEX_METRES: f64 = 0.5;
 /// The index holds one box for up to this many segments of an edge.
@@ -33,11 +37,16 @@ pub struct Snap {
 type EdgeBox = GeomWithData<Rectangle<[f32; 3]>, (u32, u32)>;
 
 /// The joinable edges, by where they lie.
-pub struct EdgeIndex(RTree<EdgeBox>);
+pub struct EdgeIndex {
+    boxes: RTree<EdgeBox>,
+    connections: Vec<Connection>,
+}
 
 /// The nearest segment so far. Ties go to the first, whatever order the index offers them in.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 struct Nearest {
+    /// Its distance, plus the detour that is worth making to avoid such an edge.
+    score: f64,
     metres: f64,
     edge: u32,
     segment: u32,
@@ -45,8 +54,9 @@ struct Nearest {
 }
 
 impl EdgeIndex {
-    pub fn new(network: &Network) -> Self {
-        let joinable = network.edges.par_iter().enumerate().filter(|(_, edge)| edge.joinable);
+    pub fn new(network: &Network, connections: Vec<Connection>) -> Self {
+        let edges = network.edges.par_iter().enumerate();
+        let joinable = edges.filter(|(_, edge)| edge.frontage != Frontage::None);
         let boxes = joinable.flat_map_iter(|(number, edge)| {
             let starts = (edge.shape.start..edge.shape.end - 1).step_by(SEGMENTS_PER_BOX as usize);
             starts.map(move |start| {
@@ -60,44 +70,46 @@ impl EdgeIndex {
                 GeomWithData::new(Rectangle::from_corners(low, high), (number as u32, start))
             })
         });
-        Self(RTree::bulk_load(boxes.collect()))
+        Self { boxes: RTree::bulk_load(boxes.collect()), connections }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.size() == 0
+        self.boxes.size() == 0
     }
 
     /// `None` where no edge is within `reach` metres.
-    pub fn snap(
-        &self,
-        network: &Network,
-        scraps: &[bool],
-        place: [f64; 2],
-        reach: f64,
-    ) -> Option<Snap> {
+    pub fn snap(&self, network: &Network, place: [f64; 2], reach: f64) -> Option<Snap> {
         let target = point(place);
-        let none = Nearest { metres: f64::INFINITY, edge: 0, segment: 0, share: 0.0 };
-        let (mut connected, mut scrap) = (none, none);
-        let boxes = self.0.nearest_neighbor_iter_with_distance_2(target.map(|part| part as f32));
+        let mut best =
+            Nearest { score: f64::INFINITY, metres: 0.0, edge: 0, segment: 0, share: 0.0 };
+        let boxes =
+            self.boxes.nearest_neighbor_iter_with_distance_2(target.map(|part| part as f32));
         for (found, squared) in boxes {
-            let enough = reach.min(connected.metres).min(scrap.metres + DETOUR_METRES);
-            if f64::from(squared).sqrt() > enough {
+            if f64::from(squared).sqrt() > reach.min(best.score) {
                 break;
             }
             let (edge, start) = found.data;
-            let best = if scraps[edge as usize] { &mut scrap } else { &mut connected };
+            let detour = self.detour(network, edge as usize);
             let part = boxed(start, &network.edges[edge as usize].shape);
             for (segment, (from, to)) in (start..).zip(segments(network, part)) {
                 let (metres, share) = project(target, from, to);
-                let candidate = Nearest { metres, edge, segment, share };
-                if candidate < *best {
-                    *best = candidate;
+                let candidate = Nearest { score: metres + detour, metres, edge, segment, share };
+                if metres <= reach && candidate < best {
+                    best = candidate;
                 }
             }
         }
-        let is_near = connected.metres <= reach.min(scrap.metres + DETOUR_METRES);
-        let best = if is_near { connected } else { scrap };
-        (best.metres.is_finite() && best.metres <= reach).then(|| best.on_edge(network))
+        best.score.is_finite().then(|| best.on_edge(network))
+    }
+
+    fn detour(&self, network: &Network, edge: usize) -> f64 {
+        let is_bridge = network.edges[edge].frontage == Frontage::Bridge;
+        let cut_off = match self.connections[edge] {
+            Connection::Main => 0.0,
+            Connection::Minor => MINOR_DETOUR_METRES,
+            Connection::Scrap => DETOUR_METRES,
+        };
+        cut_off + if is_bridge { DETOUR_METRES } else { 0.0 }
     }
 }
 

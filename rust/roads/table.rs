@@ -5,21 +5,17 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
-use super::extract::Extract;
 use super::geometry::{curve_position, distance, point};
-use super::graph::{Graph, TICKS_PER_MINUTE, Ticks};
+use super::graph::{self, Graph};
 use super::job::{Fault, Job, Stage};
-use super::network::Network;
+use super::map::RoadMap;
 use super::profile::Profile;
 use super::search::{LANES, Reached, Search};
-use super::snap::{EdgeIndex, Snap};
-use super::{components, pbf, turns};
 
 /// Fewer threads search where their labels could together take more memory than this.
 const SEARCH_BYTES: usize = 1 << 31;
 /// Sources that are farther apart share so few routes that they are quicker searched apart.
 const BATCH_METRES: f64 = 3000.0;
-const BUILDING_STEPS: usize = 6;
 
 /// The trips to measure. Points are longitude and latitude.
 pub struct Request<'a> {
@@ -46,6 +42,10 @@ pub struct Table {
     pub minutes: Vec<f64>,
     /// From each origin and then each destination to its road; infinite where none is near.
     pub snap_metres: Vec<f64>,
+    /// Each origin's part of the network, within which there is a way there and back.
+    pub parts: Vec<Option<u32>>,
+    /// The ferries whose `duration` is not understood: the way's id, and that value.
+    pub unread_durations: Vec<(i64, String)>,
 }
 
 /// The quickest trips on the roads of the file at `path`.
@@ -58,17 +58,13 @@ pub fn travel_times(
     request: &Request,
     job: Job,
 ) -> Result<Table, Fault> {
-    let (nodes, extract) = pbf::read(path, job, || Extract::new(profile))?;
-    job.begin(Stage::Building, BUILDING_STEPS);
-    let mut network = Network::new(&nodes, extract, job)?;
-    drop(nodes);
-    let scraps = components::classify(&mut network);
-    job.advance(1)?;
+    let mut map = RoadMap::read(path, profile, job)?;
     let points = [request.origins, request.destinations].concat();
-    let snaps = snap_all(&network, &scraps, &points, request.snap_metres, job)?;
+    let snaps = map.snap_all(&points, request.snap_metres, job)?;
     let origins = request.origins.len();
-    let graph = turns::expand(&network, profile, snaps.split_at(origins).into(), job)?;
-    drop(network);
+    let parts = snaps[..origins].iter().map(|snap| map.parts[snap.as_ref()?.edge]).collect();
+    let unread_durations = std::mem::take(&mut map.unread_durations);
+    let graph = map.into_states().graph(snaps.split_at(origins).into(), job)?;
     job.advance(1)?;
 
     // One search serves all points at the other end, so searches start from the shorter list.
@@ -83,25 +79,15 @@ pub fn travel_times(
     rows.sort_unstable_by_key(|row| row.0);
 
     let snap_metres = snaps.iter().map(|snap| snap.map_or(f64::INFINITY, |snap| snap.metres));
-    Ok(collect(rows, origins, backward, snap_metres.collect()))
-}
-
-fn snap_all(
-    network: &Network,
-    scraps: &[bool],
-    points: &[[f64; 2]],
-    reach: f64,
-    job: Job,
-) -> Result<Vec<Option<Snap>>, Fault> {
-    let index = EdgeIndex::new(network);
-    if index.is_empty() {
-        return Err(Fault::NoRoads);
-    }
-    job.advance(1)?;
-    let snap = |&point| job.check().map(|()| index.snap(network, scraps, point, reach));
-    let snaps = points.par_iter().map(snap).collect();
-    job.advance(1)?;
-    snaps
+    let (starts, columns, minutes) = collect(rows, origins, backward);
+    Ok(Table {
+        starts,
+        columns,
+        minutes,
+        snap_metres: snap_metres.collect(),
+        parts,
+        unread_durations,
+    })
 }
 
 /// Cuts `sources`, in which neighbours follow each other, into the groups that share a search.
@@ -126,9 +112,7 @@ pub(super) fn search_all(
     job: Job,
 ) -> Result<Vec<Row>, Fault> {
     job.begin(Stage::Searching, batches.iter().map(|batch| batch.len()).sum());
-    let mut cutoff = (request.cutoff_minutes * TICKS_PER_MINUTE).round() as Ticks;
-    // A time is kept exactly if its minutes, as they are reported, are within the cutoff.
-    cutoff -= Ticks::from(f64::from(cutoff) / TICKS_PER_MINUTE > request.cutoff_minutes);
+    let cutoff = graph::cutoff(request.cutoff_minutes);
     let affordable = SEARCH_BYTES / (Search::NODE_BYTES * graph.arcs.len()).max(1);
     let workers = rayon::current_num_threads().min(affordable).max(1);
     let (next, pairs) = (AtomicUsize::new(0), AtomicUsize::new(0));
@@ -150,7 +134,7 @@ pub(super) fn search_all(
 }
 
 /// `rows` are in order, and are columns of the table if the searches ran `backward`.
-fn collect(rows: Vec<Row>, origins: usize, backward: bool, snap_metres: Vec<f64>) -> Table {
+fn collect(rows: Vec<Row>, origins: usize, backward: bool) -> (Vec<usize>, Vec<u32>, Vec<f64>) {
     let mut starts = vec![0; origins + 2];
     for (source, row) in &rows {
         if backward {
@@ -171,9 +155,9 @@ fn collect(rows: Vec<Row>, origins: usize, backward: bool, snap_metres: Vec<f64>
             let (origin, destination) = if backward { (end, source) } else { (source, end) };
             let next = &mut starts[origin as usize + 1];
             columns[*next] = destination - origins as u32;
-            minutes[*next] = f64::from(time) / TICKS_PER_MINUTE;
+            minutes[*next] = graph::minutes(time);
             *next += 1;
         }
     }
-    Table { starts, columns, minutes, snap_metres }
+    (starts, columns, minutes)
 }

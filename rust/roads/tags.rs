@@ -19,6 +19,10 @@ impl<'a> Tags<'a> {
         self.0.is_empty()
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.0.iter().copied()
+    }
+
     /// The value, or "" where the key is absent.
     pub fn get(&self, key: &str) -> &'a str {
         self.0.iter().find(|tag| tag.0 == key).map_or("", |tag| tag.1)
@@ -62,29 +66,50 @@ pub fn speed_limit(value: &str) -> Option<f64> {
     }
 }
 
-/// The seconds in `MM`, `HH:MM`, `HH:MM:SS` or ISO 8601's `PT1H30M`.
+/// The seconds in `MM`, `HH:MM`, `HH:MM:SS`, ISO 8601's `PT1H30M`, or words such as `1 h 30 min`.
+/// Of a list the first counts, and of a range such as `5-10 min` the longer.
 pub fn duration(value: &str) -> Option<f64> {
-    let number = |text: &str| text.trim().parse::<f64>().ok().filter(|&number| number >= 0.0);
-    let mut seconds = 0.0;
-    if let Some(period) = value.strip_prefix('P') {
-        let (days, mut time) = period.split_once('T').unwrap_or((period, ""));
-        if !days.is_empty() {
-            seconds += 86_400.0 * number(days.strip_suffix('D')?)?;
-        }
-        for (letter, unit) in [('H', 3600.0), ('M', 60.0), ('S', 1.0)] {
-            if let Some((count, rest)) = time.split_once(letter) {
-                seconds += unit * number(count)?;
-                time = rest;
-            }
-        }
-    } else {
-        let parts: Vec<f64> = value.split(':').map(number).collect::<Option<_>>()?;
-        seconds = match parts[..] {
-            [minutes] => 60.0 * minutes,
-            [hours, minutes] => 3600.0 * hours + 60.0 * minutes,
-            [hours, minutes, rest] => 3600.0 * hours + 60.0 * minutes + rest,
-            _ => return None,
+    let first = value.split(';').next()?.to_lowercase().replace(',', ".");
+    let text = match first.split_once(['-', '–']) {
+        Some((shorter, longer)) if !shorter.trim().is_empty() => longer,
+        Some(_) => return None,
+        None => &first,
+    };
+    // ISO 8601 marks the start with P and the time of day with T. Words such as `about` go too.
+    let mut rest = text.trim_start_matches(|c: char| !c.is_ascii_digit());
+    let is_in_number = |c: char| c.is_ascii_digit() || c == '.' || c == ':';
+    let (mut seconds, mut last_unit) = (0.0, None);
+    while !rest.is_empty() {
+        let (number, after) = rest.split_at(rest.find(|c| !is_in_number(c)).unwrap_or(rest.len()));
+        let word_end = after.find(|c: char| c.is_ascii_digit()).unwrap_or(after.len());
+        let word = after[..word_end].trim_matches([' ', '.']);
+        let parts: Vec<f64> = number.split(':').map(|n| n.parse().ok()).collect::<Option<_>>()?;
+        let unit = match word {
+            "" if parts.len() > 1 => 3600.0,
+            // A bare number is minutes, or the next smaller unit, as in `1h30`.
+            "" => last_unit.map_or(60.0, |unit: f64| unit / 60.0),
+            _ => unit_seconds(word)?,
         };
+        // `0:05 min` is as often five minutes as five seconds, and no crossing takes seconds.
+        let unit = if parts.len() > 1 && parts[0] == 0.0 { 3600.0 } else { unit };
+        if parts.len() > 3 {
+            return None;
+        }
+        seconds += unit * parts.iter().rev().fold(0.0, |smaller, part| part + smaller / 60.0);
+        (rest, last_unit) = (&after[word_end..], Some(unit));
     }
     (seconds > 0.0 && seconds.is_finite()).then_some(seconds)
+}
+
+fn unit_seconds(word: &str) -> Option<f64> {
+    let starts = |stems: &[&str]| stems.iter().any(|stem| word.starts_with(stem));
+    match word {
+        "d" | "dt" | "day" | "days" => Some(86_400.0),
+        _ if word == "h" || starts(&["hr", "hour", "hora", "heure", "std", "stund"]) => {
+            Some(3600.0)
+        }
+        _ if matches!(word, "m" | "mn" | "'") || starts(&["min"]) => Some(60.0),
+        _ if word == "s" || starts(&["sec", "sek"]) => Some(1.0),
+        _ => None,
+    }
 }

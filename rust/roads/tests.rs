@@ -109,8 +109,12 @@ fn durations_are_read() {
     for text in ["90", "1:30", "01:30:00", "PT1H30M", "PT90M", "PT5400S"] {
         assert_eq!(duration(text), Some(5400.0), "{text}");
     }
+    for text in ["90 min", "1h30", "1 hour 30 mins", "ca. 1,5 Std.", "1:30 h", "80-90 min", "90;60"]
+    {
+        assert_eq!(duration(text), Some(5400.0), "{text}");
+    }
     assert_eq!(duration("P1DT1H"), Some(90_000.0));
-    for text in ["", "0", "-5", "soon", "1:2:3:4", "P", "inf", "NaN"] {
+    for text in ["", "0", "-5", "soon", "1:2:3:4", "P", "5 km", "2 boats", "inf", "NaN"] {
         assert_eq!(duration(text), None, "{text}");
     }
 }

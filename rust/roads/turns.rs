@@ -3,13 +3,17 @@
 //! A node of that graph is the state of having reached the end of a link, so that a turn can cost
 //! time or be forbidden. Walkers turn freely, and all their links into a vertex share one state.
 //!
-//! A restricted link has two states: one before the trip has used any public road, and one after,
-//! from which no public road can be entered again. So such roads only start or end a trip.
+//! Restricted roads only start or end a trip. So a trip has two phases: in the first it may move
+//! only towards the main public roads, to links of no greater [`Depth`], and in the second only
+//! away from them. A link off the main roads has a state for each phase. A town whose only link is
+//! a restricted road is thus reached, but is never a short cut.
 
+use super::access::Mode;
+use super::components::Depth;
 use super::graph::{Arc, Graph, Grouped, Ticks, ticks};
 use super::job::{Fault, Job};
 use super::network::{Link, Network};
-use super::profile::{Mode, Profile};
+use super::profile::Profile;
 use super::snap::Snap;
 
 /// Slowing down for a right angle at a junction. A turn by θ takes this times 1 − cos θ.
@@ -19,96 +23,120 @@ const NO_STATE: u32 = u32::MAX;
 
 /// A point's place on one link.
 #[derive(Clone, Copy, Default)]
-struct Stop {
-    link: Link,
+pub struct Stop {
+    pub link: Link,
     /// From the link's start.
     offset: Ticks,
     /// Between the point and the road.
     off_road: Ticks,
 }
 
-struct States<'a> {
-    network: &'a Network,
-    profile: &'a Profile,
-    /// Each open link's state. A restricted link's second state follows its first.
+impl Stop {
+    /// The time to a stop further on along the same link, which passes no junction.
+    pub fn straight_to(self, end: Self) -> Option<Ticks> {
+        (self.link == end.link && self.offset <= end.offset)
+            .then(|| self.off_road + (end.offset - self.offset) + end.off_road)
+    }
+}
+
+/// A network with its states, which are numbered from 0.
+pub struct States {
+    pub network: Network,
+    profile: Profile,
+    depths: Vec<Depth>,
+    /// Each open link's state in the first phase. That of the second phase, if any, follows it.
     of_link: Vec<u32>,
     count: u32,
 }
 
-/// The graph whose first nodes are the `origins` and then the `destinations`.
-pub fn expand(
-    network: &Network,
-    profile: &Profile,
-    [origins, destinations]: [&[Option<Snap>]; 2],
-    job: Job,
-) -> Result<Graph, Fault> {
-    let terminals = origins.len() + destinations.len();
-    let states = States::new(network, profile, terminals as u32);
-    let mut arcs = Vec::new();
-    for link in (0..network.edges.len()).flat_map(Link::both) {
-        job.check()?;
-        let Some(time) = network.time(link) else { continue };
-        let first = states.of_link[link.0 as usize];
-        states.approaches(link, |from, turn, is_ending| {
-            arcs.push((from, Arc { head: first + u32::from(is_ending), time: time + turn }));
-        });
-    }
-
-    let mut departures = Vec::new();
-    for (origin, snap) in (0..).zip(origins) {
-        for stop in snap.iter().flat_map(|&snap| states.stops(snap)) {
-            let rest = network.time(stop.link).unwrap_or(0) - stop.offset;
-            let head = states.of_link[stop.link.0 as usize];
-            arcs.push((origin, Arc { head, time: stop.off_road + rest }));
-            departures.push((stop.link.0, (origin, stop)));
-        }
-    }
-    let departures = Grouped::new(states.of_link.len(), &departures.iter().copied());
-    for (head, snap) in (origins.len() as u32..).zip(destinations) {
-        job.check()?;
-        for stop in snap.iter().flat_map(|&snap| states.stops(snap)) {
-            let time = stop.offset + stop.off_road;
-            states.approaches(stop.link, |from, turn, _| {
-                arcs.push((from, Arc { head, time: time + turn }));
-            });
-            // An origin further back on the same link passes no junction.
-            for &(origin, start) in departures.of(stop.link.0) {
-                if start.offset <= stop.offset {
-                    arcs.push((origin, Arc { head, time: start.off_road + time - start.offset }));
-                }
-            }
-        }
-    }
-    Ok(Graph { arcs: Grouped::new(states.count as usize, &arcs.iter().copied()), terminals })
-}
-
-impl<'a> States<'a> {
-    fn new(network: &'a Network, profile: &'a Profile, mut count: u32) -> Self {
-        let mut of_link = vec![NO_STATE; 2 * network.edges.len()];
+impl States {
+    pub fn new(network: Network, profile: Profile, depths: Vec<Depth>) -> Self {
+        let (mut of_link, mut count) = (vec![NO_STATE; depths.len()], 0);
+        let mut shared: Vec<(Depth, u32)> = Vec::new();
         for vertex in 0..network.leaving.len() as u32 {
-            let mut shared = [NO_STATE; 2];
+            shared.clear();
             let arriving = network.leaving.of(vertex).iter().map(|link| link.reversed());
             for link in arriving.filter(|&link| network.time(link).is_some()) {
-                let restricted = network.edges[link.edge()].restricted;
-                let state = &mut shared[usize::from(restricted)];
-                if *state == NO_STATE || profile.mode != Mode::Foot {
-                    *state = count;
-                    count += 1 + u32::from(restricted);
+                let depth = depths[link.0 as usize];
+                if let Some(&(_, state)) = shared.iter().find(|known| known.0 == depth) {
+                    of_link[link.0 as usize] = state;
+                    continue;
                 }
-                of_link[link.0 as usize] = *state;
+                if profile.mode == Mode::Foot {
+                    shared.push((depth, count));
+                }
+                of_link[link.0 as usize] = count;
+                count += 1 + u32::from(depth != Depth::default());
             }
         }
-        Self { network, profile, of_link, count }
+        Self { network, profile, depths, of_link, count }
     }
 
-    fn is_restricted(&self, link: Link) -> bool {
-        self.network.edges[link.edge()].restricted
+    /// The graph whose nodes are the `origins`, the `destinations` and then the states.
+    pub fn graph(
+        &self,
+        [origins, destinations]: [&[Option<Snap>]; 2],
+        job: Job,
+    ) -> Result<Graph, Fault> {
+        let terminals = origins.len() + destinations.len();
+        let node = |state: u32| terminals as u32 + state;
+        let mut arcs = Vec::new();
+        for link in self.network.links() {
+            job.check()?;
+            let Some(time) = self.network.time(link) else { continue };
+            let first = node(self.of_link[link.0 as usize]);
+            self.approaches(link, |from, turn, is_ending| {
+                arcs.push((
+                    node(from),
+                    Arc { head: first + u32::from(is_ending), time: time + turn },
+                ));
+            });
+        }
+
+        let mut departures = Vec::new();
+        for (origin, snap) in (0..).zip(origins) {
+            for stop in snap.iter().flat_map(|&snap| self.stops(snap)) {
+                let (state, time) = self.departure(stop);
+                arcs.push((origin, Arc { head: node(state), time }));
+                departures.push((stop.link.0, (origin, stop)));
+            }
+        }
+        let departures = Grouped::new(self.of_link.len(), &departures.iter().copied());
+        for (head, snap) in (origins.len() as u32..).zip(destinations) {
+            job.check()?;
+            for stop in snap.iter().flat_map(|&snap| self.stops(snap)) {
+                self.arrivals(stop, |from, time| arcs.push((node(from), Arc { head, time })));
+                for &(origin, start) in departures.of(stop.link.0) {
+                    arcs.extend(start.straight_to(stop).map(|time| (origin, Arc { head, time })));
+                }
+            }
+        }
+        Ok(Graph {
+            arcs: Grouped::new(node(self.count) as usize, &arcs.iter().copied()),
+            terminals,
+        })
+    }
+
+    /// The state at the end of `link` of a trip that starts on it; `None` where it is closed.
+    pub fn first_state(&self, link: Link) -> Option<u32> {
+        Some(self.of_link[link.0 as usize]).filter(|&state| state != NO_STATE)
+    }
+
+    /// The first state of a trip that starts at `stop`, and the time to it.
+    pub fn departure(&self, stop: Stop) -> (u32, Ticks) {
+        let rest = self.network.time(stop.link).unwrap_or(0) - stop.offset;
+        (self.of_link[stop.link.0 as usize], stop.off_road + rest)
+    }
+
+    /// Shows each last state of a trip that ends at `stop`, with the time from it.
+    pub fn arrivals(&self, stop: Stop, mut visit: impl FnMut(u32, Ticks)) {
+        self.approaches(stop.link, |from, turn, _| visit(from, turn + stop.offset + stop.off_road));
     }
 
     /// Shows each state from which `link` can be entered, with the time for the turn, and whether
-    /// the trip must then end without another public road.
+    /// the trip is then in its second phase.
     fn approaches(&self, link: Link, mut visit: impl FnMut(u32, Ticks, bool)) {
-        let mut last = NO_STATE;
+        let (mut last, next) = (NO_STATE, self.depths[link.0 as usize]);
         for other in self.network.leaving.of(self.network.tail(link)) {
             let from = other.reversed();
             let state = self.of_link[from.0 as usize];
@@ -117,9 +145,10 @@ impl<'a> States<'a> {
             }
             last = state;
             let Some(turn) = self.turn(from, link) else { continue };
-            let restricted = [from, link].map(|link| self.is_restricted(link));
-            visit(state, turn, restricted == [false, true]);
-            if restricted == [true, true] {
+            let depth = self.depths[from.0 as usize];
+            visit(state, turn, next.leaving > depth.leaving);
+            let main = Depth::default();
+            if depth != main && next != main && next.arriving >= depth.arriving {
                 visit(state + 1, turn, true);
             }
         }
@@ -133,7 +162,7 @@ impl<'a> States<'a> {
         if self.is_forbidden(from, to) {
             return None;
         }
-        let network = self.network;
+        let network = &self.network;
         let exits = network.leaving.of(network.tail(to));
         let arrival = &network.edges[from.edge()];
         let mut seconds = f32::from(arrival.delays[from.side()]);
@@ -141,7 +170,7 @@ impl<'a> States<'a> {
             let leads_on = |&exit: &Link| {
                 exit != to
                     && network.time(exit).is_some()
-                    && (arrival.restricted || !self.is_restricted(exit))
+                    && (network.is_restricted(from) || !network.is_restricted(exit))
                     && !self.is_forbidden(from, exit)
             };
             if exits.iter().any(leads_on) {
@@ -158,7 +187,7 @@ impl<'a> States<'a> {
     }
 
     fn is_forbidden(&self, from: Link, to: Link) -> bool {
-        let network = self.network;
+        let network = &self.network;
         let Some(rules) = network.restrictions.get(&network.tail(to)) else { return false };
         let way = |link: Link| network.edges[link.edge()].way;
         let mut binding = rules.iter().filter(|rule| rule.from == way(from));
@@ -178,15 +207,17 @@ impl<'a> States<'a> {
     }
 
     /// The open links that a point lies on: those of its edge, or of its junction.
-    fn stops(&self, snap: Snap) -> Vec<Stop> {
-        let network = self.network;
+    pub fn stops(&self, snap: Snap) -> Vec<Stop> {
+        let network = &self.network;
         let mut places = Vec::new();
         if snap.share == 0.0 || snap.share == 1.0 {
             let links = network.leaving.of(network.edges[snap.edge].ends[snap.share as usize]);
+            places.extend(links.iter().flat_map(|&link| [(link, 0.0), (link.reversed(), 1.0)]));
             // A public junction is on no private road, which would otherwise be a short cut.
-            let all_restricted = links.iter().all(|&link| self.is_restricted(link));
-            for &link in links.iter().filter(|&&link| all_restricted || !self.is_restricted(link)) {
-                places.extend([(link, 0.0), (link.reversed(), 1.0)]);
+            let is_public =
+                |link: Link| network.time(link).is_some() && !network.is_restricted(link);
+            if places.iter().any(|place| is_public(place.0)) {
+                places.retain(|place| is_public(place.0));
             }
         } else {
             places.extend(Link::both(snap.edge).into_iter().zip([snap.share, 1.0 - snap.share]));

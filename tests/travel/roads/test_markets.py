@@ -77,12 +77,34 @@ def test_points_without_trips_are_named(osm, tables):
     assert market.evaluate(["a"]).objective == pytest.approx(captured(0, 0.5), rel=1e-4)
 
 
+def test_zones_in_separate_parts_are_named(osm, tables):
+    zones, sites, rivals = tables
+    osm.street((5000, 0), (7000, 0))
+    zones = pd.concat([zones, osm.places(isle=(5000, 0), rock=(5500, 0)).assign(demand=[50, 0])])
+    rivals = pd.concat([rivals, osm.places(quay=(6000, 0))])
+    with pytest.warns(
+        ff.InputWarning, match="No route by car links the main part with zone 'isle'"
+    ):
+        market = ff.Market.from_tables(zones, sites, rivals, roads=osm.write(), beta=0.5)
+    (finding,) = market._data.origin.findings
+    assert (finding.kind, finding.ids, finding.demand_share) == ("separate_parts", ("isle",), 0.25)
+
+
+def test_a_ferry_whose_duration_is_not_understood_is_named(osm, tables):
+    osm.way((0, 0), (-3000, 0), route="ferry", duration="a while")
+    with pytest.warns(ff.InputWarning, match="not understood.*'a while', on way 2"):
+        ff.Market.from_tables(*tables, roads=osm.write(), beta=0.5)
+
+
 def test_an_island_with_a_site_and_no_competitor_needs_an_outside_utility(osm, tables):
     zones, sites, rivals = tables
     osm.street((5000, 0), (7000, 0))
     zones = pd.concat([zones, osm.places(isle=(5000, 0)).assign(demand=25)])
     sites = pd.concat([sites, osm.places(quay=(6000, 0))])
-    with pytest.raises(ff.InputError, match="'isle' reaches no competitor"):
+    with (
+        pytest.warns(ff.InputWarning, match="fall into parts"),
+        pytest.raises(ff.InputError, match="'isle' reaches no competitor"),
+    ):
         ff.Market.from_tables(zones, sites, rivals, roads=osm.write(), beta=0.5)
 
 
@@ -145,6 +167,14 @@ def test_no_changed_byte_gives_another_time(osm, tables):
         except ff.InputError:
             refused += 1
     assert refused > 0.9 * len(content)
+
+
+def test_a_block_of_an_unknown_type_is_skipped(osm, tables):
+    # The block's header has its type and its size, and the block holds three raw bytes.
+    header, block = b"\x0a\x07MyIndex\x18\x05", b"\x0a\x03abc"
+    osm.path.write_bytes(osm.path.read_bytes() + len(header).to_bytes(4) + header + block)
+    market = ff.Market.from_tables(*tables, roads=osm.path, beta=0.5)
+    assert market.evaluate(["a"]).objective == pytest.approx(captured(0, 0.5), rel=1e-4)
 
 
 def test_a_history_file_is_refused(osm, tables):

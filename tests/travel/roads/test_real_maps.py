@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from travel.roads.tiny_maps import dense
 
-from footfall._travel.roads import checked_roads
+from footfall._travel.roads import RoadRouter, checked_roads
 
 
 def minutes(path, travel, zones, places, cutoff=None, threads=1):
@@ -37,6 +37,17 @@ def test_a_time_depends_on_no_other_point_no_cutoff_and_no_thread(data, travel):
     cutoff = np.sort(whole, axis=None)[whole.size // 3]
     near = minutes(path, travel, zones, places, cutoff)
     assert (near == np.where(whole <= cutoff, whole, np.inf)).all()
+
+
+@pytest.mark.parametrize(("travel", "cutoff"), [("car", None), ("bicycle", 8), ("foot", 12)])
+def test_a_kept_router_gives_the_times_of_the_table(data, travel, cutoff):
+    roads = checked_roads(data / "roads" / "monaco.osm.pbf", travel, None, None, cutoff)
+    zones = np.random.default_rng(0).uniform((7.41, 43.727), (7.43, 43.745), (300, 2))
+    router, places = RoadRouter(roads, zones), zones[:60]
+    found = np.column_stack([router.minutes_to(place) for place in places])
+    assert np.isfinite(found).mean() > 0.1
+    assert (found == dense(roads.times(zones, places).minutes)).all()
+    assert router.minutes_to((7.6, 43.6)) is None
 
 
 def test_walks_on_a_random_map_agree_with_scipy(osm):

@@ -2,9 +2,11 @@
 
 from math import inf
 
+import numpy as np
 import pytest
 
 WEST, MIDDLE, EAST = (0, 0), (500, 0), (1000, 0)
+MODES = ("car", "bicycle", "foot")
 
 
 def about(seconds):
@@ -21,6 +23,26 @@ def about(seconds):
         ({"oneway": "yes"}, "bicycle", (144, inf)),
         ({"oneway": "yes", "oneway:bicycle": "no"}, "bicycle", (144, 144)),
         ({"oneway": "yes", "cycleway": "opposite_lane"}, "bicycle", (144, 144)),
+        ({"oneway": "yes", "cycleway:both": "opposite_track"}, "bicycle", (144, 144)),
+        ({"oneway": "yes", "cycleway:left:oneway": "-1"}, "bicycle", (144, 144)),
+        ({"oneway": "yes", "cycleway:left:oneway": "-1"}, "car", (60, inf)),
+        ({"oneway": "yes", "cycleway:right:oneway": "no"}, "bicycle", (144, 144)),
+        ({"oneway": "yes", "cycleway:right:oneway": "yes"}, "bicycle", (144, inf)),
+        ({"oneway": "-1", "cycleway:right:oneway": "yes"}, "bicycle", (144, 144)),
+        ({"oneway": "yes", "bicycle:backward": "yes"}, "bicycle", (144, 144)),
+        ({"oneway": "yes", "bicycle": "yes"}, "bicycle", (144, inf)),
+        ({"oneway": "yes", "oneway:motor_vehicle": "no"}, "car", (60, 60)),
+        ({"oneway": "alternating"}, "car", (60, 60)),
+        ({"oneway:vehicle": "yes"}, "bicycle", (144, inf)),
+        ({"oneway:motorcar": "yes"}, "bicycle", (144, 144)),
+        ({"motor_vehicle:backward": "no"}, "car", (60, inf)),
+        ({"motor_vehicle:backward": "no"}, "bicycle", (144, 144)),
+        ({"vehicle:forward": "no"}, "bicycle", (inf, 144)),
+        ({"vehicle:forward": "no", "motorcar": "yes"}, "car", (60, 60)),
+        ({"access": "no", "access:forward": "yes"}, "car", (60, inf)),
+        ({"access:motorcar:backward": "no"}, "car", (60, inf)),
+        ({"foot:backward": "no"}, "foot", (432, inf)),
+        ({"oneway:foot": "yes"}, "foot", (432, inf)),
         ({"oneway": "yes"}, "foot", (432, 432)),
         ({"maxspeed:backward": "22.5"}, "car", (60, 120)),
     ],
@@ -96,24 +118,96 @@ def test_a_turn_restriction_sends_a_car_on_to_turn_round(osm, rule, to):
 
 
 @pytest.mark.parametrize(
-    ("tags", "by_car"),
+    ("tags", "bound"),
     [
-        ({"barrier": "bollard"}, inf),
-        ({"barrier": "bollard", "access": "private"}, inf),
-        ({"barrier": "bollard", "motor_vehicle": "yes"}, 100),
-        ({"barrier": "gate"}, 110),
-        ({"barrier": "lift_gate"}, 110),
-        ({"barrier": "gate", "access": "no", "foot": "yes"}, inf),
-        ({"barrier": "toll_booth"}, 100),
+        ({"type": "restriction", "restriction": "no_left_turn"}, "car bicycle"),
+        ({"type": "restriction:motorcar", "restriction": "no_left_turn"}, "car"),
+        ({"type": "restriction:bicycle", "restriction": "no_left_turn"}, "bicycle"),
+        ({"type": "restriction:hgv", "restriction": "no_left_turn"}, ""),
+        ({"type": "restriction", "restriction:vehicle": "no_left_turn"}, "car bicycle"),
+        ({"type": "restriction", "restriction:motor_vehicle": "no_left_turn"}, "car"),
+        (
+            {"type": "restriction", "restriction": "no_left_turn", "except": "bus; motorcar"},
+            "bicycle",
+        ),
+        ({"type": "restriction", "restriction": "no_left_turn_on_red"}, ""),
     ],
 )
-def test_barriers(osm, tags, by_car):
+def test_a_turn_restriction_binds_the_modes_that_it_names(osm, tags, bound):
+    ways = crossing(osm)
+    osm.relation(
+        [("w", ways[0], "from"), ("n", osm.node(MIDDLE), "via"), ("w", ways[2], "to")], **tags
+    )
+    for travel, direct in {"car": 104, "bicycle": 244, "foot": 720}.items():
+        assert (osm.seconds(WEST, (500, 500), travel) > direct + 1) == (travel in bound.split())
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ({"barrier": "toll_booth"}, (100, 240, 720)),
+        ({"barrier": "cattle_grid"}, (100, 240, 720)),
+        ({"barrier": "kerb", "kerb": "lowered"}, (100, 240, 720)),
+        ({"barrier": "gate"}, (110, 250, 720)),
+        ({"barrier": "lift_gate"}, (110, 250, 720)),
+        ({"barrier": "gate", "access": "no", "foot": "yes"}, (inf, inf, 720)),
+        ({"barrier": "bollard"}, (inf, 240, 720)),
+        ({"barrier": "bollard", "access": "private", "foot": "yes"}, (inf, 240, 720)),
+        ({"barrier": "bollard", "motor_vehicle": "yes"}, (100, 240, 720)),
+        ({"barrier": "kerb"}, (inf, 240, 720)),
+        ({"barrier": "guard_rail"}, (inf, 240, 720)),
+        ({"barrier": "wicket_gate"}, (inf, 240, 720)),
+        ({"barrier": "never_heard_of"}, (inf, 240, 720)),
+        ({"barrier": "stile"}, (inf, inf, 720)),
+        ({"barrier": "kissing_gate", "bicycle": "yes"}, (inf, 240, 720)),
+        ({"barrier": "city_wall"}, (inf, inf, inf)),
+        ({"highway": "crossing", "bicycle": "no"}, (100, 240, 720)),
+    ],
+)
+def test_barriers(osm, tags, expected):
     osm.street(WEST, MIDDLE, EAST)
     osm.node(MIDDLE, **tags)
-    assert osm.there_and_back(WEST, EAST) == about((by_car, by_car))
+    for travel, seconds in zip(MODES, expected, strict=True):
+        assert osm.table([WEST, EAST], [EAST, WEST], travel).diagonal() == about([seconds] * 2)
     assert osm.seconds(WEST, (400, 0)) == about(40)
-    if tags.get("access") != "private":
-        assert osm.seconds(WEST, EAST, "foot") == about(720)
+
+
+def test_a_barrier_that_is_open_in_one_direction(osm):
+    osm.street(WEST, MIDDLE, EAST)
+    osm.node(MIDDLE, barrier="lift_gate", **{"vehicle:backward": "no"})
+    assert osm.there_and_back((100, 0), (900, 0)) == about((90, inf))
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ({"man_made": "pier"}, (inf, 720, 720)),
+        ({"man_made": "pier", "motor_vehicle": "yes", "foot": "no"}, (360, 720, inf)),
+        ({"railway": "platform"}, (inf, 720, 720)),
+        ({"public_transport": "platform"}, (inf, 720, 720)),
+        ({"highway": "elevator"}, (inf, 720, 720)),
+        ({"highway": "track"}, (inf, 300, 720)),
+        ({"highway": "track", "access": "yes"}, (360, 300, 720)),
+        ({"highway": "track", "access": "permissive"}, (360, 300, 720)),
+        ({"highway": "track", "access": "destination"}, (360, 300, 720)),
+        ({"highway": "track", "access": "yes", "motor_vehicle": "forestry"}, (inf, 300, 720)),
+        ({"highway": "footway", "access": "yes"}, (inf, 720, 720)),
+        ({"route": "ferry"}, (360, 360, 360)),
+        ({"route": "ferry", "bicycle": "no"}, (360, inf, 360)),
+        ({"route": "ferry", "foot": "no"}, (360, 360, inf)),
+        ({"route": "ferry", "foot": "yes"}, (inf, 360, 360)),
+        ({"route": "ferry", "foot": "no", "bicycle": "yes"}, (inf, 360, inf)),
+        ({"route": "ferry", "foot": "yes", "motorcar": "yes"}, (360, 360, 360)),
+        ({"route": "ferry", "foot": "yes", "ferry": "primary"}, (360, 360, 360)),
+        ({"route": "ferry", "ferry": "footway"}, (inf, 360, 360)),
+        ({"route": "ferry", "vehicle": "no"}, (inf, inf, 360)),
+    ],
+)
+def test_who_may_use_a_way(osm, tags, expected):
+    osm.street((-2000, 0), WEST)
+    osm.way(WEST, EAST, **tags)
+    osm.street(EAST, (3000, 0))
+    assert [osm.seconds(WEST, EAST, travel) for travel in MODES] == about(expected)
 
 
 def with_detour(osm, **tags):
@@ -135,17 +229,59 @@ def test_a_restricted_road_only_starts_or_ends_a_trip(osm, access):
     assert osm.seconds((-200, 0), (1200, 0), "foot") == about(0.72 * on_foot)
 
 
-def test_a_private_gate_is_no_short_cut(osm):
+def test_a_road_that_is_restricted_in_one_direction(osm):
+    with_detour(osm, **{"motor_vehicle:backward": "destination"})
+    assert osm.there_and_back((-200, 0), (1200, 0)) == about((140, 340 + 8))
+    assert osm.seconds((1200, 0), (100, 0)) == about(110)
+
+
+@pytest.mark.parametrize(
+    ("tags", "on_foot"),
+    [
+        ({"access": "private"}, 3400),
+        ({"locked": "yes"}, 3400),
+        ({"locked": "yes", "foot": "yes"}, 1400),
+    ],
+)
+def test_a_private_or_locked_gate_is_no_short_cut(osm, tags, on_foot):
     with_detour(osm)
-    osm.node(MIDDLE, barrier="gate", access="private")
+    osm.node(MIDDLE, barrier="gate", **tags)
     assert osm.seconds((-200, 0), (1200, 0)) == about(340 + 8)
+    assert osm.seconds((-200, 0), (1200, 0), "foot") == about(0.72 * on_foot)
 
 
-def test_a_private_road_does_not_join_two_towns(osm):
-    osm.street((-2000, 0), WEST)
+@pytest.mark.parametrize(("travel", "pace"), [("car", 0.1), ("foot", 0.72)])
+def test_restricted_roads_that_are_the_only_links_join_towns(osm, travel, pace):
+    for west in (-2000, 1000, 4000):
+        osm.street((west, 0), (west + 2000, 0))
     osm.street(WEST, EAST, access="private")
-    osm.street(EAST, (3000, 0))
-    assert osm.seconds((-100, 0), (1100, 0)) == inf
+    osm.street((3000, 0), (4000, 0), access="customers")
+    along = np.array([-100, 500, 1100, 3500, 4100])
+    points = [(east, 0) for east in along]
+    assert osm.table(points, points, travel) == about(pace * abs(along[:, None] - along))
+
+
+def test_towns_that_are_joined_by_one_way_private_roads(osm):
+    osm.street((0, 0), (1000, 0), (3000, 0))
+    osm.street((3000, 0), (4000, 0), access="private", oneway="yes")
+    osm.street((4000, 0), (4000, 1000), (4000, 2000))
+    osm.street((4000, 2000), (3000, 3000), access="private", oneway="yes")
+    osm.street((3000, 3000), (2000, 3000), (1000, 3000))
+    osm.street((1000, 3000), (0, 0), access="private", oneway="yes")
+    corners = [(1000, 0), (4000, 1000), (2000, 3000)]
+    times = osm.table(corners, corners)
+    assert [times[0, 1], times[0, 2], times[1, 0]] == about([400, 741.42, 857.65])
+
+
+def test_a_town_behind_private_gates_is_no_short_cut_and_has_none(osm):
+    osm.street((-200, 0), WEST, (0, 3000), (1000, 3000), EAST, (1200, 0))
+    osm.street(WEST, (100, 0), access="private")
+    osm.street((100, 0), (200, 0), (200, -1000), (800, -1000), (800, 0), (900, 0))
+    osm.street((200, 0), (800, 0), access="private")
+    osm.street((900, 0), EAST, access="private")
+    assert osm.seconds((-100, 0), (1100, 0), "foot") == about(0.72 * 7200)
+    assert osm.seconds((150, 0), (850, 0), "foot") == about(0.72 * 2700)
+    assert osm.seconds((-100, 0), MIDDLE, "foot") == about(0.72 * 600)
 
 
 def test_streets_behind_a_private_gate_can_be_reached(osm):
@@ -168,7 +304,7 @@ def test_a_closed_road_is_open_to_the_mode_that_it_names(osm):
     assert osm.seconds(WEST, EAST, "bicycle") == about(240)
 
 
-@pytest.mark.parametrize("duration", ["00:20", "20", "PT20M"])
+@pytest.mark.parametrize("duration", ["00:20", "20", "PT20M", "20 min", "0h20"])
 def test_a_ferrys_duration_counts_once(osm, duration):
     osm.street((-1000, 0), WEST)
     osm.street((6000, 0), (7000, 0))
@@ -176,14 +312,6 @@ def test_a_ferrys_duration_counts_once(osm, duration):
     # A second line cuts the crossing into two edges.
     osm.way((2000, 0), (2000, 3000), route="ferry")
     assert osm.there_and_back((-1000, 0), (7000, 0)) == about((1400, 1400))
-
-
-def test_a_passenger_ferry_takes_no_car(osm):
-    osm.street((-1000, 0), WEST)
-    osm.street((6000, 0), (7000, 0))
-    osm.way(WEST, (6000, 0), route="ferry", foot="yes", duration="10")
-    assert osm.seconds(WEST, (6000, 0)) == inf
-    assert osm.seconds(WEST, (6000, 0), "foot") == about(600)
 
 
 def test_a_clipped_way_is_cut_at_its_absent_nodes(osm):

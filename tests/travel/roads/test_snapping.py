@@ -30,6 +30,7 @@ def test_a_point_joins_the_middle_of_an_edge_and_pays_for_the_way_there(osm):
         {"highway": "motorway_link"},
         {"highway": "trunk", "motorroad": "yes"},
         {"highway": "primary", "tunnel": "yes"},
+        {"highway": "primary", "bridge": "viaduct"},
         {"highway": "footway"},
         {"highway": "construction"},
         {"route": "ferry"},
@@ -43,6 +44,23 @@ def test_a_point_passes_over_a_way_that_no_car_trip_starts_on(osm, tags):
 def test_a_point_passes_over_a_scrap(osm):
     osm.street((950, 110), (1050, 110))
     assert osm.there_and_back((1000, 100), (1500, 0)) == about((74, 74))
+
+
+def test_a_point_on_a_long_bridge_with_no_other_road_near_joins_it(osm):
+    osm.street((0, 0), (0, 3000), bridge="yes")
+    assert osm.seconds((0, 1000), (100, 0)) == about(110)
+
+
+@pytest.mark.parametrize("kind", ["footway", "service"])
+def test_a_point_passes_over_paths_that_lead_nowhere_however_long(osm, kind):
+    osm.way((0, 310), (5000, 310), highway=kind)
+    assert osm.seconds((1000, 300), (1500, 0), "foot") == about(0.72 * 800)
+
+
+def test_a_point_leaves_cut_off_streets_only_for_a_road_close_by(osm):
+    osm.street((2000, 0), (9000, 0))
+    osm.street((1000, 60), (1000, 1500))
+    assert osm.table([(1000, 50), (1000, 300)], [(1500, 0)]).ravel() == about([12 + 50, inf])
 
 
 def test_a_point_passes_over_a_one_way_stub_that_nobody_can_leave(osm):

@@ -21,6 +21,7 @@ from .places import read_places
 
 _KINDS = ("zone", "site", "competitor")
 _COVER = "Check the coordinates, and that the extract covers them, or raise max_snap (--max-snap)."
+_CUT_OFF = "Look for an island, a barrier or the extract's edge"
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def road_travels(
     """To our sites and to the competitors. `ids` has those of the zones, and then of these two."""
     _check_geographic(places)
     found = roads.times(places.zones, np.concatenate([places.sites, places.competitors]))
-    _name_stranded(roads, found, ids, demand)
+    _report_doubts(roads, found, ids, demand)
     rows, sites, travels = found.minutes, len(places.sites), []
     for first, count in ((0, sites), (sites, len(places.competitors))):
         kept = np.flatnonzero((rows.columns >= first) & (rows.columns < first + count))
@@ -81,7 +82,7 @@ def travel_table(
             )
     place_ids, sites = list(points), len(groups[0])
     found = roads.times(places.zones, np.array(list(points.values())), threads)
-    _name_stranded(roads, found, [zone_ids, place_ids[:sites], place_ids[sites:]], None)
+    _report_doubts(roads, found, [zone_ids, place_ids[:sites], place_ids[sites:]], None)
     return TravelTable(zone_ids, place_ids, found.minutes, read.columns())
 
 
@@ -93,10 +94,10 @@ def _check_geographic(places: Places) -> None:
         )
 
 
-def _name_stranded(
+def _report_doubts(
     roads: Roads, found: RoadTimes, ids: Sequence[Sequence[str]], demand: Floats | None
 ) -> None:
-    """Report the zones, sites and competitors that have no trip at all."""
+    """Report the zones, sites and competitors that have no trip, and what may be the cause."""
     trips, ends = found.minutes, np.cumsum([len(group) for group in ids[:-1]])
     visited = np.zeros(trips.shape[1], bool)
     visited[trips.columns] = True
@@ -121,6 +122,25 @@ def _name_stranded(
     for side, (lost, unused) in enumerate(zip(far, idle, strict=True)):
         name("far_from_road", side, lost, f"Out of reach, being {distant}:", _COVER)
         way = "from any zone to" if side else "to any site or competitor from"
-        remedy = f"Look for an island, a barrier or the extract's edge{cutoff}."
         fault = f"No route {roads.manner}{within} leads {way}"
-        name("no_route", side, unused & ~lost, fault, remedy)
+        name("no_route", side, unused & ~lost, fault, f"{_CUT_OFF}{cutoff}.")
+    apart = _outside_main_part(found.zone_parts, demand) & ~idle[0]
+    fault = f"The roads fall into parts. No route {roads.manner} links the main part with"
+    name("separate_parts", 0, apart, fault, f"{_CUT_OFF}.")
+    if found.unread_durations:
+        ways, texts = zip(*found.unread_durations, strict=True)
+        report(
+            "ferry_duration",
+            f"In {roads.path.name}, the duration of a ferry is not understood, so its time comes "
+            f"from its length: {some(texts)}, on way {some(ways)}.",
+            "If the crossing matters, set its speed, as with --speed ferry=20.",
+        )
+
+
+def _outside_main_part(parts: NDArray[np.int64], demand: Floats | None) -> NDArray[np.bool_]:
+    """Whether each zone has demand, and lies in another part of the roads than most of it."""
+    weights = np.ones(len(parts)) if demand is None else demand
+    placed = (parts >= 0) & (weights > 0)
+    if not placed.any():
+        return np.asarray(placed)
+    return np.asarray(placed & (parts != np.bincount(parts[placed], weights[placed]).argmax()))

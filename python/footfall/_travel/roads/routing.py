@@ -1,7 +1,7 @@
 """Minutes by road from zones to places."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,6 +32,11 @@ class RoadTimes:
     """Zones × places. A pair with no route within the cutoff is left out."""
     snap_metres: Floats
     """From each zone, and then each place, to its road; inf where none is near."""
+    zone_parts: NDArray[np.int64]
+    """A number that zones share if routes lead both ways between them; -1 on a one-way stub, or
+    far from every road."""
+    unread_durations: Sequence[tuple[int, str]]
+    """The ferries whose `duration` is not understood: the way's id, and that value."""
 
 
 @dataclass(frozen=True)
@@ -56,16 +61,29 @@ class Roads:
         speeds = dict(self.speeds) or None
         return {"travel": self.travel, "speeds": speeds, "max_snap": self.snap_metres}
 
+    @property
+    def profile(self) -> tuple[str, list[tuple[str, float]]]:
+        """The mode and the speeds, as the core takes them."""
+        return self.travel, list(self.speeds.items())
+
+    def refusal(self, fault: RoadFault) -> InputError:
+        """The core's complaint about the roads, with a remedy."""
+        if fault.args[0] == "no roads":
+            return InputError(
+                f"{self.path} has no road on which a trip {self.manner} could start. "
+                "Give an extract with the ways tagged highway and with their nodes."
+            )
+        return refusal(self.path, fault)
+
     def times(self, zones: Floats, places: Floats, threads: int = 0) -> RoadTimes:
         """Search from (longitude, latitude) rows. Zero `threads` means every core."""
         room = limits.available_memory() / limits.SPARSE_PAIR_BYTES
         most_pairs = int(min(room, limits.MOST_STORED_PAIRS))
-        profile = self.travel, list(self.speeds.items())
         bounds = self.cutoff, self.snap_metres, most_pairs
         try:
             with reporting() as report:
-                (starts, columns, minutes), metres = road_times(
-                    self.path, profile, zones, places, bounds, threads, report
+                (starts, columns, minutes), metres, doubts = road_times(
+                    self.path, self.profile, zones, places, bounds, threads, report
                 )
         except RoadFault as fault:
             if fault.args[0] == "too many pairs":
@@ -73,15 +91,10 @@ class Roads:
                     f"More than {most_pairs:,} pairs of zone and place are in reach, which is all "
                     "that can be held here. Set or shorten cutoff (--cutoff), or use fewer sites."
                 ) from None
-            if fault.args[0] == "no roads":
-                raise InputError(
-                    f"{self.path} has no road on which a trip {self.manner} could start. "
-                    "Give an extract with the ways tagged highway and with their nodes."
-                ) from None
-            raise refusal(self.path, fault) from None
+            raise self.refusal(fault) from None
         shape = len(zones), len(places)
         rows = SparseUtility(starts.astype(np.int64), columns.view(np.int32), minutes, shape)
-        return RoadTimes(rows, metres)
+        return RoadTimes(rows, metres, *doubts)
 
 
 @dataclass(frozen=True)
