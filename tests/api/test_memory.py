@@ -90,3 +90,35 @@ def test_a_sparse_market_is_judged_by_what_the_core_would_store(monkeypatch):
     assert market(shared).evaluate([0]).captured_demand == 64
     with pytest.raises(ff.InputError, match=r"4,000 zones and 5,000 sites would take about 0\.0"):
         market(scattered)
+
+
+@pytest.mark.parametrize(
+    ("own_groups", "files"),
+    [
+        ("0::/", {"memory.max": 1000}),
+        (
+            "0::/slurm/job_7/step_0",
+            {"slurm/job_7/memory.max": 1000, "slurm/job_7/step_0/memory.max": "max"},
+        ),
+        (
+            "0::/user.slice/a:b.scope",
+            {"user.slice/memory.max": 5000, "user.slice/a:b.scope/memory.max": 1000},
+        ),
+        (
+            "5:cpu:/other\n4:blkio,memory:/job\n0::/",
+            {"memory/job/memory.limit_in_bytes": 1000, "memory/other/memory.limit_in_bytes": 10},
+        ),
+        # This container is told its group's name on the host, but sees that group as the root.
+        ("4:memory:/docker/1f", {"memory/memory.limit_in_bytes": 1000}),
+    ],
+)
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has control groups")
+def test_the_limit_of_a_control_group_counts(monkeypatch, tmp_path, own_groups, files):
+    (tmp_path / "own").write_text(own_groups + "\n")
+    monkeypatch.setattr(limits, "_OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr(limits, "_CGROUP_ROOT", tmp_path)
+    assert limits.available_memory() > 1000
+    for name, limit in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{limit}\n")
+    assert (limits._cgroup_limit(), limits.available_memory()) == (1000, 0)

@@ -4,7 +4,7 @@ import math
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from .errors import InputError
 
@@ -23,7 +23,8 @@ NEGLIGIBLE_BYTES = 2**23
 
 # The address space that a thread reserves for its stack and its own heap.
 _THREAD_BYTES = 70 * 2**20
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OWN_CGROUPS = Path("/proc/self/cgroup")
+_CGROUP_ROOT = Path("/sys/fs/cgroup")
 
 
 def available_memory() -> float:
@@ -35,9 +36,7 @@ def available_memory() -> float:
         machine, used = psutil.virtual_memory(), psutil.Process().memory_info()
         # macOS keeps little free, and makes room by compressing what other programs hold.
         amounts.append(machine.total - used.rss if psutil.MACOS else machine.available)
-        for container_limit in _CONTAINER_LIMITS:
-            with suppress(OSError, ValueError):
-                amounts.append(int(Path(container_limit).read_text()) - used.rss)
+        amounts.append(_cgroup_limit() - used.rss)
         if sys.platform == "linux":
             # ulimit -v and ulimit -d.
             for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
@@ -45,6 +44,26 @@ def available_memory() -> float:
                     room, threads = limit - taken, len(os.sched_getaffinity(0))
                     amounts.append(max(room - threads * _THREAD_BYTES, room / 2))
     return max(min(amounts), 0)
+
+
+def _cgroup_limit() -> float:
+    """The least limit on this process's control group and on the groups above it.
+
+    A container sees its limit at the root. SLURM and systemd set theirs further down.
+    """
+    groups = {"": "/", "memory": "/"}
+    with suppress(OSError, ValueError):
+        for line in _OWN_CGROUPS.read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            groups |= dict.fromkeys(controllers.split(","), group)
+    least = math.inf
+    # Version 2 names no controller, and version 1 has a tree for each.
+    for controller, name in (("", "memory.max"), ("memory", "memory.limit_in_bytes")):
+        own = PurePosixPath(groups[controller].lstrip("/"))
+        for level in (own, *own.parents):
+            with suppress(OSError, ValueError):
+                least = min(least, int((_CGROUP_ROOT / controller / level / name).read_text()))
+    return least
 
 
 def check_memory(what: str, needed: float, remedy: str) -> None:
