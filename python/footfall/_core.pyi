@@ -16,6 +16,7 @@ __all__ = [
     "BadUtility",
     "Market",
     "RoadFault",
+    "Router",
     "Rules",
     "Scope",
     "Trips",
@@ -146,7 +147,34 @@ def road_times(
     limits: tuple[float, float, int],
     threads: int,
     report: Callable[[int, float], None],
-) -> tuple[tuple[NDArray[np.uintp], NDArray[np.uint32], _Floats], _Floats]: ...
+) -> tuple[
+    tuple[NDArray[np.uintp], NDArray[np.uint32], _Floats],
+    _Floats,
+    tuple[NDArray[np.int64], list[tuple[int, str]]],
+]: ...
+
+@final
+class Router:
+    def __new__(
+        cls,
+        path: Path,
+        profile: tuple[str, list[tuple[str, float]]],
+        zones: _Floats,
+        snap_metres: float,
+        threads: int,
+        report: Callable[[int, float], None],
+    ) -> Router: ...
+    def zone_snap_metres(self) -> _Floats: ...
+    def minutes_to(self, place: Sequence[float], cutoff: float) -> _Floats | None: ...
+    def catchments(
+        self,
+        places: _Floats,
+        bands: Sequence[float],
+        margin_metres: float,
+        threads: int,
+        report: Callable[[int, float], None],
+    ) -> list[list[list[list[_Floats]]]]: ...
+
 def cost_rows(
     zones: Sequence[str],
     places: Sequence[str],

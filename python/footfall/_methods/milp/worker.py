@@ -80,8 +80,13 @@ def solve(program: dict[str, Any], settings: dict[str, Any]) -> tuple[str, float
         return "open", math.inf, solutions
     if status == ended.OPTIMAL:
         return "closed", -model.objective_value + (0 if relaxed else settings["gap"]), solutions
-    empty = status in (ended.INFEASIBLE, ended.INT_INFEASIBLE, ended.CUTOFF)
-    return "infeasible" if empty else "failed", math.inf, []
+    return _without_solution(status), math.inf, []
+
+
+def _without_solution(status: Any) -> str:
+    """Gurobi may only say "infeasible or unbounded", but our objectives are all bounded."""
+    empty = status.name in ("INFEASIBLE", "INT_INFEASIBLE", "CUTOFF", "INF_OR_UNBD")
+    return "infeasible" if empty else "failed"
 
 
 class _LinearProgram:
@@ -113,7 +118,7 @@ class _LinearProgram:
         if status == mip.OptimizationStatus.OPTIMAL:
             solution = [variable.x for variable in self.variables]
             return "closed", solution, [-(row.pi or 0.0) for row in model.constrs]
-        return "infeasible" if status == mip.OptimizationStatus.INFEASIBLE else "failed", [], []
+        return _without_solution(status), [], []
 
 
 def _serve() -> None:
