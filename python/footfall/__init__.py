@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ._model.grid import Grid
     from ._model.profit import Profit
     from ._model.proof import Status
+    from ._model.question import Question
     from ._model.runners_up import Replacement
 
 __all__ = [
@@ -53,6 +54,7 @@ __all__ = [
     "OnePer",
     "Profit",
     "Progress",
+    "Question",
     "Ratio",
     "Replacement",
     "Result",
@@ -91,6 +93,7 @@ _MODULES = {
     "._model.profit": ("Profit",),
     "._model.grid": ("Grid",),
     "._model.proof": ("Status",),
+    "._model.question": ("Question",),
     "._model.runners_up": ("Replacement",),
 }
 

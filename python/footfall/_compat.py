@@ -1,6 +1,6 @@
-"""Stand in for the modules that older pickles name. Each loads only when a pickle asks for it.
+"""Stand in for the modules that pickles of version 1 name. Each loads only when one asks for it.
 
-When a class that a release could pickle moves, its old module gets an entry here.
+When a class that such a pickle can hold moves, its old module gets an entry here.
 """
 
 import sys

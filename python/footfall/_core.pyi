@@ -21,7 +21,6 @@ __all__ = [
     "Scope",
     "Trips",
     "cost_rows",
-    "crowded_groups",
     "first_outside",
     "flows",
     "log_totals",
@@ -32,6 +31,7 @@ __all__ = [
     "road_times",
     "site_gains",
     "solve",
+    "spacing_rows",
     "trade_areas",
 ]
 
@@ -132,8 +132,13 @@ def flows(
     market: Market, closed: _Positions, kept: _Positions, new: _Positions
 ) -> tuple[_Floats, _Floats]: ...
 def replacements(
-    market: Market, rules: Rules, plan: _Positions, leaving: _Positions, entering: _Positions
-) -> list[list[tuple[int | None, float] | None]]: ...
+    market: Market,
+    rules: Rules,
+    plan: _Positions,
+    leaving: _Positions,
+    entering: _Positions,
+    watch: _Watch,
+) -> tuple[list[list[tuple[int | None, float] | None]] | None, bool]: ...
 def site_gains(market: Market, open: _Positions, sites: _Positions) -> _Floats: ...
 def trade_areas(
     market: Market, open: _Positions, ours: _Floats, zones: int, least: float, most: int
@@ -189,9 +194,13 @@ def road_basemap(
 def road_labels(
     path: Path, bounds: Sequence[float], report: Callable[[int, float], None]
 ) -> list[tuple[str, float, float, float | None]]: ...
-def crowded_groups(
-    points: _Floats, distance: float, geographic: bool
-) -> tuple[_Positions, _Positions]: ...
+def spacing_rows(
+    points: _Floats,
+    is_new: NDArray[np.bool_],
+    spacing: tuple[float, bool],
+    seconds: float,
+    report: Callable[..., bool],
+) -> tuple[tuple[_Positions, _Positions, _Floats, _Floats], bool]: ...
 def solve(
     market: Market,
     rules: Rules,

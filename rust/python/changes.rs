@@ -6,10 +6,11 @@ use pyo3::prelude::*;
 use super::arrays::{NewFloats, Positions, positions};
 use super::market::PyMarket;
 use super::rules::PyRules;
-use super::threads::passes;
+use super::threads::{passes, watched};
+use crate::control::Control;
 use crate::kernels::PlanState;
 
-type Replacement = (Option<usize>, f64);
+type Replacements = [Vec<Option<(Option<usize>, f64)>>; 2];
 
 /// The new sites' sources and the closed sites' destinations, each row after row.
 #[pyfunction]
@@ -27,7 +28,8 @@ fn flows<'py>(
     Ok((PyArray1::from_vec(py, sources), PyArray1::from_vec(py, destinations)))
 }
 
-/// The best partner and the change in the objective, for each of `leaving` and of `entering`.
+/// The best partner and the change in the objective, for each of `leaving` and of `entering`;
+/// None if the work was stopped. Then whether the user asked to stop.
 #[pyfunction]
 fn replacements(
     market: &Bound<'_, PyMarket>,
@@ -35,15 +37,19 @@ fn replacements(
     plan: Positions<'_>,
     leaving: Positions<'_>,
     entering: Positions<'_>,
-) -> PyResult<[Vec<Option<Replacement>>; 2]> {
+    watch: (f64, usize, Py<PyAny>),
+) -> PyResult<(Option<Replacements>, bool)> {
     let (py, market) = (market.py(), &market.get().0);
     let rules = rules.of(market)?;
     let [plan, leaving, entering] =
         [plan, leaving, entering].map(|sites| positions(&sites, market.sites()));
     let (plan, leaving, entering) = (plan?, leaving?, entering?);
-    passes(py, market.cells() * leaving.len().max(1), || {
-        PlanState::new(market, &plan).replacements(rules, &leaving, &entering)
-    })
+    let (seconds, threads, report) = watch;
+    let (control, cells) = (Control::with_limit(seconds), market.cells() * leaving.len().max(1));
+    let found = watched(py, (threads, cells), &control, Some(&report), || {
+        PlanState::new(market, &plan).replacements(rules, &leaving, &entering, &control)
+    })?;
+    Ok((found, control.interrupted()))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -11,6 +11,7 @@ mod piecewise;
 mod roads;
 mod rules;
 mod solve;
+mod spacing;
 mod threads;
 mod trade_areas;
 
@@ -23,7 +24,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<rules::PyRules>()?;
     module.add_function(wrap_pyfunction!(arrays::first_outside, module)?)?;
     module.add_function(wrap_pyfunction!(market::log_totals, module)?)?;
-    module.add_function(wrap_pyfunction!(rules::crowded_groups, module)?)?;
+    module.add_function(wrap_pyfunction!(spacing::spacing_rows, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     changes::register(module)?;
     geo::register(module)?;

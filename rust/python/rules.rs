@@ -1,16 +1,14 @@
 //! The rules of a problem.
 
-use numpy::PyReadonlyArray2;
 use pyo3::exceptions::{PyFloatingPointError, PyKeyboardInterrupt};
 use pyo3::prelude::*;
 
-use super::arrays::{Floats, NewPositions, Positions, new_positions, positions, require};
+use super::arrays::{Floats, Positions, positions, require};
 use super::threads::watched;
 use crate::control::Control;
-use crate::geo::Space;
+use crate::exact;
 use crate::model::Market;
 use crate::rules::{Fix, Rules};
-use crate::{exact, spacing};
 
 /// Starts, columns, weights, lower limits and upper limits.
 type Block<'py> = (Positions<'py>, Positions<'py>, Floats<'py>, Floats<'py>, Floats<'py>);
@@ -84,24 +82,4 @@ impl PyRules {
         }
         Ok(plan.is_none() && !control.cut_short())
     }
-}
-
-/// The starts and members of the groups of points that are too close together.
-#[pyfunction]
-pub fn crowded_groups<'py>(
-    py: Python<'py>,
-    points: PyReadonlyArray2<'_, f64>,
-    distance: f64,
-    geographic: bool,
-) -> PyResult<(NewPositions<'py>, NewPositions<'py>)> {
-    let points = points.as_array();
-    require(points.ncols() == 2 && points.iter().all(|x| x.is_finite()), "points need x and y")?;
-    let points: Vec<_> = points.rows().into_iter().map(|row| [row[0], row[1]]).collect();
-    let space = if geographic { Space::Sphere } else { Space::Plane };
-    let groups = py.detach(|| spacing::crowded_groups(&points, distance, space));
-    let mut starts = vec![0];
-    for (at, group) in groups.iter().enumerate() {
-        starts.push(starts[at] + group.len());
-    }
-    Ok((new_positions(py, &starts), new_positions(py, &groups.concat())))
 }

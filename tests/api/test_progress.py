@@ -12,6 +12,7 @@ import pytest
 import footfall as ff
 from footfall._analysis.sweep import tally as tally_module
 from footfall._base import progress
+from footfall._methods.options import Options
 from footfall._methods.run import Run
 from footfall.cli import build_parser
 
@@ -21,7 +22,7 @@ def replay(monkeypatch, gap_at, until, *, terminal=False, **settings):
     screen = io.StringIO()
     screen.isatty = lambda: terminal
     monkeypatch.setattr("sys.stderr", screen)
-    run = Run(**settings)
+    run = Run(Options(**settings), None)
     for seconds in range(1, until + 1):
         monkeypatch.setattr(Run, "seconds", seconds)
         run.report(100.0, 100 * (1 + gap_at(seconds)), seconds)
@@ -94,7 +95,7 @@ def test_the_gap_may_be_a_percentage(command, capsys):
         assert build_parser().parse_args([*flags, text]).gap == 0.001
     with pytest.raises(SystemExit):
         build_parser().parse_args([*flags, "tight"])
-    assert "write 0.001 or 0.1%, not 'tight'" in capsys.readouterr().err
+    assert "write auto, 0.001 or 0.1%, not 'tight'" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """A folder is replaced whole or not at all."""
 
 import os
+import shutil
 from itertools import count
 from pathlib import Path
 
@@ -58,3 +59,22 @@ def test_ctrl_c_at_any_rename_changes_nothing(pair, earlier, tmp_path, monkeypat
             assert contents(tmp_path) == earlier
     assert step > len(earlier)
     assert not [name for name in contents(tmp_path) if name.endswith((".geojson", ".tmp", ".old"))]
+
+
+def test_a_folder_that_a_killed_run_left_can_be_written_again(tmp_path, monkeypatch):
+    market, real = ff.Market([100], [[2, 1, 0]], [0]), os.replace
+    result, folder, left = ff.solve(market, 1), tmp_path / "out", []
+
+    def replace_and_copy(source, target):
+        """A kill would leave the folder as it is at this moment."""
+        real(source, target)
+        left.append(shutil.copytree(folder, tmp_path / f"killed-{len(left)}"))
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", replace_and_copy)
+        for _ in range(2):
+            result.save(folder, market)
+    assert len(left) > 4
+    for killed in left:
+        result.save(killed, market)
+        assert sorted(os.listdir(killed)) == sorted(os.listdir(folder))

@@ -1,9 +1,13 @@
 """The inputs behind the stored files. `write.py` and the tests both ask these questions."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
 import footfall as ff
+
+RELEASES = sorted(Path(__file__).parent.glob("release-*"))
 
 ZONES = pd.DataFrame(
     {

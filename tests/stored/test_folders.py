@@ -4,7 +4,6 @@ import json
 import pickle
 import shutil
 from importlib import metadata
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -12,14 +11,13 @@ from stored.questions import COMMANDS, checkpointed_sweeps, write_inputs
 
 from footfall.cli import main
 
-RELEASE = Path(__file__).parent / "release-0.1"
 # These belong to the run, not to the answer.
 _FREE = ("seconds", "nodes", "bound", "gap", "footfall_version")
 
 
 @pytest.fixture
-def copied(tmp_path, monkeypatch):
-    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+def copied(release, tmp_path, monkeypatch):
+    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
     write_inputs(tmp_path)
     monkeypatch.chdir(tmp_path)
     # Nothing stored may depend on the number of the release that opens it.
@@ -40,8 +38,8 @@ def assert_holds(new, old):
         assert new == (pytest.approx(old) if isinstance(old, float) else old)
 
 
-def test_a_checkpoint_is_reused_whole(copied):
-    stored = pickle.loads((RELEASE / "markets.pickle").read_bytes())
+def test_a_checkpoint_is_reused_whole(release, copied):
+    stored = pickle.loads((release / "markets.pickle").read_bytes())
     markets = {name: market for name, (market, _) in stored.items()}
     resumed = checkpointed_sweeps(markets, copied / "checkpoint")
     assert [sweep.reused for sweep in resumed] == [4, 2]
@@ -52,16 +50,17 @@ def test_a_checkpoint_is_reused_whole(copied):
         pd.testing.assert_frame_equal(*tables)
 
 
-def test_a_study_is_resumed_without_a_run(copied, capsys):
+def test_a_study_is_resumed_without_a_run(release, copied, capsys):
     assert main(COMMANDS["study"]) == 0
-    assert (copied / "study/runs.jsonl").read_text() == (RELEASE / "study/runs.jsonl").read_text()
-    tables, _, _ = capsys.readouterr().out.partition("\n### Beside the paper")
-    assert tables == (RELEASE / "study/tables.md").read_text(encoding="utf-8")
+    assert (copied / "study/runs.jsonl").read_text() == (release / "study/runs.jsonl").read_text()
+    # The first release had no comparison with the paper.
+    printed, stored = capsys.readouterr().out, (release / "study/tables.md").read_text("utf-8")
+    assert printed.split("\n### Beside the paper")[0] == stored.split("\n### Beside the paper")[0]
 
 
 @pytest.mark.parametrize("kind", ["result", "sweep"])
-def test_a_rerun_into_an_output_folder_keeps_every_key_and_column(copied, kind):
-    old = json.loads((RELEASE / kind / f"{kind}.json").read_text())
+def test_a_rerun_into_an_output_folder_keeps_every_key_and_column(release, copied, kind):
+    old = json.loads((release / kind / f"{kind}.json").read_text())
     names = old.pop("files")
     for name in names:
         (copied / kind / name).write_text("outdated")
@@ -70,7 +69,7 @@ def test_a_rerun_into_an_output_folder_keeps_every_key_and_column(copied, kind):
     assert_holds(new, old)
     assert set(names) <= set(new["files"])
     for name in names:
-        paths = [folder / kind / name for folder in (copied, RELEASE)]
+        paths = [folder / kind / name for folder in (copied, release)]
         if name.endswith(".csv"):
             assert_holds(*(pd.read_csv(p, na_filter=False).to_dict("list") for p in paths))
         else:

@@ -1,18 +1,20 @@
 """A program written against a release keeps working."""
 
 import json
-from pathlib import Path
 
 import pytest
 from stored.interface import interface, losses
+from stored.questions import RELEASES
 
 import footfall as ff
 
-PROMISED = json.loads((Path(__file__).parent / "release-0.1/interface.json").read_text())
+
+def promised(release):
+    return json.loads((release / "interface.json").read_text())
 
 
-def test_no_name_argument_or_flag_is_lost():
-    assert losses(PROMISED, interface()) == []
+def test_no_name_argument_or_flag_is_lost(release):
+    assert losses(promised(release), interface()) == []
 
 
 @pytest.mark.parametrize(
@@ -28,5 +30,5 @@ def test_no_name_argument_or_flag_is_lost():
 )
 def test_a_loss_is_found_and_an_addition_is_none(monkeypatch, evaluate, loss):
     monkeypatch.setattr(ff.Market, "evaluate", evaluate)
-    found = losses(PROMISED, interface())
+    found = losses(promised(RELEASES[0]), interface())
     assert found == [] if loss is None else any(loss in line for line in found)

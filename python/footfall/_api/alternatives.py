@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from .._base.checks import Positions, count
+from .._base.checks import Positions
 from .._base.errors import InfeasibleError, InputError
 from .._methods.distinct import differs_from, padding_rows
 from .._methods.problem import Problem
 from .._methods.replacements import best_replacements
 from .._methods.run import Outcome, Run
 from .._model.proof import Status
+from .._model.runners_up import Replacement
 from .conclusion import judged, without_idle
 from .result import Result
 
@@ -17,35 +18,31 @@ from .result import Result
 _FIRST_PLANS_TIME = 0.5
 
 
-def checked_request(method: str, alternatives: object, min_difference: object) -> tuple[int, int]:
-    """How many alternatives are wanted, and by how many sites they must differ."""
-    if type(alternatives) is type(min_difference) is int and (alternatives, min_difference) == (
-        0,
-        1,
-    ):
-        return 0, 1
-    wanted = count("alternatives", alternatives)
-    difference = count("min_difference", min_difference, least=1)
-    if difference > 1 and not wanted:
-        raise InputError("min_difference applies to alternatives. Ask for some, or drop it.")
-    if wanted and method in ("greedy", "local_search"):
+def with_alternatives(problem: Problem, run: Run, best_of: Callable[[Problem], Result]) -> Result:
+    """The best plan with its alternatives. `best_of` solves a problem within `run`."""
+    wanted, difference = problem.question.alternatives, problem.question.min_difference
+    if (method := run.options.chosen_method) in ("greedy", "local_search"):
         raise InputError(
             f'method="{method}" cannot take alternatives, since it proves no order among plans. '
             'Use method="auto".'
         )
-    return wanted, difference
 
+    def replacements_of(plan: Result) -> tuple[Replacement, ...] | None:
+        def report(*_: object) -> bool:
+            return run.report(plan.objective, plan.bound, plan.nodes)
 
-def with_alternatives(
-    problem: Problem, run: Run, best_of: Callable[[Problem], Result], wanted: int, difference: int
-) -> Result:
-    """The best plan with up to `wanted` alternatives. `best_of` solves a problem within `run`."""
+        return best_replacements(problem, _plan(problem, plan), run, report)
+
     with run.rationed(_FIRST_PLANS_TIME):
         found = [best_of(problem)]
+    if found[0].status is Status.INTERRUPTED:
+        run.interrupt()
+    # These come first, since the alternatives may take all the time that is left.
+    replacements = replacements_of(found[0])
     rows = [*problem.rows, differs_from(problem, _plan(problem, found[0]), difference)]
-    latest, complete = found[0], True
+    complete = True
     while len(found) <= wanted:
-        if latest.status is Status.INTERRUPTED or run.remaining <= 0:
+        if run.remaining <= 0:
             complete = False
             break
         try:
@@ -56,6 +53,8 @@ def with_alternatives(
         except (TimeoutError, KeyboardInterrupt):
             complete = False
             break
+        if latest.status is Status.INTERRUPTED:
+            run.interrupt()
         plan = _plan(problem, latest)
         if padding := padding_rows(problem, plan, without_idle(problem, plan)):
             rows += padding
@@ -63,14 +62,15 @@ def with_alternatives(
             found.append(latest)
             rows.append(differs_from(problem, plan, difference))
     best, *others = _ranked(problem, run, found)
-    replacements = best_replacements(problem, _plan(problem, best))
+    if best.evaluation is not found[0].evaluation:
+        replacements = replacements_of(best)
     run.report(best.objective, best.bound, best.nodes)
     return replace(
         best,
         seconds=run.seconds,
         alternatives=tuple(others),
-        replacements=replacements,
-        alternatives_complete=complete,
+        replacements=replacements or (),
+        alternatives_complete=complete and replacements is not None,
     )
 
 

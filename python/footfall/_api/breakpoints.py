@@ -66,7 +66,7 @@ def breakpoints(
         segment: The segment's name, in a market that has segments.
     """
     data = data_of(market)
-    problem = Problem.checked(data, max_sites)
+    problem = Problem.checked(data, {"max_sites": max_sites})
     tolerance = number("tolerance", tolerance, least=0, above=True)
     if method not in ("pia", "tla"):
         raise InputError(f'method {method!r} has no breakpoints. Use "pia" or "tla".')

@@ -9,16 +9,19 @@ from .._base.ids import NO_POSITIONS
 from .._base.records import filled
 from .._methods.problem import Problem
 from .._methods.run import Outcome, Run
-from .._model.figures import evaluate
+from .._model.figures import Figures, evaluate
 from .._model.precision import least_bound
 from .._model.proof import Status, relative_gap
 from .evaluation import Evaluation
+from .no_site import why_no_site
 from .result import Result
 
 # A bound carries an allowance for rounding, so a smaller gap than this cannot be proved.
 SMALLEST_GAP = 1e-10
 # A profit is a difference, and is known only to this part of the amounts that cancel in it.
 _PROFIT_ROUNDING = 1e-12
+# A bound may fall this part of the objective's terms short of the plan, and only by rounding.
+_BOUND_ROUNDING = 1e-9
 
 
 def conclude(problem: Problem, run: Run, method: str, outcome: Outcome) -> Result:
@@ -74,7 +77,7 @@ def evaluated(problem: Problem, plan: Positions) -> Evaluation:
     """The figures with exactly the sites of `plan` open."""
     market, terms = problem.profit or (problem.market, None)
     closed = np.setdiff1d(problem.closable, plan) if problem.closable.size else NO_POSITIONS
-    return evaluate(market, plan, Evaluation, closed, terms)
+    return evaluate(market, plan, Evaluation, closed, terms, problem.question)
 
 
 def judged(
@@ -83,6 +86,8 @@ def judged(
     """The result for a plan and for the outcome's bound."""
     objective, bound, accounts = evaluation.objective, outcome.bound, evaluation.accounts
     wanted = max(run.gap, SMALLEST_GAP)
+    if bound is not None and bound < objective:
+        _check_rounding(problem, evaluation, bound)
     if bound is None:
         gap = None
     elif accounts is None:
@@ -109,4 +114,18 @@ def judged(
         method=method,
         nodes=outcome.nodes,
         evaluation=evaluation,
+        why_no_site=None if evaluation.sites else why_no_site(problem, evaluation, outcome.stopped),
     )
+
+
+def _check_rounding(problem: Problem, plan: Figures, bound: float) -> None:
+    """Refuse a bound that is below the plan's own objective by more than rounding explains."""
+    size, accounts = abs(plan.objective) + plan.captured_demand, plan.accounts
+    if accounts is not None:
+        size = accounts.contribution + abs(accounts.weighted_surplus) + accounts.running_costs
+    hidden = problem.unit * problem.market.core.resolution(size / problem.unit)
+    if bound < plan.objective - hidden - _BOUND_ROUNDING * size:
+        raise RuntimeError(
+            f"Internal error: the search's bound of {bound:.12g} is below the objective of its own "
+            f"plan, {plan.objective:.12g}, so nothing is proved. Please report this."
+        )

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._base.errors import InputError
-from .._model.closures import existing_positions
 from .._model.figures import Figures, evaluate
 from .._model.market import MarketData
-from .._model.profit import Profit, checked_profit
+from .._model.profit import Profit, checked_copy, profit_terms
+from .._model.sites import existing_positions
+from .._stored import Stored
 from .base_market import BaseMarket, data_of
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluation(Figures):
+class Evaluation(Figures, Stored):
     """A market with some sites open."""
 
     def site_table(self, *, by_segment: bool = False) -> "pd.DataFrame":
@@ -106,10 +107,11 @@ def evaluate_plan(
 ) -> Evaluation:
     """Check the arguments of `Market.evaluate`, and evaluate."""
     opened = market.sites.positions("sites", sites)
-    shut = existing_positions("closed", closed, market)
+    shut = existing_positions("closed", closed, market.site_table)
     if shut.size and (both := np.intersect1d(opened, shut)).size:
         raise InputError(f"The plan both opens and closes {market.sites.name(both[0])}. Drop one.")
     if profit is None:
         return evaluate(market, opened, Evaluation, shut)
-    terms = checked_profit(profit, market, np.union1d(opened, market.existing))
+    may_open = np.union1d(opened, market.existing)
+    terms = profit_terms(checked_copy(profit, market.site_table), market, may_open)
     return evaluate(market, opened, Evaluation, shut, terms)

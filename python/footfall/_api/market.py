@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.checks import floats
+from .._base.by_id import by_id, is_pandas
+from .._base.checks import count, floats
 from .._base.errors import InputError
 from .._base.ids import Ids, as_list
 from .._model.expansion import Expansion, Fixed, curve_spec
@@ -20,7 +21,9 @@ from .._model.segment import (
     checked_weights,
     total_rivals,
 )
+from .._model.sites import SiteTable
 from .._model.utility import as_utility
+from .._stored import Stored
 from .base_market import BaseMarket, data_of, wrap
 from .evaluation import Evaluation, evaluate_plan
 
@@ -29,13 +32,14 @@ if TYPE_CHECKING:
     from .._model.grid import Grid
 
 _FIXED = Fixed()
-_PICKLE_FORMAT = 1
+_STORED_PARTS = ("segments", "segment_names", "zones", "site_table", "origin")
 
 
-class Market(BaseMarket):
+class Market(BaseMarket, Stored):
     """Zones whose customers choose between our sites and competitors by a logit model.
 
-    A market copies its arrays and never changes.
+    A market copies its arrays and never changes. A dict, a pandas Series or a DataFrame is matched
+    to `zone_ids` and `site_ids` by its labels.
 
     Args:
         demand: Each zone's demand, shape (zones,).
@@ -69,18 +73,27 @@ class Market(BaseMarket):
         nest_scale: float = 1.0,
     ) -> None:
         curve_spec(expansion)
+        # Zones without ids are still matched to each other, by the demand's own labels.
+        labels = _labels_of(demand) if zone_ids is None else as_list("zone_ids", zone_ids)
+        named = None if labels is None else Ids("zone", labels, len(labels))
+        if named is not None:
+            demand = by_id("demand", demand, named)
         demand = floats("demand", demand, copy=False)
         if demand.ndim != 1 or not demand.size:
             raise InputError(
                 f"demand has shape {demand.shape}. Give one number for each zone, for at least one."
             )
+        if is_pandas(site_utility):
+            site_ids = None if site_ids is None else as_list("site_ids", site_ids)
+            site_utility = _in_order(site_utility, named, site_ids)
         utility = as_utility("site_utility", site_utility)
         if len(utility.shape) != 2 or utility.shape[0] != demand.size:
             raise InputError(
                 f"site_utility has shape {utility.shape} but demand has {demand.size} zones. "
                 "Give one row for each zone and one column for each site."
             )
-        zones = Ids("zone", zone_ids, demand.size)
+        fits = named is not None and len(named) == demand.size
+        zones = named if named and fits else Ids("zone", labels, demand.size)
         sites = Ids("site", site_ids, utility.shape[1])
         log_rivals = total_rivals(competitor_utility, outside_utility, zones)
         segment = Segment(
@@ -92,7 +105,10 @@ class Market(BaseMarket):
             expansion=expansion,
             nest_scale=checked_nest_scale(nest_scale),
         )
-        self._data = MarketData((segment,), None, zones, sites, existing)
+        if zone_ids is None and named is not None:
+            zones = Ids("zone", None, demand.size)
+        table = SiteTable(sites, sites.positions("existing", existing))
+        self._data = MarketData((segment,), None, zones, table)
 
     @classmethod
     def from_segments(cls, segments: "Mapping[Any, Market] | Iterable[Market]") -> "Market":
@@ -267,24 +283,48 @@ class Market(BaseMarket):
         best plan gains.
         """
         data = self._data
-        rows = data.core.nonconcave_rows(data.existing, data.site_limit(max_sites))
+        most = None if max_sites is None else count("max_sites", max_sites)
+        rows = data.core.nonconcave_rows(data.existing, data.site_table.limit(most))
         return data.zones.take(np.unique(rows % len(data.zones)))
 
     def __getstate__(self) -> dict[str, Any]:
         data = self._data
-        return {
-            "format": _PICKLE_FORMAT,
-            "parts": (data.segments, data.segment_names, data.zones, data.sites, data.existing_ids),
-            "origin": data.origin,
-        }
+        return {name: getattr(data, name) for name in _STORED_PARTS}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state["format"] > _PICKLE_FORMAT:
-            raise InputError("This market was pickled by a later footfall. Upgrade to open it.")
-        segments, names, zones, sites, existing = state["parts"]
-        self._data = MarketData(segments, names, zones, sites, existing, state["origin"])
+        parts = _of_version_1(state) if "format" in state else state
+        self._data = MarketData(**parts)
 
     def __repr__(self) -> str:
         data, names = self._data, self._data.segment_names
         model = data.segments[0].expansion if names is None else f"{len(names)} segments"
         return f"<Market: {len(data.zones):,} zones, {len(data.sites):,} sites, {model}>"
+
+
+def _labels_of(demand: Any) -> list[Hashable] | None:
+    """The labels of a dict or a Series, unless they are only its table's row numbers."""
+    if isinstance(demand, dict):
+        return list(demand)
+    if is_pandas(demand) and demand.index.is_unique and demand.index.dtype.kind not in "iu":
+        return list(demand.index)
+    return None
+
+
+def _in_order(utility: Any, zones: Ids | None, site_ids: Any) -> Any:
+    """A DataFrame of utilities, with its rows and columns in the order of their ids."""
+    axes = zones, None if site_ids is None else Ids("site", site_ids, len(site_ids))
+    for axis, ids in enumerate(axes):
+        if ids is not None:
+            utility = by_id("site_utility", utility, ids, axis=axis)
+    return utility
+
+
+def _of_version_1(state: dict[str, Any]) -> dict[str, Any]:
+    """The stored parts of a market that was pickled before it had a sites' table."""
+    segments, names, zones, sites, existing = state["parts"]
+    table, origin = SiteTable(sites, sites.positions("existing", existing)), state["origin"]
+    if origin is not None:
+        from .._input.build import site_table_of
+
+        table = site_table_of(origin)
+    return dict(zip(_STORED_PARTS, (segments, names, zones, table, origin), strict=True))

@@ -17,10 +17,12 @@ from .._methods.milp.backend import checked_backend, unavailable
 from .._methods.milp.explicit import Explicit
 from .._methods.milp.program import Program, matrix, widened
 from .._methods.milp.search import Search
-from .._methods.milp.solve import GENERATED, checked_formulation, checked_tolerance, run_method
+from .._methods.milp.solve import GENERATED, checked_formulation, run_method
 from .._methods.milp.worker import assemble
+from .._methods.options import Options
 from .._methods.problem import Problem
 from .._methods.run import Progress, Run
+from .._model.question import checked_question
 from .base_market import data_of
 from .conclusion import conclude
 from .market import Market
@@ -55,9 +57,15 @@ def build_milp(
     """
     preferred = formulation is _MILP_3
     formulation = checked_formulation(method, None if preferred and method == "oa" else formulation)
-    tolerance, backend = checked_tolerance(tolerance), checked_backend(backend)
-    problem = Problem.checked(data_of(market), max_sites, required, excluded, constraints)
-    search = Search(problem, Run(callback=lambda _: False), backend)
+    run, data = Run(Options(tolerance=tolerance), lambda _: False), data_of(market)
+    question = checked_question(
+        data.site_table,
+        max_sites=max_sites,
+        required=required,
+        excluded=excluded,
+        constraints=constraints,
+    )
+    search = Search(Problem.of(data, question, run), run, checked_backend(backend))
     explicit = None
     if formulation != GENERATED:
         if tolerance is None:
@@ -144,7 +152,7 @@ class MilpModel:
         callback: Callable[[Progress], object] | None = None,
     ) -> Result:
         """Solve a copy of the model as it stands. The arguments are those of `footfall.solve`."""
-        run = Run(gap, time_limit, None, callback)
+        run = Run(Options(gap, time_limit, method=self._method), callback)
         program, touched = self._program()
         search = Search(self._problem, run, self._backend)
         try:

@@ -6,7 +6,9 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from .._model.proof import Proof, Status
+from .._model.question import Question
 from .._model.runners_up import Alternative, Replacement, RunnersUp
+from .._stored import Stored
 from .base_market import data_of
 from .evaluation import Evaluation
 from .market import Market
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(Stored):
     """The chosen sites, and how good they are proved to be."""
 
     sites: tuple[Hashable, ...]
@@ -28,7 +30,7 @@ class Result:
     bound: float | None
     """No feasible plan does better. None for a method that has no bound."""
     gap: float | None
-    """(bound − objective) / |objective|."""
+    """(bound − objective) / |objective|; while there is a `site_gap`, that over the sites."""
     status: Status
     """Whether the plan is proved best within the gap that was asked for, and if not, why."""
     seconds: float
@@ -46,6 +48,15 @@ class Result:
     """With alternatives, the best way to do without each new site and each closure."""
     alternatives_complete: bool | None = field(default=None, repr=False)
     """False where the search for alternatives stopped early; None where there was none."""
+    site_gap: int | None = field(default=None, repr=False)
+    """From `fewest_sites`: the most by which the number of sites may exceed the fewest."""
+    why_no_site: str | None = field(default=None, repr=False)
+    """The reason, where the plan opens no new site."""
+
+    @property
+    def question(self) -> Question | None:
+        """What was asked. None only in a result that an earlier release pickled."""
+        return self.evaluation.question
 
     @property
     def closed(self) -> tuple[Hashable, ...]:
@@ -140,7 +151,15 @@ def proof_of(result: Result) -> Proof:
         plans = tuple(map(_alternative, result.alternatives))
         runners_up = RunnersUp(plans, result.replacements, result.alternatives_complete)
     search = result.seconds, result.method, result.nodes
-    return Proof(result.bound, result.gap, result.status, *search, runners_up)
+    return Proof(
+        result.bound,
+        result.gap,
+        result.status,
+        *search,
+        runners_up,
+        result.site_gap,
+        result.why_no_site,
+    )
 
 
 def _alternative(plan: Result) -> Alternative:

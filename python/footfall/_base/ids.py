@@ -56,6 +56,28 @@ class Ids:
     def _position(self) -> dict[Hashable, int]:
         return {label: position for position, label in enumerate(self.labels)}
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {"kind": self.kind, "labels": self.labels}
+
+    @property
+    def are_given(self) -> bool:
+        """Whether the user gave the ids. Otherwise they are the positions."""
+        return not isinstance(self.labels, range)
+
+    def position_of(self, label: object) -> int:
+        """−1 for what is no id."""
+        # True equals 1, so a mask would otherwise pass for positions.
+        usable = isinstance(label, Hashable) and not isinstance(label, bool | np.bool_)
+        return self._position.get(label, -1) if usable else -1
+
+    def unknown(self, name: str, label: object) -> str:
+        """The message for an argument `name` that holds a `label` which is no id."""
+        examples = ", ".join(map(repr, self.labels[:3]))
+        return (
+            f"{name} names {self.kind} {label!r}, which the market does not have. "
+            f"Use its {self.kind} ids, such as {examples}."
+        )
+
     def name(self, position: int) -> str:
         """One member as messages call it, such as `zone 'North'`."""
         return f"{self.kind} {self.labels[position]!r}"
@@ -72,15 +94,10 @@ class Ids:
         """The same as a set."""
         found: set[int] = set()
         for label in as_list(name, labels):
-            # True equals 1, so a mask would otherwise pass for positions.
-            usable = isinstance(label, Hashable) and not isinstance(label, bool | np.bool_)
-            if not usable or label not in self._position:
-                examples = ", ".join(map(repr, self.labels[:3]))
-                raise InputError(
-                    f"{name} names {self.kind} {label!r}, which the market does not have. "
-                    f"Use its {self.kind} ids, such as {examples}."
-                )
-            if self._position[label] in found:
+            position = self.position_of(label)
+            if position < 0:
+                raise InputError(self.unknown(name, label))
+            if position in found:
                 raise InputError(f"{name} repeats {self.kind} {label!r}. Name it once.")
-            found.add(self._position[label])
+            found.add(position)
         return found

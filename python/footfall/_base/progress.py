@@ -61,9 +61,9 @@ class ProgressLine:
         unit = 10.0 ** math.floor(math.log10(gap))
         gap = math.ceil(gap / unit) * unit
         sooner = (
-            f"--gap {100 * gap:g}% or --time-limit"
+            f"--gap auto, --gap {100 * gap:g}% or --time-limit"
             if self._command
-            else f"gap={gap:g} or time_limit"
+            else f'gap="auto", gap={gap:g} or time_limit'
         )
         self._advice = f"{trouble} {stop} to stop and keep {kept}. To end sooner, set {sooner}."
         if not self._notebook and (self._terminal or self._command):

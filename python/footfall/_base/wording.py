@@ -1,6 +1,6 @@
 """Numbers and ids as people read them."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 
 def label(identifier: Hashable) -> str:
@@ -8,6 +8,12 @@ def label(identifier: Hashable) -> str:
     if isinstance(identifier, tuple):
         return ", ".join(map(label, identifier))
     return str(identifier)
+
+
+def listed(identifiers: Sequence[Hashable], most: int = 20) -> str:
+    """Some ids in a sentence, and how many more there are."""
+    more = f" and {len(identifiers) - most:,} more" if len(identifiers) > most else ""
+    return "; ".join(map(label, identifiers[:most])) + more
 
 
 def amount(value: float) -> str:

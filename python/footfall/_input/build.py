@@ -1,19 +1,18 @@
 """From tables to a market."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._base.checks import Floats
 from .._base.errors import InputError
 from .._model.finding import Finding, Reading
 from .._model.market import MarketData
 from .._model.mixed_origin import MixedOrigin
-from .._model.origin import Origin, Places, RunningCosts
+from .._model.origin import Origin, Places
 from .._model.segment import (
     Segment,
     checked_nest_scale,
@@ -21,6 +20,7 @@ from .._model.segment import (
     checked_weights,
     total_rivals,
 )
+from .._model.sites import SiteTable
 from .._travel.measured import MeasuredTravel
 from .._travel.roads import RoadTravel
 from .findings import recording
@@ -74,29 +74,31 @@ class TableOrigin:
     def findings(self) -> tuple[Finding, ...]:
         return self.tables.findings + self.model_findings
 
-    @property
-    def required(self) -> tuple[Hashable, ...]:
-        return self.tables.with_status["required"]
 
-    @property
-    def excluded(self) -> tuple[Hashable, ...]:
-        return self.tables.with_status["excluded"]
+def site_table(tables: Tables) -> SiteTable:
+    """What the tables say of our sites."""
+    ids, places = tables.sites.ids, tables.places
+    return SiteTable(
+        ids,
+        existing=ids.positions("existing", tables.with_status["existing"]),
+        required=ids.positions("required", tables.with_status["required"]),
+        excluded=ids.positions("excluded", tables.with_status["excluded"]),
+        names=tables.site_names,
+        columns=tables.site_columns,
+        costs=tables.site_costs,
+        running_costs=tables.running_costs,
+        groups=tables.site_groups,
+        plots=tables.site_plots,
+        coordinates=None if places is None else places.sites,
+        geographic=places is not None and places.geographic,
+    )
 
-    @property
-    def site_costs(self) -> Floats | None:
-        return self.tables.site_costs
 
-    @property
-    def running_costs(self) -> RunningCosts | None:
-        return self.tables.running_costs
-
-    @property
-    def site_plots(self) -> tuple[Hashable, ...] | None:
-        return self.tables.site_plots
-
-    @property
-    def site_groups(self) -> tuple[Hashable, ...] | None:
-        return self.tables.site_groups
+def site_table_of(origin: Origin) -> SiteTable:
+    """The same for a market that an earlier release pickled, which kept it only in its origin."""
+    if isinstance(origin, MixedOrigin):
+        return SiteTable.joined({name: site_table_of(part) for name, part in origin.parts.items()})
+    return site_table(table_origin(origin).tables)
 
 
 def market_from_tables(
@@ -150,8 +152,8 @@ def _build(tables: Tables, customers: Customers) -> MarketData:
         nest_scale=checked_nest_scale(model.nest_scale),
         site_utility=tables.sites.utilities(exponent, decay, zones),
     )
-    existing, origin = tables.with_status["existing"], TableOrigin(tables, customers)
-    market = MarketData((segment,), None, zones, tables.sites.ids, existing, origin)
+    origin = TableOrigin(tables, customers)
+    market = MarketData((segment,), None, zones, site_table(tables), origin)
     with recording() as findings:
         check_scale(tables, decay)
     # A command that brings its own beta later holds the place with 0.

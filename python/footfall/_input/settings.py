@@ -92,7 +92,7 @@ class Model:
 def _json(value: Any) -> object:
     if value is None or isinstance(value, str):
         return value
-    if np.ndim(value):
+    if isinstance(value, Mapping) or np.ndim(value):
         return "per zone"
     return float(value) if math.isfinite(value) else None
 

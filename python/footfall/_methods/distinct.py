@@ -6,8 +6,8 @@ import numpy as np
 
 from .._base.checks import Floats, Positions
 from .._base.ids import NO_POSITIONS
-from .._model.constraints import Rows
 from .._model.market import MarketData
+from .._model.rows import Rows
 from .problem import Problem
 
 _NAME = "alternatives"

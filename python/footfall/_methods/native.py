@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from .._base.errors import InputError
 from .._core import solve as core_solve
-from .._model.closures import COUNTS_OF_CLOSURES
 from .._model.precision import check_provable, magnified
 from .._model.proof import Status
 from .problem import Problem
@@ -14,13 +14,16 @@ from .run import Outcome, Run
 _LARGEST_COST = 1e100
 
 
-def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.inf) -> Outcome:
-    """Run "greedy", "local_search" or "exact". Plans below `floor` need not be searched."""
+def solve_native(problem: Problem, run: Run, method: str, target: float | None = None) -> Outcome:
+    """Run "greedy", "local_search" or "exact".
+
+    With a `target`, the exact search only decides whether some plan's objective reaches it.
+    """
     if method == "exact":
         check_provable(problem.market)
     else:
         for rows in problem.rows:
-            if not (rows.only_limits or rows.name.startswith(COUNTS_OF_CLOSURES)):
+            if not (rows.only_limits or rows.kind == "closures"):
                 raise InputError(
                     f'method="{method}" cannot honour {rows.name}, which can force a site open. '
                     'Use method="auto".'
@@ -40,15 +43,18 @@ def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.i
     def report(objective: float | None, bound: float | None, nodes: int) -> bool:
         return run.report(unscaled(objective), unscaled(bound), nodes)
 
+    goal, further = (run.gap, -math.inf), dict[str, Any]()
+    if target is not None:
+        goal, further["enough"] = (0.0, target * factor), target * factor
+    if problem.start is not None:
+        further["start"] = problem.start
+    if run.auto:
+        further["auto"] = True
     sites, bound, stopped, nodes = core_solve(
-        core,
-        rules,
-        method,
-        (run.gap, floor * factor),
-        run.remaining,
-        run.threads,
-        report,
+        core, rules, method, goal, run.remaining, run.threads, report, **further
     )
+    if stopped == Status.INTERRUPTED:
+        run.interrupt()
     if sites is None and not stopped and method != "exact":
         # Only rows that closing a site cannot break let a heuristic tell that there is no plan.
         for rows in problem.rows:
@@ -56,4 +62,4 @@ def solve_native(problem: Problem, run: Run, method: str, floor: float = -math.i
                 raise InputError(
                     f'method="{method}" found no plan that keeps {rows.name}. Use method="auto".'
                 )
-    return Outcome(sites, unscaled(bound), Status(stopped) if stopped else None, nodes)
+    return Outcome(sites, unscaled(bound), run.stop_reason if stopped else None, nodes)

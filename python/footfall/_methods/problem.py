@@ -1,25 +1,30 @@
 """A market with the rules of one question, in positions, as the methods take it."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field, replace
+import time
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from .._base.checks import Floats, Positions
-from .._base.errors import InfeasibleError, InputError
+from .._base.errors import InfeasibleError, InputError, InputWarning
 from .._base.ids import NO_POSITIONS, rising
 from .._core import Rules
-from .._model.closures import COUNTS_OF_CLOSURES, Closures
-from .._model.constraints import Rows, constraint_rows
 from .._model.market import MarketData
-from .._model.profit import ProfitTerms, checked_profit
+from .._model.profit import ProfitTerms, profit_terms
+from .._model.question import Question, checked_question, question_rows
+from .._model.rows import Rows
+from .options import Options
 from .run import Run
 
 # Within these margins, costs can be divided by the margin with no risk of overflow.
 _MODERATE_MARGINS = 1e-9, 1e9
-# The default of each kind of rule. A small solve is so brief that checking nothing would show.
-_NO_RULES = ()
+# Naming the rules in conflict may go this far past the time limit, and a trial may take this long.
+_CONFLICT_GRACE_SECONDS = 0.25
+_CONFLICT_TRIAL_SECONDS = 5.0
+_MOST_NAMED_RULES = 12
 
 
 @dataclass
@@ -27,6 +32,7 @@ class Problem:
     """Maximise the market's objective less the open sites' `costs`, within these rules."""
 
     market: MarketData
+    question: Question
     limit: int
     """The most open sites, existing ones included."""
     required: Positions
@@ -40,6 +46,8 @@ class Problem:
     """What the user's objective is, as a multiple of this one. It is 1 but for native methods."""
     profit: tuple[MarketData, ProfitTerms] | None = None
     """The user's own market and terms, from which the three above come."""
+    start: Positions | None = None
+    """Every open site of a plan to begin from."""
     explains: bool = True
     """Whether it is worth finding out why there is no plan."""
     rules: Rules = field(init=False)
@@ -58,59 +66,74 @@ class Problem:
             ) from None
 
     @classmethod
-    def checked(
-        cls,
-        market: MarketData,
-        max_sites: int | None,
-        required: Iterable[Hashable] = (),
-        excluded: Iterable[Hashable] = (),
-        constraints: Any = (),
-        closures: Closures | None = None,
-    ) -> "Problem":
-        """The problem that `solve`'s arguments and the sites table's statuses state."""
-        sites, origin = market.sites, market.origin
-        staying = market.existing
-        plain = origin is None and closures is None
-        if plain and required is excluded is constraints is _NO_RULES:
-            return cls(market, market.site_limit(max_sites), staying, NO_POSITIONS, ())
-        if closures is not None:
-            staying = np.setdiff1d(staying, closures.sites)
-        opened = sites.find("required", required).union(staying.tolist())
-        closed = sites.find("excluded", excluded)
-        if origin is not None:
-            opened |= sites.find("required", origin.required)
-            closed |= sites.find("excluded", origin.excluded)
+    def of(cls, market: MarketData, question: Question, run: Run) -> "Problem":
+        """The rules that the question and the sites' statuses state. See also `with_profit`."""
+        table, ids, staying = market.site_table, market.sites, market.existing
+        limit = table.limit(question.max_sites)
+        asked = question.required or question.excluded or question.constraints or question.closable
+        if not (asked or table.required.size or table.excluded.size):
+            return cls(market, question, limit, staying, NO_POSITIONS, ())
+        closable = ids.positions("closable", question.closable)
+        if closable.size:
+            staying = np.setdiff1d(staying, closable)
+        opened = ids.find("required", question.required)
+        opened.update(staying.tolist(), table.required.tolist())
+        closed = ids.find("excluded", question.excluded).union(table.excluded.tolist())
         for site in sorted(opened & closed):
             role = "existing" if site in staying else "required"
             raise InfeasibleError(
-                f"No plan is possible: {sites.name(site)} is both {role} and excluded. "
+                f"No plan is possible: {ids.name(site)} is both {role} and excluded. "
                 f"Drop one of the two{', or make it closable' if site in staying else ''}."
             )
-        rows, limit = constraint_rows(constraints, market), market.site_limit(max_sites)
-        if closures is None:
-            return cls(market, limit, rising(opened), rising(closed), tuple(rows))
-        rows += closures.rows(market, max_sites)
-        limit -= closures.least
-        return cls(market, limit, rising(opened), rising(closed), tuple(rows), closures.sites)
+        excluded = rising(closed)
+        rows = tuple(question_rows(question, table, excluded, run))
+        limit -= question.min_closures
+        return cls(market, question, limit, rising(opened), excluded, rows, closable)
 
-    @property
-    def limits_new_sites(self) -> bool:
-        """Whether there is any row but for the counts of closures."""
-        return any(not rows.name.startswith(COUNTS_OF_CLOSURES) for rows in self.rows)
+    @classmethod
+    def checked(cls, market: MarketData, arguments: Mapping[str, Any]) -> "Problem":
+        """The problem that keywords of `solve` state, to find its faults without a search."""
+        asked = {f.name: arguments[f.name] for f in fields(Question) if f.name in arguments}
+        run = Run(Options(), lambda _: False)
+        problem = cls.of(market, checked_question(market.site_table, **asked), run)
+        if run.interrupted:
+            raise KeyboardInterrupt
+        terms = problem.terms()
+        return problem if terms is None else replace(problem, profit=(market, terms))
 
-    def checked_terms(self, profit: object) -> ProfitTerms:
-        """The terms of a `Profit`. An excluded candidate needs no running cost."""
+    def terms(self) -> ProfitTerms | None:
+        """The terms of the question's profit. An excluded candidate needs no running cost."""
+        if self.question.profit is None:
+            return None
         may_open = np.ones(len(self.market.sites), bool)
         may_open[self.excluded] = False
         may_open[self.market.existing] = True
-        return checked_profit(profit, self.market, np.flatnonzero(may_open))
+        return profit_terms(self.question.profit, self.market, np.flatnonzero(may_open))
 
-    def with_profit(self, profit: object, *, native: bool = False) -> "Problem":
-        """The same rules, to maximise a `Profit`.
+    def starting_from(self, start: Any) -> "Problem":
+        """The same with a plan to begin from: the ids of its new sites, or an earlier result."""
+        ids = self.market.sites
+        opened = ids.positions("start", getattr(start, "sites", start))
+        closed = np.union1d(ids.positions("start", getattr(start, "closed", ())), self.excluded)
+        plan = np.union1d(np.union1d(opened, self.required), np.setdiff1d(self.closable, closed))
+        if self.rules.allows(plan):
+            return replace(self, start=plan)
+        warnings.warn(
+            "The plan in start (--start) breaks the rules of this question, so the search begins "
+            "without it.",
+            InputWarning,
+            stacklevel=3,
+        )
+        return self
+
+    def with_profit(self, *, native: bool = False) -> "Problem":
+        """The same rules, to maximise the question's profit if it has one.
 
         A `native` method can search in another unit, which saves building the market again.
         """
-        market, terms = self.market, self.checked_terms(profit)
+        market, terms = self.market, self.terms()
+        if terms is None:
+            return self
         stated, margin = (market, terms), terms.margin
         moderate = _MODERATE_MARGINS[0] <= margin <= _MODERATE_MARGINS[1]
         if native and moderate and not market.weighs_surplus:
@@ -133,15 +156,32 @@ class Problem:
             return f"the {role} sites {', '.join(map(repr, sites.take(positions[:5])))}{more}"
 
         # Drop each rule in turn, and keep only those without which a plan might exist.
-        conflict, names = replace(self, costs=None), []
+        conflict, names = replace(self, costs=None), list[str]()
+        deadline = time.perf_counter() + run.remaining + _CONFLICT_GRACE_SECONDS
+
+        def stays_infeasible(**changes: Any) -> bool:
+            nonlocal conflict
+            if (seconds := deadline - time.perf_counter()) <= 0 or (run.interrupted and names):
+                return False
+            relaxed = replace(conflict, **changes)
+            if relaxed.rules.is_infeasible(min(seconds, _CONFLICT_TRIAL_SECONDS)):
+                conflict = relaxed
+            return conflict is relaxed
 
         def drop(name: str, **changes: Any) -> None:
-            nonlocal conflict
-            relaxed = replace(conflict, **changes)
-            if relaxed.rules.is_infeasible(min(max(run.remaining, 0.05), 5.0)):
-                conflict = relaxed
-            else:
+            if not stays_infeasible(**changes):
                 names.append(name)
+
+        def drop_rows(blocks: tuple[Rows, ...]) -> None:
+            """Many at once where that works, since there may be thousands of groups."""
+            dropped = set(map(id, blocks))
+            if stays_infeasible(rows=tuple(r for r in conflict.rows if id(r) not in dropped)):
+                return
+            if len(blocks) == 1 or time.perf_counter() >= deadline or run.report(None, None, 0):
+                names.extend(block.name for block in blocks)
+            else:
+                drop_rows(blocks[: len(blocks) // 2])
+                drop_rows(blocks[len(blocks) // 2 :])
 
         if self.closable.size:
             # The rows of the counts imply the limit.
@@ -152,8 +192,10 @@ class Problem:
             drop(listed("required", np.setdiff1d(self.required, existing)), required=existing)
         if self.excluded.size:
             drop(listed("excluded", self.excluded), excluded=self.excluded[:0])
-        for block in self.rows:
-            drop(block.name, rows=tuple(rows for rows in conflict.rows if rows is not block))
+        if self.rows:
+            drop_rows(self.rows)
+        if more := len(names[_MOST_NAMED_RULES:]):
+            names[_MOST_NAMED_RULES:] = [f"and {more:,} more rules"]
         if len(names) == 1:
             return InfeasibleError(f"No plan meets {names[0]}. Relax it.")
         return InfeasibleError(f"No plan meets all of: {'; '.join(names)}. Relax one of them.")

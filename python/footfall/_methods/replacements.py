@@ -1,6 +1,7 @@
 """How firm each of a plan's choices is."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,10 +9,16 @@ from .._base.checks import Positions
 from .._core import replacements
 from .._model.runners_up import Replacement
 from .problem import Problem
+from .run import Run
 
 
-def best_replacements(problem: Problem, plan: Positions) -> tuple[Replacement, ...]:
-    """One for each new site of `plan`, then one for each closure, in the market's order."""
+def best_replacements(
+    problem: Problem, plan: Positions, run: Run, report: Callable[..., bool]
+) -> tuple[Replacement, ...] | None:
+    """One for each new site of `plan`, then one for each closure, in the market's order.
+
+    None where the run is stopped first. `report` is called meanwhile, and returns True to stop.
+    """
     market = problem.market
     everything = np.arange(len(market.sites))
     is_open, is_existing = np.isin(everything, plan), np.isin(everything, market.existing)
@@ -20,8 +27,15 @@ def best_replacements(problem: Problem, plan: Positions) -> tuple[Replacement, .
     for side, of_kind in enumerate((~is_existing, is_existing)):
         ends = [np.flatnonzero(is_free & of_kind & state) for state in (is_open, ~is_open)]
         if ends[side].size:
-            best = replacements(market.core, problem.rules, plan, *ends)[side]
-            found |= dict(zip(ends[side].tolist(), best, strict=True))
+            watch = run.remaining, run.threads, report
+            best, interrupted = replacements(
+                market.core, problem.rules, plan, ends[0], ends[1], watch
+            )
+            if interrupted:
+                run.interrupt()
+            if best is None:
+                return None
+            found |= dict(zip(ends[side].tolist(), best[side], strict=True))
 
     def replacement(site: int) -> Replacement:
         other, change = found.get(site) or (None, -math.inf)

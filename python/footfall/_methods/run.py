@@ -1,4 +1,4 @@
-"""One run of a method: its settings, its clock, its progress and its outcome."""
+"""One run of a method: its clock, its progress and its outcome."""
 
 import math
 import time
@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from .._base.checks import Positions, count, number
+from .._base.checks import Positions
 from .._base.errors import InputError
 from .._base.progress import ProgressLine
 from .._model.proof import Status, relative_gap
+from .options import DEFAULT_GAP, Options
 
 _QUIET_SECONDS = 1.0
 _FIRST_LOOK_SECONDS = 5.0
@@ -40,20 +41,18 @@ class Outcome:
 
 
 class Run:
-    """The checked settings of one solve. Its clock starts when it is made."""
+    """One solve under its options. Its clock starts when it is made."""
 
-    def __init__(
-        self,
-        gap: float = 1e-6,
-        time_limit: float | None = None,
-        threads: int | None = None,
-        callback: Callable[[Progress], object] | None = None,
-    ) -> None:
-        self.gap = number("gap", gap, least=0)
-        unlimited = time_limit is None or time_limit == math.inf
-        self._limit = math.inf if unlimited else number("time_limit", time_limit, least=0)
-        self.threads = 0 if threads is None else count("threads", threads, least=1)
+    def __init__(self, options: Options, callback: Callable[[Progress], object] | None) -> None:
+        self.options = options
+        self.auto = options.gap == "auto"
+        """Whether the search may end short of `gap`, once more work no longer pays."""
+        self.gap = DEFAULT_GAP if self.auto else float(options.gap)
+        self._limit = math.inf if options.time_limit is None else float(options.time_limit)
+        self.threads = int(options.threads or 0)
         """Zero stands for every core."""
+        self.interrupted = False
+        """Whether the user has asked to stop. Later steps then get no time."""
         if callback is not None and not callable(callback):
             raise InputError(f"callback must be a function of one Progress, not {callback!r}.")
         self._callback = callback
@@ -69,7 +68,16 @@ class Run:
     @property
     def remaining(self) -> float:
         """The time left; infinite without a limit."""
-        return max(self._limit - self.seconds, 0.0)
+        return 0.0 if self.interrupted else max(self._limit - self.seconds, 0.0)
+
+    @property
+    def stop_reason(self) -> Status:
+        """The status of a step that ran out of time."""
+        return Status.INTERRUPTED if self.interrupted else Status.TIME_LIMIT
+
+    def interrupt(self) -> None:
+        """Note that the user asked to stop."""
+        self.interrupted = True
 
     @contextmanager
     def rationed(self, part: float) -> Iterator[None]:
@@ -87,7 +95,9 @@ class Run:
             return False
         progress = Progress(objective, bound, relative_gap(objective, bound), nodes, self.seconds)
         if self._callback is not None:
-            return bool(self._callback(progress))
+            stop = bool(self._callback(progress))
+            self.interrupted |= stop
+            return stop
         self._show(progress)
         return False
 
@@ -108,7 +118,7 @@ class Run:
     def _is_slow(self, gap: float, seconds: float) -> bool:
         """Whether twice the time has not halved the gap, with the time limit still far off."""
         then, earlier = self._last_look
-        if seconds < max(2 * then, _FIRST_LOOK_SECONDS):
+        if self.auto or seconds < max(2 * then, _FIRST_LOOK_SECONDS):
             return False
         self._last_look = seconds, gap
         return max(earlier / 2, self.gap) < gap < math.inf and self.remaining > 2 * seconds

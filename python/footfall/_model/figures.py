@@ -15,6 +15,7 @@ from .._core import flows
 from .market import MarketData
 from .precision import evaluate_segment
 from .profit import ProfitTerms
+from .question import Question
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,8 @@ class Figures:
     """Where the demand of each of them goes."""
     accounts: Accounts | None = field(default=None, repr=False)
     """The parts of the objective under a profit, and otherwise None."""
+    question: Question | None = field(default=None, repr=False)
+    """What the plan was found for; None for a plan that was given."""
 
     @property
     def market_share(self) -> float:
@@ -118,10 +121,12 @@ def ranked_sites(plan: Figures) -> list[Hashable]:
 
 def today(market: MarketData, plan: Figures | None = None) -> Figures:
     """The figures with no site opened or closed, scored in the same way as `plan`."""
-    if plan is None or plan.accounts is None:
-        return evaluate(market, NO_POSITIONS, Figures)
-    costs = np.array([plan.accounts.site_costs.get(site, 0.0) for site in market.site_ids])
-    return evaluate(market, NO_POSITIONS, Figures, profit=ProfitTerms(plan.accounts.margin, costs))
+    terms = None
+    if plan is not None and plan.accounts is not None:
+        costs = np.array([plan.accounts.site_costs.get(site, 0.0) for site in market.site_ids])
+        terms = ProfitTerms(plan.accounts.margin, costs)
+    question = None if plan is None else plan.question
+    return evaluate(market, NO_POSITIONS, Figures, profit=terms, question=question)
 
 
 def evaluate(
@@ -130,6 +135,7 @@ def evaluate(
     kind: type[_Kind],
     closed: Positions = NO_POSITIONS,
     profit: ProfitTerms | None = None,
+    question: Question | None = None,
 ) -> _Kind:
     """Evaluate the sites at `positions`, together with the existing ones but for the `closed`.
 
@@ -137,6 +143,7 @@ def evaluate(
     """
     kept = np.setdiff1d(market.existing, closed) if closed.size else market.existing
     plan = _demand_figures(market, kept, positions, kind)
+    vars(plan)["question"] = question
     if closed.size:
         plan = _with_closures(plan, market, closed, kept, np.setdiff1d(positions, kept))
     return plan if profit is None else _with_profit(plan, market, profit)

@@ -1,17 +1,17 @@
 """The record of a market, which every layer below the public `Market` takes."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from .._base.checks import count
 from .._base.errors import InputError
 from .._base.ids import Ids
 from .._core import Market as CoreMarket
 from .expansion import Expansion, curve_spec
 from .segment import Segment, checked_weights
+from .sites import SiteTable
 
 # A market from arrays has no origin, and starts sooner without those modules.
 if TYPE_CHECKING:
@@ -26,8 +26,7 @@ class MarketData:
         segments: tuple[Segment, ...],
         segment_names: tuple[Hashable, ...] | None,
         zones: Ids,
-        sites: Ids,
-        existing: Iterable[Hashable],
+        site_table: SiteTable,
         origin: "Origin | None" = None,
         cores: list[CoreMarket] | None = None,
     ) -> None:
@@ -35,8 +34,9 @@ class MarketData:
         self.segment_names = segment_names
         """None for a market with one kind of customer."""
         self.zones = zones
-        self.sites = sites
-        self.existing = sites.positions("existing", existing)
+        self.site_table = site_table
+        self.sites = sites = site_table.ids
+        self.existing = site_table.existing
         """The positions of our sites that are open already."""
         self.origin = origin
         """None for a market made from arrays."""
@@ -67,8 +67,7 @@ class MarketData:
             tuple(part.segments[0] for part in parts.values()),
             tuple(parts),
             first.zones,
-            first.sites,
-            first.existing_ids,
+            SiteTable.joined({name: part.site_table for name, part in parts.items()}),
             MixedOrigin(origins) if len(origins) == len(parts) else None,
             [part.core for part in parts.values()],
         )
@@ -95,11 +94,9 @@ class MarketData:
         """Whether surplus counts in the objective."""
         return any(segment.surplus_weight.any() for segment in self.segments)
 
-    def site_limit(self, max_sites: int | None) -> int:
-        """The most sites that may be open, existing ones included."""
-        if max_sites is None:
-            return len(self.sites)
-        return min(count("max_sites", max_sites) + self.existing.size, len(self.sites))
+    def with_segments(self, segments: tuple[Segment, ...]) -> "MarketData":
+        """The same zones and sites, with these segments in place of its own."""
+        return MarketData(segments, self.segment_names, self.zones, self.site_table, self.origin)
 
     def changed(
         self, *, expansion: Expansion | None = None, surplus_weight: ArrayLike | None = None
@@ -112,7 +109,4 @@ class MarketData:
         if surplus_weight is not None:
             weights = checked_weights("surplus_weight", surplus_weight, self.zones)
             changes["surplus_weight"] = weights
-        segments = tuple(replace(segment, **changes) for segment in self.segments)
-        return MarketData(
-            segments, self.segment_names, self.zones, self.sites, self.existing_ids, self.origin
-        )
+        return self.with_segments(tuple(replace(segment, **changes) for segment in self.segments))

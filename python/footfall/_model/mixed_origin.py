@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .._base.checks import Floats
 from .finding import Finding, Reading
-from .origin import Origin, Places, RunningCosts
+from .origin import Origin, Places
 
 
 @dataclass(frozen=True)
@@ -54,27 +53,3 @@ class MixedOrigin:
     @property
     def findings(self) -> tuple[Finding, ...]:
         return tuple(dict.fromkeys(f for part in self.parts.values() for f in part.findings))
-
-    @property
-    def required(self) -> tuple[Hashable, ...]:
-        return tuple(dict.fromkeys(s for part in self.parts.values() for s in part.required))
-
-    @property
-    def excluded(self) -> tuple[Hashable, ...]:
-        return tuple(dict.fromkeys(s for part in self.parts.values() for s in part.excluded))
-
-    @property
-    def site_costs(self) -> Floats | None:
-        return self.first.site_costs
-
-    @property
-    def running_costs(self) -> RunningCosts | None:
-        return self.first.running_costs
-
-    @property
-    def site_plots(self) -> tuple[Hashable, ...] | None:
-        return self.first.site_plots
-
-    @property
-    def site_groups(self) -> tuple[Hashable, ...] | None:
-        return self.first.site_groups

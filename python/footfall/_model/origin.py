@@ -1,4 +1,4 @@
-"""What a market made from tables remembers of them, for maps, constraints and sweeps."""
+"""Where a market's data came from: the tables, how they were read, and the settings."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -56,27 +56,3 @@ class Origin(Protocol):
     @property
     def findings(self) -> tuple[Finding, ...]:
         """What is suspect in the tables."""
-
-    @property
-    def required(self) -> tuple[Hashable, ...]:
-        """Sites whose status is `required`."""
-
-    @property
-    def excluded(self) -> tuple[Hashable, ...]:
-        """Sites whose status is `excluded`."""
-
-    @property
-    def site_costs(self) -> Floats | None:
-        """The sites' `cost` column."""
-
-    @property
-    def running_costs(self) -> RunningCosts | None:
-        """None where the sites have no such column."""
-
-    @property
-    def site_plots(self) -> tuple[Hashable, ...] | None:
-        """The column that the user named as the sites' `plot`."""
-
-    @property
-    def site_groups(self) -> tuple[Hashable, ...] | None:
-        """The sites' `group` column, None for a site in no group."""

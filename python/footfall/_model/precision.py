@@ -83,8 +83,7 @@ def with_closer_rivals(market: MarketData) -> MarketData | None:
     segments = tuple(map(_with_closer_rivals, market.segments))
     if all(map(operator.is_, segments, market.segments)):
         return None
-    names, existing = market.segment_names, market.existing_ids
-    return MarketData(segments, names, market.zones, market.sites, existing, market.origin)
+    return market.with_segments(segments)
 
 
 def _with_closer_rivals(segment: Segment) -> Segment:

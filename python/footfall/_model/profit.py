@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.checks import Floats, Positions, floats, number
+from .._base.checks import Floats, Positions, number
 from .._base.errors import InputError, InputWarning
+from .constraints import site_amounts
 from .market import MarketData
-from .per_site import per_site
+from .sites import SiteTable
 
 _LARGEST = 1e100
 
@@ -43,18 +44,25 @@ class ProfitTerms:
         if self.margin == 1:
             return market
         segments = tuple(replace(s, demand=s.demand * self.margin) for s in market.segments)
-        names, existing = market.segment_names, market.existing_ids
-        return MarketData(segments, names, market.zones, market.sites, existing, market.origin)
+        return market.with_segments(segments)
 
 
-def checked_profit(profit: object, market: MarketData, may_open: Positions) -> ProfitTerms:
-    """The terms of `profit`. Only the sites that `may_open` need a cost."""
+def checked_copy(profit: object, sites: SiteTable) -> Profit:
+    """A copy that nobody else can change, with per-site costs in the market's order."""
     if not isinstance(profit, Profit):
         raise InputError(f"profit must be a Profit(margin, running_costs), not {profit!r}.")
-    margin = number("The margin", profit.margin, least=0)
+    margin, costs = number("The margin", profit.margin, least=0), profit.running_costs
+    if isinstance(costs, int | float | np.number):
+        return Profit(margin, number("The running cost", costs, least=0))
+    return Profit(margin, None if costs is None else site_amounts("running_costs", costs, sites))
+
+
+def profit_terms(profit: Profit, market: MarketData, may_open: Positions) -> ProfitTerms:
+    """The terms of a `checked_copy`. Only the sites that `may_open` need a cost."""
+    margin = profit.margin
     if margin * max(float(segment.demand.max()) for segment in market.segments) > _LARGEST:
         raise InputError(f"The margin {margin:g} makes a zone worth over {_LARGEST:g}. Lower it.")
-    given = _running_costs(profit.running_costs, market)
+    given = _running_costs(profit.running_costs, market.site_table)
     usable = (given[may_open] >= 0) & (given[may_open] <= _LARGEST)
     if not usable.all():
         site, others = may_open[usable.argmin()], int((~usable).sum()) - 1
@@ -72,21 +80,16 @@ def checked_profit(profit: object, market: MarketData, may_open: Positions) -> P
     return ProfitTerms(margin, costs, given)
 
 
-def _running_costs(given: Any, market: MarketData) -> Floats:
-    if given is None and market.origin and (column := market.origin.running_costs):
+def _running_costs(given: Any, sites: SiteTable) -> Floats:
+    if given is None and (column := sites.agreed("running_costs")):
         if column.fault is not None:
             raise InputError(column.fault)
         for doubt in column.doubts:
             warnings.warn(doubt, InputWarning, stacklevel=2)
-        return column.values.copy()
+        return np.array(column.values)
     if given is None:
         raise InputError(
             "A profit needs running costs. Give the sites a running_cost column, or pass "
             "running_costs= (--running-cost for one number)."
         )
-    if isinstance(given, int | float | np.number):
-        return np.full(len(market.sites), number("The running cost", given, least=0))
-    costs = floats("running_costs", per_site("running_costs", given, market, math.nan))
-    if costs.ndim != 1:
-        raise InputError("running_costs must be one number for each site.")
-    return costs
+    return np.full(len(sites), given, float)

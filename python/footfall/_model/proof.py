@@ -31,6 +31,8 @@ class Proof:
     nodes: int
     runners_up: RunnersUp | None = None
     """None unless alternatives were asked for."""
+    site_gap: int | None = None
+    why_no_site: str | None = None
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.by_id import by_id
 from .._base.checks import Floats, floats, number
 from .._base.errors import InputError
 from .._base.ids import Ids
@@ -95,6 +96,8 @@ def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> F
     """log U for each zone."""
     if competitor_utility is None:
         competitor_utility = np.empty((len(zones), 0))
+    elif type(competitor_utility) is not np.ndarray:
+        competitor_utility = by_id("competitor_utility", competitor_utility, zones)
     utility = as_utility("competitor_utility", competitor_utility)
     if len(utility.shape) not in (1, 2) or utility.shape[0] != len(zones):
         raise InputError(
@@ -134,7 +137,7 @@ def _per_zone(name: str, value: Any, zones: Ids, span: tuple[float, float], reme
     size = len(zones.labels)
     if type(value) is float and value == 0:
         return np.zeros(size)
-    values = floats(name, value)
+    values = floats(name, value if type(value) is np.ndarray else by_id(name, value, zones))
     if values.ndim == 0:
         values = values.repeat(size)
     if values.shape != (size,):

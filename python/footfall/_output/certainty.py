@@ -1,8 +1,10 @@
 """What is proved about a plan, in words."""
 
 import math
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 
+from .._base.wording import counted
 from .._model.figures import Figures
 from .._model.proof import Proof, Status
 
@@ -11,6 +13,12 @@ _AS_GOOD_AS_BEST = 1e-6
 
 
 def certainty(plan: Figures, proof: Proof) -> str:
+    """What is and is not proved about a plan, and why it opens no site if it opens none."""
+    reason = f"No new site. {proof.why_no_site} " if proof.why_no_site else ""
+    return reason + proof_words(plan, proof)
+
+
+def proof_words(plan: Figures, proof: Proof) -> str:
     """What is and is not proved about a plan, in a sentence or two."""
     opening = {
         Status.OPTIMAL: "Proved best.",
@@ -18,6 +26,15 @@ def certainty(plan: Figures, proof: Proof) -> str:
         Status.TIME_LIMIT: "Not proved best: time ran out.",
         Status.INTERRUPTED: "Not proved best: the search was interrupted.",
     }[proof.status]
+    if proof.site_gap:
+        least = counted(len(plan.sites) - proof.site_gap, "site")
+        return (
+            f"{opening} The target needs at least {least}, so this plan has at most "
+            f"{counted(proof.site_gap, 'site')} too many."
+        )
+    if proof.site_gap == 0 and plan.sites:
+        rest = proof_words(plan, replace(proof, site_gap=None))
+        return f"No fewer sites reach the target. Among plans of this size: {rest}"
     unit = "captured demand" if _is_demand(plan) else "the objective"
     if proof.gap is None or not math.isfinite(proof.gap):
         # An objective of zero has no relative gap.

@@ -60,8 +60,9 @@ def write_folder(
     proof: Proof | None = None,
     settings: Mapping[str, Any] | None = None,
     least_share: float | None = None,
+    settings_file: bytes | None = None,
 ) -> None:
-    """Write a plan's files. `settings` is the question that was asked.
+    """Write a plan's files. `settings` has a command's flags, and `settings_file` repeats it.
 
     With a `least_share`, each site's share of each zone is written too.
     """
@@ -99,7 +100,7 @@ def write_folder(
         files["zones_by_segment.csv"] = csv_bytes(per_segment(zone_table, plan))
     files |= _choice_files(plan, proof)
     document = {**summary(market, plan, proof), **provenance(market, settings)}
-    OutputFolder(folder, "result", FORMAT_VERSION, market).write(files, document)
+    OutputFolder(folder, "result", FORMAT_VERSION, market).write(files, document, settings_file)
 
 
 def _choice_files(plan: Figures, proof: Proof | None) -> dict[str, bytes]:

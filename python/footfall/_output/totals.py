@@ -18,6 +18,7 @@ def summary(market: MarketData, plan: Figures, proof: Proof | None = None) -> di
     document: dict[str, Any] = {"sites": plan.sites, "objective": plan.objective}
     if proof is not None:
         document |= {key: value for key, value in vars(proof).items() if key != "runners_up"}
+        document["question"] = plan.question and plan.question.to_json()
     document |= _figures(plan, before)
     document["existing"] = market.existing_ids
     document["closed"] = plan.closed

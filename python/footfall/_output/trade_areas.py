@@ -1,6 +1,6 @@
 """Each open site's share of each zone, and what one more site would gain."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,10 +91,13 @@ class WhiteSpace:
 
 
 def white_space(market: MarketData, plan: Figures) -> WhiteSpace:
-    """What each candidate alone would add to the plan's objective, whatever the rules allow."""
+    """What each candidate alone would add to the plan's objective.
+
+    Excluded sites are left out. The other rules play no part.
+    """
     opened = open_positions(market, plan)
-    excluded: Sequence[Hashable] = market.origin.excluded if market.origin else ()
-    taken = np.concatenate([opened, market.existing, market.sites.positions("sites", excluded)])
+    excluded = market.sites.positions("excluded", plan.question.excluded if plan.question else ())
+    taken = np.concatenate([opened, market.existing, market.site_table.excluded, excluded])
     sites = np.setdiff1d(np.arange(len(market.sites)), taken)
     accounts = plan.accounts
     if accounts is None:

@@ -15,6 +15,9 @@ from .formats import json_bytes
 
 Location: TypeAlias = str | os.PathLike[str]
 
+# A folder's settings file takes the first of these names that no file of the user's has.
+_SETTINGS_NAMES = ("footfall.toml", "footfall-{kind}.toml")
+
 
 def as_path(name: str, value: Location) -> Path:
     """The argument `name` as a path."""
@@ -127,12 +130,14 @@ class OutputFolder:
     """A folder of tables, with a JSON index that lists them.
 
     Our tables have the names that people give their inputs, so a file is replaced only if the
-    index of an earlier run lists it.
+    index of an earlier run lists it. While files are moved, a hidden list stands in for the index,
+    so that a run which is killed leaves a folder that can be written again.
     """
 
     def __init__(self, folder: Location, kind: str, version: int, market: MarketData) -> None:
         self.path = as_path("The output folder", folder)
         self.index = self.path / f"{kind}.json"
+        self._kind, self._pending = kind, self.path / f".footfall-{kind}-pending.json"
         self._header = {"format": f"footfall-{kind}", "format_version": version}
         self._market = market
 
@@ -152,20 +157,41 @@ class OutputFolder:
             check_file(path, self._market)
         return earlier
 
-    def write(self, tables: Mapping[str, bytes], document: Mapping[str, Any]) -> None:
+    def write(
+        self,
+        tables: Mapping[str, bytes],
+        document: Mapping[str, Any],
+        settings_file: bytes | None = None,
+    ) -> None:
         """Write `tables`, then `document` as the index, and drop what an earlier run left."""
-        earlier = self.check(tables)
+        if settings_file is not None:
+            tables = {**tables, self._settings_name(): settings_file}
+        earlier, was_killed = self.check(tables), self._pending.exists()
         index = {**self._header, "footfall_version": footfall_version(), **document}
         contents = {self.path / name: content for name, content in tables.items()}
         contents[self.index] = json_bytes({**index, "files": list(tables)})
-        write_files(contents, remove=[path for path in earlier if path not in contents])
+        names = [path.name for path in (*earlier, *contents)]
+        write_files({self._pending: json_bytes({**self._header, "files": names})})
+        try:
+            write_files(contents, remove=[path for path in earlier if path not in contents])
+        except BaseException:
+            if not was_killed:
+                _discard([self._pending])
+            raise
+        if was_killed:
+            _discard([*self.path.glob(".footfall-*.tmp"), *self.path.glob(".footfall-*.old")])
+        _discard([self._pending])
+
+    def _settings_name(self) -> str:
+        paths = [self.path / name.format(kind=self._kind) for name in _SETTINGS_NAMES]
+        ours = self._earlier()
+        return next((p for p in paths if p in ours or not p.exists()), paths[-1]).name
 
     def _earlier(self) -> list[Path]:
-        try:
-            index = json.loads(self.index.read_bytes())
-            if index["format"] != self._header["format"]:
-                return []
-            listed = set(index["files"])
-        except (OSError, ValueError, LookupError, TypeError):
-            return []
-        return [self.index, *(path for path in self.path.iterdir() if path.name in listed)]
+        listed: set[str] = set()
+        for path in (self.index, self._pending):
+            with suppress(OSError, ValueError, LookupError, TypeError):
+                index = json.loads(path.read_bytes())
+                if index["format"] == self._header["format"]:
+                    listed |= {self.index.name, *index["files"]}
+        return [path for path in self.path.iterdir() if path.name in listed] if listed else []

@@ -17,6 +17,7 @@ from .._base.errors import InfeasibleError, InputError, InputWarning
 from .._base.progress import as_command
 from . import calibrate, check, evaluate, solve, study, sweep, travel
 from .console import is_closed_pipe, note
+from .settings_file import add_config_option, with_settings
 
 _COMMANDS = (solve, check, evaluate, sweep, calibrate, travel, study)
 
@@ -56,6 +57,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def build_parser() -> argparse.ArgumentParser:
     """The parser, with every subcommand."""
+    return _parsers()[0]
+
+
+def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The whole command's parser, and each subcommand's by its name."""
     # An abbreviation that works today would break when a flag is added.
     strict = partial(argparse.ArgumentParser, allow_abbrev=False)
     parser = strict(
@@ -72,12 +78,16 @@ def build_parser() -> argparse.ArgumentParser:
     )
     for command in _COMMANDS:
         command.add_parser(subparsers)
-    return parser
+    for own in subparsers.choices.values():
+        add_config_option(own)
+        own.set_defaults(parser=own)
+    return parser, subparsers.choices
 
 
 def _run(argv: Sequence[str] | None) -> int:
     try:
-        args = build_parser().parse_args(argv)
+        parser, commands = _parsers()
+        args = parser.parse_args(with_settings(sys.argv[1:] if argv is None else argv, commands))
     except SystemExit as stop:
         return int(stop.code or 0)
     shown: set[str] = set()

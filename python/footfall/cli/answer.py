@@ -5,8 +5,10 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from .._base.wording import counted
 from .console import aligned, printable
 from .map_options import add_map_options
+from .settings_file import repeating_settings
 
 if TYPE_CHECKING:
     from .._model.figures import Figures
@@ -39,7 +41,9 @@ def deliver(
 
     try:
         if args.out is not None:
-            write_folder(args.out, market, plan, proof, settings, args.shares)
+            write_folder(
+                args.out, market, plan, proof, settings, args.shares, repeating_settings(args)
+            )
         if args.report is not None:
             write_report(args.report, market, plan, proof, settings, args.background)
     finally:
@@ -50,9 +54,10 @@ def deliver(
 
 
 def _lines(plan: "Figures", today: "Figures", proof: "Proof | None") -> Iterator[str]:
-    from .._output.certainty import certainty
+    from .._output.certainty import proof_words
 
-    yield from _new_sites(plan, today) if plan.sites else ["No new site."]
+    reason = (proof and proof.why_no_site) or ""
+    yield from _new_sites(plan, today) if plan.sites else [f"No new site. {reason}".rstrip()]
     if today.site_demand:
         yield from ("", *aligned(_existing_sites(plan, today)))
     if plan.closures:
@@ -60,8 +65,10 @@ def _lines(plan: "Figures", today: "Figures", proof: "Proof | None") -> Iterator
     yield from ("", *aligned(_totals(plan, today)))
     if proof is not None:
         gap = "unknown" if proof.gap is None else f"{proof.gap:.4%}"
+        if proof.site_gap:
+            gap = counted(proof.site_gap, "site")
         run = f"method {proof.method}, {proof.seconds:.2f} s"
-        yield from ("", f"status {proof.status}, gap {gap}, {run}", certainty(plan, proof))
+        yield from ("", f"status {proof.status}, gap {gap}, {run}", proof_words(plan, proof))
         if proof.runners_up is not None:
             yield from _runners_up(plan, proof.runners_up)
 

@@ -38,16 +38,9 @@ def run(args: argparse.Namespace) -> int:
     """Read, and print what was understood."""
     from .._input.overview import overview
     from .._methods.problem import Problem
-    from .._model.closures import Closures
 
     market = _quiet_market(args)
-    plan = plan_from_args(args, market)
-    counts = plan.get("min_closures", 0), plan.get("max_closures")
-    closures = Closures.checked(market, plan.get("closable", ()), *counts)
-    rules = plan["required"], plan["excluded"], plan["constraints"]
-    problem = Problem.checked(market, None, *rules, closures)
-    if (profit := profit_from_args(args)) is not None:
-        problem.checked_terms(profit)
+    Problem.checked(market, plan_from_args(args, market) | {"profit": profit_from_args(args)})
     has_beta = args.beta is not None or (
         bool(args.segment) and all(any(i.startswith("beta=") for i in s) for s in args.segment)
     )

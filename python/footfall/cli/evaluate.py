@@ -32,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
 
     market = market_from_args(args)
     prepare_output(args, market, choice_tables(closures=bool(args.close)))
-    required = market.origin.required if market.origin else ()
+    required = market.sites.take(market.site_table.required)
     sites = {*site_ids("--open", args.open, market), *required}
     closed = site_ids("--close", args.close, market)
     plan = evaluate_plan(market, sites, closed, profit_from_args(args))

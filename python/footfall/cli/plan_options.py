@@ -107,20 +107,22 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
         "--gap",
         type=_gap,
         metavar="G",
-        help="stop at this proven gap, as 0.001 or 0.1%% (default: 1e-6)",
+        help="stop at this proven gap, as 0.001 or 0.1%% (default: 1e-6); auto also stops once "
+        "more work no longer pays",
     )
     add("--time-limit", type=float, metavar="SECONDS", help="then return the best plan so far")
+    add("--start", **ID_LIST, help="the new sites of a plan to begin from")
     add("--threads", type=int, metavar="N", help="for the search (default: every core)")
     add("--tolerance", type=float, metavar="EPS", help="error allowed per zone, for pia and tla")
     add("--formulation", metavar="NAME", help="an explicit MILP: ia-milp, milp-2 or milp-3")
     add("--backend", metavar="NAME", help="the MILP solver: cbc (default), highs or gurobi")
 
 
-def _gap(text: str) -> float:
+def _gap(text: str) -> float | str:
     try:
-        return parse_share("--gap", text)
+        return text if text == "auto" else parse_share("--gap", text)
     except InputError:
-        raise argparse.ArgumentTypeError(f"write 0.001 or 0.1%, not {text!r}") from None
+        raise argparse.ArgumentTypeError(f"write auto, 0.001 or 0.1%, not {text!r}") from None
 
 
 def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, Any]:
@@ -156,6 +158,7 @@ def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, 
         "required": site_ids("--required", args.required, market),
         "excluded": site_ids("--excluded", args.excluded, market),
         "constraints": constraints,
+        **({"start": site_ids("--start", args.start, market)} if args.start else {}),
         **({"closable": _closable(args.closable, market)} if args.closable else {}),
     }
 
@@ -207,7 +210,7 @@ def site_ids(flag: str, typed: list[str], market: "MarketData") -> list[Hashable
 
 def _group_limits(flag: str, items: list[str], market: "MarketData") -> dict[Hashable, int]:
     """A limit for a named group wins over the one for every group."""
-    labels = (market.origin and market.origin.site_groups) or ()
+    labels = market.site_table.groups or ()
     groups = {str(label).casefold(): label for label in labels if label is not None}
     if items and not groups:
         raise InputError(f"{flag} needs a group column in the sites table (--column sites.group=).")

@@ -76,7 +76,9 @@ def _check_question(args: argparse.Namespace) -> None:
     """Refuse flags that make no question, before any file is read."""
     if args.target_share is not None:
         unused = [
-            n for n in ("tolerance", "formulation", "backend") if getattr(args, n) is not None
+            name
+            for name in ("tolerance", "formulation", "backend", "start")
+            if getattr(args, name) not in (None, [])
         ]
         if args.method not in ("auto", "exact"):
             unused.insert(0, "method")

@@ -19,6 +19,7 @@ from .plan_options import (
     plot_column,
     profit_from_args,
 )
+from .settings_file import repeating_settings
 from .values import parse_count, parse_expansion
 
 if TYPE_CHECKING:
@@ -96,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
         note(f"{found.reused:,} of {len(found):,} scenarios were kept from an earlier run.")
     try:
         if folder is not None:
-            write_sweep(folder, market, found, plan_settings(args))
+            write_sweep(folder, market, found, plan_settings(args), repeating_settings(args))
         if picture is not None:
             _draw(found, picture, profit=profit is not None)
     finally:

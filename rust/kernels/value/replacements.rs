@@ -1,6 +1,7 @@
 //! The best single exchange for each of a plan's choices.
 
 use super::PlanState;
+use crate::control::Control;
 use crate::rules::Rules;
 
 /// A partner in an exchange, or none where the site changes alone, and the change in the value
@@ -11,13 +12,15 @@ impl PlanState<'_> {
     /// For each of the open sites `leaving`, the best of the closed sites `entering` to take its place,
     /// and for each of those the best site to make way. None where the rules allow no such change.
     ///
-    /// The rules must allow the plan, and fix none of the listed sites.
+    /// The rules must allow the plan, and fix none of the listed sites. Nothing is returned if
+    /// `control` stops the work.
     pub fn replacements(
         &self,
         rules: &Rules,
         leaving: &[usize],
         entering: &[usize],
-    ) -> [Vec<Option<Replacement>>; 2] {
+        control: &Control,
+    ) -> Option<[Vec<Option<Replacement>>; 2]> {
         let (market, plan, mut state) = (self.market(), self.plan(), self.clone());
         let (value, gains) = (state.value(), state.gains(entering));
         let (mut of_leaving, mut of_entering) =
@@ -31,6 +34,9 @@ impl PlanState<'_> {
             }
         }
         for (&out, best) in leaving.iter().zip(&mut of_leaving) {
+            if control.must_stop() {
+                return None;
+            }
             // Gains change only on the tiles that the leaving site reaches.
             let tiles = market.tiles_reached(&[out]);
             let everywhere = tiles.len() == market.tiles().len();
@@ -54,7 +60,7 @@ impl PlanState<'_> {
             }
             state.open(out);
         }
-        [of_leaving, of_entering]
+        Some([of_leaving, of_entering])
     }
 }
 

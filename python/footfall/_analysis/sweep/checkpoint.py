@@ -19,14 +19,9 @@ from .study import Study
 FORMAT_VERSION = 1
 # Part of every key. It is not footfall's version, so that a later release resumes a sweep.
 _ANSWERS_SINCE = "0.1.0"
-_CHAIN_OPTIONS = (
-    "profit",
-    "closable",
-    "min_closures",
-    "max_closures",
-    "alternatives",
-    "min_difference",
-)
+# The options that every key holds. Any other argument joins the key only where it is given, so
+# that the keys of earlier releases stay. Threads change no answer.
+_FIRST_OPTIONS = ("backend", "formulation", "gap", "method", "time_limit", "tolerance")
 _FIGURES = ("objective", "captured_demand", "market_share", "bound", "gap", "seconds")
 
 
@@ -37,16 +32,14 @@ class Checkpoint:
         self._folder = as_path("checkpoint", folder)
         check_file(self._folder / "scenario.json")
         self._market = study.market
-        # The rules stand in for the arguments that state them. Threads change no answer.
-        stated = ("required", "excluded", "constraints", "threads", *_CHAIN_OPTIONS)
+        # The rows stand in for the arguments that state them.
         self._question = _digest(
             FORMAT_VERSION,
             _ANSWERS_SINCE,
-            sorted((key, value) for key, value in study.options.items() if key not in stated),
+            [(name, study.options[name]) for name in _FIRST_OPTIONS],
             (study.market.existing, problem.required, problem.excluded, problem.rows),
             [repr(site) for site in study.market.site_ids],
         )
-        # Without these, the key is the one that the first release gave.
         if problem.closable.size:
             self._question = _digest(self._question, "closable", problem.closable)
         if problem.profit is not None:
@@ -55,6 +48,9 @@ class Checkpoint:
             )
         if wanted := study.options["alternatives"]:
             self._question = _digest(self._question, wanted, study.options["min_difference"])
+        if (start := study.options["start"]) is not None:
+            plan = [*getattr(start, "sites", start), *getattr(start, "closed", ())]
+            self._question = _digest(self._question, "start", sorted(map(repr, plan)))
         self._by_beta: dict[float | None, str] = {}
 
     def load(self, scenario: Scenario) -> Answer | None:
@@ -125,7 +121,7 @@ def _chunks(value: Any) -> Iterator[bytes | memoryview]:
         yield np.ascontiguousarray(value).reshape(-1).data
     elif is_dataclass(value):
         yield type(value).__name__.encode()
-        yield from _chunks([getattr(value, part.name) for part in fields(value)])
+        yield from _chunks([getattr(value, part.name) for part in fields(value) if part.compare])
     elif isinstance(value, list | tuple):
         yield f"[{len(value)}]".encode()
         for item in value:

@@ -4,18 +4,16 @@ import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from ..._api.base_market import data_of
 from ..._api.market import Market
-from ..._api.solve import NATIVE_METHODS, solve
+from ..._api.solve import solve
 from ..._base.errors import InfeasibleError, InputError
+from ..._methods.options import NATIVE_METHODS, Options
 from ..._methods.problem import Problem
-from ..._methods.run import Run
-from ..._model.closures import Closures
 from ..._model.expansion import Expansion
-from ..._model.market import MarketData
 from ..._model.profit import Profit
 from ..._model.proof import Status
 from .checkpoint import Checkpoint
@@ -68,7 +66,8 @@ def sweep(
     data = data_of(market)
     if margin is not None and options["profit"] is None:
         options["profit"] = Profit(1.0)
-    problem = _checked(data, options)
+    # What every scenario shares, so that a fault shows before any is solved.
+    problem = Problem.checked(data, options)
     scenarios = scenario_grid(data, max_sites, beta, expansion, surplus_weight, margin)
     if executor is not None:
         check_executor(executor)
@@ -98,17 +97,6 @@ def sweep(
     return Sweep(market, ordered, reused, problem)
 
 
-def _checked(market: MarketData, options: dict[str, Any]) -> Problem:
-    """What every scenario shares, so that a fault shows before any is solved."""
-    counts = options["min_closures"], options["max_closures"]
-    closures = Closures.checked(market, options["closable"], *counts)
-    rules = options["required"], options["excluded"], options["constraints"]
-    problem = Problem.checked(market, None, *rules, closures)
-    if options["profit"] is None:
-        return problem
-    return replace(problem, profit=(market, problem.checked_terms(options["profit"])))
-
-
 def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
     """Every argument of `solve`, so that a default and its value are the same question."""
     options = {
@@ -121,8 +109,12 @@ def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"sweep has no option {name!r}. It passes on: {', '.join(options)}.")
         # An iterator would be empty for the second scenario.
         options[name] = list(value) if isinstance(value, Iterator) else value
-    Run(options["gap"], options["time_limit"], options["threads"])
+    _search_options(options)
     return options
+
+
+def _search_options(options: dict[str, Any]) -> Options:
+    return Options(**{field.name: options[field.name] for field in fields(Options)})
 
 
 def _solve_all(
@@ -135,8 +127,7 @@ def _solve_all(
     cores = options["threads"] or _cores()
     workers = min(cores, len(scenarios), _MOST_AT_ONCE)
     # The MILP solvers are not safe to run side by side in one process.
-    milp = options["method"] not in ("auto", *NATIVE_METHODS)
-    if workers > 1 and not (milp or options["formulation"] or options["backend"]):
+    if workers > 1 and _search_options(options).chosen_method in NATIVE_METHODS:
         options["threads"] = cores // workers
         with ThreadPoolExecutor(workers) as pool:
             return dispatch(study, scenarios, pool, keep)

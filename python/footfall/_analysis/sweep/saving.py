@@ -32,7 +32,11 @@ def sweep_folder(path: Location, market: MarketData, *, closures: bool = False) 
 
 
 def write_sweep(
-    folder: OutputFolder, market: MarketData, sweep: Sweep, settings: Mapping[str, Any]
+    folder: OutputFolder,
+    market: MarketData,
+    sweep: Sweep,
+    settings: Mapping[str, Any],
+    settings_file: bytes,
 ) -> None:
     """Write the tables and sweep.json."""
     scenarios = sweep.table()
@@ -47,4 +51,4 @@ def write_sweep(
     tables = dict(zip(_TABLES, map(csv_bytes, (scenarios, sweep.site_table())), strict=True))
     if "closed" in scenarios:
         tables[_CLOSURES] = csv_bytes(sweep.closure_table())
-    folder.write(tables, document(sweep) | record)
+    folder.write(tables, document(sweep) | record, settings_file)

@@ -108,6 +108,8 @@ class Search:
     def check(self) -> None:
         """Report progress, and stop if it is time to."""
         self._heed_callback()
+        if self.run.interrupted:
+            raise KeyboardInterrupt
         if self.run.remaining <= 0:
             raise TimeoutError
 

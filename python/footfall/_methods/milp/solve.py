@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from ..._base.checks import number
 from ..._base.errors import InputError
 from ..problem import Problem
 from ..run import Outcome, Run
@@ -14,17 +13,14 @@ from .tree import Tree
 GENERATED = "generated"
 
 
-def solve_milp(
-    problem: Problem,
-    run: Run,
-    method: str,
-    tolerance: float | None,
-    formulation: str | None,
-    backend: str | None,
-) -> Outcome:
+def solve_milp(problem: Problem, run: Run) -> Outcome:
     """Solve by generated rows, or by one of the explicit formulations."""
-    tolerance = checked_tolerance(tolerance)
-    formulation = checked_formulation(method, formulation)
+    method, tolerance, backend = (
+        run.options.chosen_method,
+        run.options.tolerance,
+        run.options.backend,
+    )
+    formulation = checked_formulation(method, run.options.formulation)
     if problem.costs is not None and formulation != GENERATED:
         raise InputError(
             f'formulation="{formulation}" cannot take running costs. Leave formulation out: the '
@@ -69,11 +65,6 @@ def _refine(search: Search, approximate: Callable[[float], None]) -> None:
             return
         if search.default_tolerance() >= 0.9 * tolerance:
             return
-
-
-def checked_tolerance(tolerance: float | None) -> float | None:
-    """The paper's ε, if it is given."""
-    return None if tolerance is None else number("tolerance", tolerance, least=0, above=True)
 
 
 def checked_formulation(method: str, formulation: str | None) -> str:

@@ -5,11 +5,12 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..._base.wording import amount, counted, percent
+from ..._base.wording import amount, counted
 from ..._model.expansion import Fixed, curve_text
 from ..._model.figures import Figures
 from ..._model.market import MarketData
 from ..._model.proof import Proof
+from ..._model.question import sentences, with_statuses
 from ..folder import provenance
 from ..formats import plain
 from ..writing import footfall_version
@@ -42,11 +43,11 @@ def assumptions(
         rows.append(["search", f"{proof.method}, {proof.status}, {proof.seconds:.2f} s"])
     if version := footfall_version():
         rows.append(["footfall version", version])
-    sentences = _sentences(market, plan, record["settings"])
+    items = _sentences(market, plan, record["settings"])
     return tag(
         "section",
         tag("h2", "Assumptions"),
-        tag("ul", *(tag("li", sentence) for sentence in sentences)),
+        tag("ul", *(tag("li", sentence) for sentence in items)),
         table(["Setting", "Value"], rows, class_="settings"),
         id="assumptions",
     )
@@ -64,14 +65,8 @@ def _sentences(market: MarketData, plan: Figures, settings: Mapping[str, Any]) -
         "nearer and the more attractive (a logit, or Huff, model). Competitors do not react. "
         "The figures are this model's estimates, in the unit of the demand given."
     )
-    if (target := settings.get("target_share")) is not None:
-        yield f"The question was the fewest new sites that capture {percent(target)} of all demand."
-    elif (most := settings.get("max_sites")) is not None:
-        yield f"The question was the best plan with at most {counted(most, 'new site')}."
-    if closable := settings.get("closable"):
-        which = "Any existing site" if closable == ["all"] else "Only the sites listed as closable"
-        least = settings.get("min_closures")
-        yield f"{which} could close{f', and at least {least:,} had to' if least else ''}."
+    if plan.question is not None:
+        yield from sentences(with_statuses(plan.question, market.site_table))
     if plan.closed:
         yield "A closed site's customers choose anew. Closing costs nothing in this model."
     yield from _distance(settings)
@@ -94,7 +89,7 @@ def _sentences(market: MarketData, plan: Figures, settings: Mapping[str, Any]) -
             f"A plan is scored by its profit: {plan.accounts.margin:,.10g} for each unit of demand "
             f"captured{benefit}, less the running costs of all open sites."
         )
-    elif target is None and market.weighs_surplus:
+    elif market.weighs_surplus and not (plan.question and plan.question.target_share is not None):
         yield "A plan is scored by the demand it captures plus a weight on customers' benefit."
 
 

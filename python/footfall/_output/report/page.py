@@ -32,7 +32,7 @@ def write_report(
     settings: Mapping[str, Any] | None = None,
     basemap: Basemap | None = None,
 ) -> None:
-    """Write the report for a plan. `settings` is the question that was asked."""
+    """Write the report for a plan. `settings` has a command's flags, for the record."""
     check_plan(market, plan)
     target = as_path("The report", path)
     check_targets(market, None, target)
