@@ -1,4 +1,4 @@
-# The README's table of pages is the menu; docs/.site/pages.py adds the pages from outside docs/.
+# The README's tables of pages are the menu; docs/.site/pages.py adds the pages from outside docs/.
 site_name: footfall
 site_description: Site selection in a competitive market, with a proven gap
 # Plain files, so that the site also opens from a disk.

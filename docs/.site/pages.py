@@ -36,13 +36,16 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         files.append(File.generated(config, name, content=f"# {module}\n\n{entries}"))
 
     readme = on_page_markdown((ROOT / "README.md").read_text("utf-8"))
-    listed = {name: title for title, name in TABLE_ROW.findall(readme)}
-    known = {"index.md", *listed, *REFERENCE.values()}
+    known = {"index.md", *REFERENCE.values()}
     config.nav = [{"Home": "index.md"}]
-    for name, title in listed.items():
-        config.nav.append({title: name})
-        if name == "api.md":
-            config.nav.append({"API reference": list(REFERENCE.values())})
+    for group in readme.split("\n### ")[1:]:
+        pages = []
+        for title, name in TABLE_ROW.findall(group):
+            known.add(name)
+            pages.append({title: name})
+            if name == "api.md":
+                pages.append({"API reference": list(REFERENCE.values())})
+        config.nav.append({group.partition("\n")[0]: pages})
     config.nav += [
         page.src_uri for page in files.documentation_pages() if page.src_uri not in known
     ]

@@ -8,7 +8,7 @@ use super::threads::watched;
 use crate::control::Control;
 use crate::exact;
 use crate::model::Market;
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules};
 
 /// Starts, columns, weights, lower limits and upper limits.
 type Block<'py> = (Positions<'py>, Positions<'py>, Floats<'py>, Floats<'py>, Floats<'py>);

@@ -22,13 +22,13 @@ def test_a_callbacks_stop_ends_the_alternatives():
     assert (result.alternatives, result.alternatives_complete) == ((), False)
 
 
-def test_replacements_are_left_out_once_time_is_up():
-    market = market_of(20, 12)._data
-    run = Run(Options(), None)
-    stated = problem.Problem.of(market, ff.Question(2), run)
-    assert len(best_replacements(stated, np.arange(2), run, lambda *_: False)) == 2
-    run.interrupt()
-    assert best_replacements(stated, np.arange(2), run, lambda *_: False) is None
+def test_a_callback_stops_the_replacements():
+    km = np.abs(np.subtract.outer(np.arange(2000), np.arange(2000))) / 70
+    market = ff.Market(np.ones(2000), -km, np.zeros(2000), ff.Logistic(5, 0.8), nest_scale=0.6)
+    run = Run(Options(threads=1), None)
+    stated = problem.Problem.of(market._data, ff.Question(400), run)
+    assert best_replacements(stated, np.arange(0, 2000, 5), run, lambda *_: True) is None
+    assert run.interrupted
 
 
 def test_naming_a_conflict_makes_no_trial_once_time_is_up(monkeypatch):

@@ -77,7 +77,7 @@ def test_the_written_file_repeats_the_run(footfall, town, tmp_path, flags):
     command, *rest = flags.split()
     out = tmp_path / "out"
     assert footfall(command, *town, *rest, "--out", out).status == 0
-    written = {path.name: path.read_bytes() for path in out.iterdir()}
+    written = {path.name: path.read_bytes() for path in out.glob("*.*")}
     (out / "sites.csv").write_text("outdated")
     again = footfall(command, "--config", out / "footfall.toml")
     assert again.status == 0, again.err

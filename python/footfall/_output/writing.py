@@ -171,8 +171,8 @@ class OutputFolder:
         contents = {self.path / name: content for name, content in tables.items()}
         contents[self.index] = json_bytes({**index, "files": list(tables)})
         names = [path.name for path in (*earlier, *contents)]
-        write_files({self._pending: json_bytes({**self._header, "files": names})})
         try:
+            write_files({self._pending: json_bytes({**self._header, "files": names})})
             write_files(contents, remove=[path for path in earlier if path not in contents])
         except BaseException:
             if not was_killed:

@@ -2,7 +2,7 @@
 
 use super::PlanState;
 use crate::control::Control;
-use crate::rules::Rules;
+use crate::problem::Rules;
 
 /// A partner in an exchange, or none where the site changes alone, and the change in the value
 /// net of costs.
