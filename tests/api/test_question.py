@@ -73,7 +73,7 @@ def test_a_bound_below_the_plan_is_an_internal_error(three, monkeypatch):
 
     monkeypatch.setattr(native, "core_solve", lowered)
     for profit in (None, ff.Profit(3, 1)):
-        with pytest.raises(RuntimeError, match="Internal error.*below the objective"):
+        with pytest.raises(RuntimeError, match=r"Internal error.*below the objective"):
             ff.solve(three, 2, profit=profit, gap=0)
 
 

@@ -78,10 +78,11 @@ def test_the_written_file_repeats_the_run(footfall, town, tmp_path, flags):
     out = tmp_path / "out"
     assert footfall(command, *town, *rest, "--out", out).status == 0
     written = {path.name: path.read_bytes() for path in out.glob("*.*")}
-    (out / "sites.csv").write_text("outdated")
+    table = out / ("sites.csv" if command == "solve" else "site_frequency.csv")
+    table.write_text("outdated")
     again = footfall(command, "--config", out / "footfall.toml")
     assert again.status == 0, again.err
-    assert (out / "sites.csv").read_bytes() == written["sites.csv"]
+    assert table.read_bytes() == written[table.name]
     settings = (out / "footfall.toml").read_text()
     assert tomllib.loads(settings) == tomllib.loads(written["footfall.toml"].decode())
 
