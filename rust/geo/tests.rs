@@ -58,3 +58,17 @@ fn the_index_finds_what_a_full_scan_finds() {
         }
     }
 }
+
+#[test]
+fn an_interrupted_pass_measures_nothing() {
+    let control = crate::control::Control::default();
+    let (points, decay) = ([[0.0, 0.0], [1.0, 0.0]], Decay { cutoff: 5.0, ..DISTANCE });
+    let trips = Trips::new(Space::Plane, decay, &points, &[0.0; 2]).stopped_by(&control);
+    assert_eq!(trips.row_starts(&points), [0, 2, 4]);
+    control.interrupt();
+    assert_eq!(trips.row_starts(&points), [0, 0, 0]);
+    assert!(trips.log_totals(&points).iter().all(|total| total.is_nan()));
+    let mut utilities = [7.0; 4];
+    trips.fill_dense(&points, &mut utilities);
+    assert_eq!(utilities, [7.0; 4]);
+}

@@ -5,8 +5,9 @@ use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
 use rstar::{RTree, primitives::GeomWithData};
 
-use super::Decay;
 use super::space::{Point, Space, squared_chord};
+use super::{Decay, PairTerms};
+use crate::control::Control;
 
 /// A utility this far below the best adds less than 2e-22 of the sum.
 const NEGLIGIBLE: f64 = 50.0;
@@ -19,6 +20,8 @@ pub struct Trips<'a> {
     log_attractiveness: &'a [f64],
     /// Present where a cutoff leaves places out of reach.
     index: Option<RTree<GeomWithData<Point, u32>>>,
+    terms: Option<&'a PairTerms>,
+    control: Option<&'a Control>,
     arch: Arch,
 }
 
@@ -42,14 +45,29 @@ impl<'a> Trips<'a> {
             let numbered = points.iter().zip(0..);
             RTree::bulk_load(numbered.map(|(&p, i)| GeomWithData::new(p, i)).collect())
         });
-        Self { space, decay, points, log_attractiveness, index, arch: Arch::new() }
+        let arch = Arch::new();
+        Self { space, decay, points, log_attractiveness, index, terms: None, control: None, arch }
+    }
+
+    /// The same trips under a fitted model's further terms, if there are any.
+    #[must_use]
+    pub fn with_terms(self, terms: Option<&'a PairTerms>) -> Self {
+        Self { terms, ..self }
+    }
+
+    /// Once `control` is interrupted, the remaining zones are skipped and results mean nothing.
+    #[must_use]
+    pub fn stopped_by(self, control: &'a Control) -> Self {
+        Self { control: Some(control), ..self }
     }
 
     /// Fills `utilities`, zones × places by rows, with −∞ out of reach.
     pub fn fill_dense(&self, zones: &[[f64; 2]], utilities: &mut [f64]) {
         if !self.points.is_empty() {
             let rows = utilities.par_chunks_mut(self.points.len());
-            rows.zip(zones).for_each(|(row, &zone)| self.whole_row(zone, row));
+            rows.zip(zones)
+                .enumerate()
+                .for_each(|(at, (row, &zone))| self.whole_row(at, zone, row));
         }
     }
 
@@ -81,8 +99,8 @@ impl<'a> Trips<'a> {
             let length = ..ends[1] - ends[0];
             rows.extend(columns.split_off_mut(length).zip(utilities.split_off_mut(length)));
         }
-        let rows = rows.into_par_iter().zip(zones);
-        rows.for_each_init(Row::default, |row, ((columns, utilities), &zone)| {
+        let rows = rows.into_par_iter().zip(zones).enumerate();
+        rows.for_each_init(Row::default, |row, (at, ((columns, utilities), &zone))| {
             self.nearby(zone, row, true);
             let found = row.places.iter().zip(&row.values);
             let reached = found.filter(|&(_, &distance)| distance <= self.decay.cutoff);
@@ -90,41 +108,61 @@ impl<'a> Trips<'a> {
                 columns.iter_mut().zip(utilities).zip(reached)
             {
                 *column = place;
-                *utility = self.utility(distance, place);
+                *utility = self.utility(at, place, distance);
             }
         });
     }
 
     /// For each zone, the logarithm of the places' total attraction: −∞ where none is in reach.
     pub fn log_totals(&self, zones: &[[f64; 2]]) -> Vec<f64> {
-        let totals = zones.par_iter().map_init(Row::default, |row, &zone| {
+        let totals = zones.par_iter().enumerate().map_init(Row::default, |row, (at, &zone)| {
+            if self.interrupted() {
+                return f64::NAN;
+            }
             if self.index.is_some() {
                 self.nearby(zone, row, true);
                 for (value, &place) in row.values.iter_mut().zip(&row.places) {
-                    *value = self.utility(*value, place);
+                    *value = self.utility(at, place, *value);
                 }
             } else {
                 row.values.resize(self.points.len(), 0.0);
-                self.whole_row(zone, &mut row.values);
+                self.whole_row(at, zone, &mut row.values);
             }
             log_sum_exp(&row.values)
         });
         totals.collect()
     }
 
-    fn utility(&self, distance: f64, place: u32) -> f64 {
-        self.decay.utility(distance, self.log_attractiveness[place as usize])
+    fn interrupted(&self) -> bool {
+        self.control.is_some_and(Control::interrupted)
     }
 
-    fn whole_row(&self, zone: [f64; 2], utilities: &mut [f64]) {
-        let zone = self.space.point(zone);
-        self.arch.dispatch(WholeRow(self, zone, utilities));
+    fn utility(&self, zone: usize, place: u32, distance: f64) -> f64 {
+        let level = self.log_attractiveness[place as usize];
+        let plain = self.decay.utility(distance, level);
+        self.terms.map_or(plain, |terms| terms.adjust(zone, place as usize, level, plain))
+    }
+
+    fn whole_row(&self, zone: usize, position: [f64; 2], utilities: &mut [f64]) {
+        if self.interrupted() {
+            return;
+        }
+        self.arch.dispatch(WholeRow(self, self.space.point(position), utilities));
+        if let Some(terms) = self.terms {
+            for (place, utility) in utilities.iter_mut().enumerate() {
+                *utility = terms.adjust(zone, place, self.log_attractiveness[place], *utility);
+            }
+        }
     }
 
     /// The distances to every place in reach, and perhaps to a few just beyond.
     fn nearby(&self, zone: [f64; 2], row: &mut Row, sorted: bool) {
         let zone = self.space.point(zone);
         row.places.clear();
+        row.values.clear();
+        if self.interrupted() {
+            return;
+        }
         if let Some(index) = &self.index {
             let radius = self.space.search_radius(self.decay.cutoff);
             let found = index.locate_within_distance(zone, radius);
@@ -136,7 +174,6 @@ impl<'a> Trips<'a> {
             row.places.extend(0..self.points.len() as u32);
         }
         let points = row.places.iter().map(|&i| &self.points[i as usize]);
-        row.values.clear();
         row.values.extend(points.map(|point| squared_chord(&zone, point)));
         self.arch.dispatch(Measure(self.space, &mut row.values));
     }

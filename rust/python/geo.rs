@@ -1,12 +1,13 @@
 //! Bindings for distances. Python allocates the large results, and so meets any lack of memory.
 
 use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 
-use super::arrays::NewFloats;
-use super::threads::detached;
-use crate::geo::{Decay, Space, Trips};
+use super::arrays::{Floats, NewFloats, Positions, require};
+use super::threads::watched;
+use crate::control::Control;
+use crate::geo::{Decay, Districts, PairTerms, Space, Trips};
 
 /// Zones and places, with the rule that makes utilities of the distances between them.
 #[pyclass(name = "Trips", module = "footfall._core", frozen)]
@@ -16,10 +17,36 @@ struct PyTrips {
     zones: Vec<[f64; 2]>,
     places: Vec<[f64; 2]>,
     log_attractiveness: Vec<f64>,
+    terms: Option<PairTerms>,
 }
 
-fn require(holds: bool, what: &'static str) -> PyResult<()> {
-    holds.then_some(()).ok_or(PyValueError::new_err(what))
+/// The threads for work that has no `threads` argument, where this variable is the user's only
+/// say. Zero means every core.
+pub fn default_threads() -> usize {
+    std::env::var("RAYON_NUM_THREADS").ok().and_then(|text| text.parse().ok()).unwrap_or(0)
+}
+
+/// The districts of so many zones and places.
+pub fn districts(
+    zones: &Positions<'_>,
+    places: &Positions<'_>,
+    shape: (usize, usize),
+) -> PyResult<Districts> {
+    let (zones, places) = (zones.as_array().to_vec(), places.as_array().to_vec());
+    require((zones.len(), places.len()) == shape, "each zone and place needs one district")?;
+    Ok(Districts { zones, places })
+}
+
+type TermArrays<'py> = (Floats<'py>, Vec<(Positions<'py>, Positions<'py>, f64)>);
+
+fn pair_terms((factors, divisions): TermArrays<'_>, shape: (usize, usize)) -> PyResult<PairTerms> {
+    let decay_factors = factors.as_array().to_vec();
+    require(decay_factors.len() == shape.1, "each place needs one factor")?;
+    let districts = divisions
+        .iter()
+        .map(|(zones, places, gain)| Ok((districts(zones, places, shape)?, *gain)))
+        .collect::<PyResult<_>>()?;
+    Ok(PairTerms { decay_factors, districts })
 }
 
 fn points(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<[f64; 2]>> {
@@ -31,41 +58,45 @@ fn points(array: &PyReadonlyArray2<'_, f64>) -> PyResult<Vec<[f64; 2]>> {
 
 impl PyTrips {
     fn run<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Trips) -> T + Send) -> PyResult<T> {
-        let levels = &self.log_attractiveness;
-        // A market is built with no `threads` argument, so this is the user's only say.
-        let threads = std::env::var("RAYON_NUM_THREADS").ok().and_then(|text| text.parse().ok());
-        detached(
-            py,
-            threads.unwrap_or(0),
-            self.zones.len().saturating_mul(self.places.len()),
-            || work(&Trips::new(self.space, self.decay, &self.places, levels)),
-        )
+        let control = Control::default();
+        let cells = self.zones.len().saturating_mul(self.places.len());
+        let answer = watched(py, (default_threads(), cells), &control, None, || {
+            let trips = Trips::new(self.space, self.decay, &self.places, &self.log_attractiveness);
+            work(&trips.with_terms(self.terms.as_ref()).stopped_by(&control))
+        })?;
+        if control.interrupted() { Err(PyKeyboardInterrupt::new_err(())) } else { Ok(answer) }
     }
 }
 
 #[pymethods]
 #[allow(clippy::needless_pass_by_value)]
 impl PyTrips {
-    /// `decay` is (beta, power, least distance, cutoff).
+    /// `decay` is (beta, power, least distance, cutoff). `terms` has each place's factor on beta,
+    /// and for each division into districts the zones' codes, the places' codes and the gain.
     #[new]
+    #[pyo3(signature = (zones, places, log_attractiveness, geographic, decay, terms=None))]
     fn new(
         zones: PyReadonlyArray2<'_, f64>,
         places: PyReadonlyArray2<'_, f64>,
         log_attractiveness: PyReadonlyArray1<'_, f64>,
         geographic: bool,
         decay: (f64, bool, f64, f64),
+        terms: Option<TermArrays<'_>>,
     ) -> PyResult<Self> {
         let (beta, power, min_distance, cutoff) = decay;
-        let places = points(&places)?;
+        let (zones, places) = (points(&zones)?, points(&places)?);
+        let terms =
+            terms.map(|terms| pair_terms(terms, (zones.len(), places.len()))).transpose()?;
         let log_attractiveness = log_attractiveness.as_array().to_vec();
         let matched = log_attractiveness.len() == places.len();
         require(matched, "each place needs one attractiveness")?;
         Ok(Self {
             space: if geographic { Space::Sphere } else { Space::Plane },
             decay: Decay { beta, power, min_distance, cutoff },
-            zones: points(&zones)?,
+            zones,
             places,
             log_attractiveness,
+            terms,
         })
     }
 

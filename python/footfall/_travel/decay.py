@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from .._base.checks import Floats, Positions
+
 ADD_CUTOFF = "Set cutoff (--cutoff) to drop far pairs, or use fewer sites."
 
 
@@ -13,3 +15,12 @@ class Decay(NamedTuple):
     power: bool = False
     min_distance: float = 0.0
     cutoff: float = math.inf
+
+
+class PairTerms(NamedTuple):
+    """What a fitted model adds to the plain decay."""
+
+    decay_factors: Floats
+    """Each place's beta over the common one."""
+    districts: tuple[tuple[Positions, Positions, float], ...]
+    """The zones' and the places' districts, -1 for none, and the utility of sharing one."""

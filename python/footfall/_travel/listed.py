@@ -1,14 +1,14 @@
 """Utilities from distances or times that are listed in a table."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._base import limits
-from .._base.checks import Floats
+from .._base.checks import Floats, Positions
 from .._core import BadUtility, log_totals
 from .._model.utility import SparseUtility, Utility, for_core
-from .decay import ADD_CUTOFF, Decay
+from .decay import ADD_CUTOFF, Decay, PairTerms
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,14 @@ class ListedTravel:
     """A table's costs. Its methods are those of `MeasuredTravel`."""
 
     costs: SparseUtility
+
+    def take(self, places: Positions) -> "ListedTravel":
+        costs = self.costs
+        entries = np.flatnonzero(np.isin(costs.columns, places))
+        columns = np.searchsorted(places, costs.columns[entries]).astype(np.int32)
+        starts = np.searchsorted(entries, costs.starts).astype(np.int64)
+        shape = costs.shape[0], places.size
+        return ListedTravel(SparseUtility(starts, columns, costs.values[entries], shape))
 
     def dense(self, levels: Floats, decay: Decay, zones: slice) -> Floats:
         rows = range(self.costs.shape[0])[zones]
@@ -37,13 +45,32 @@ class ListedTravel:
         return SparseUtility(np.searchsorted(kept, costs.starts), columns, values, costs.shape)
 
     def log_totals(self, levels: Floats, decay: Decay) -> Floats:
-        try:
-            return log_totals(for_core(self.utilities(levels, decay)))
-        except BadUtility as error:
-            # As with coordinates, a zone's total shows a utility that has no finite value.
-            totals = np.zeros(self.costs.shape[0])
-            totals[error.args[0]] = np.inf
-            return totals
+        return stored_log_totals(self.utilities(levels, decay))
+
+
+def stored_log_totals(utility: Utility) -> Floats:
+    """The logarithm of each zone's total attraction."""
+    try:
+        return log_totals(for_core(utility))
+    except BadUtility as error:
+        # As with coordinates, a zone's total shows a utility that has no finite value.
+        totals = np.zeros(utility.shape[0])
+        totals[error.args[0]] = np.inf
+        return totals
+
+
+def with_terms(plain: Utility, levels: Floats, terms: PairTerms) -> Utility:
+    """The utilities under a fitted model's further terms, from those under the plain decay."""
+    if isinstance(plain, SparseUtility):
+        values, places = plain.values, plain.columns.astype(np.int64)
+        zones = np.repeat(np.arange(plain.shape[0]), np.diff(plain.starts))
+    else:
+        values, places = plain, np.arange(plain.shape[1])
+        zones = np.arange(plain.shape[0])[:, None]
+    values = levels[places] + (values - levels[places]) * terms.decay_factors[places]
+    for of_zones, of_places, gain in terms.districts:
+        values += gain * ((of_zones[zones] == of_places[places]) & (of_places[places] >= 0))
+    return replace(plain, values=values) if isinstance(plain, SparseUtility) else values
 
 
 def _decayed(costs: Floats, levels: Floats, decay: Decay) -> Floats:
