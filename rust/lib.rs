@@ -2,6 +2,7 @@
 
 pub mod control;
 pub mod exact;
+pub mod fitting;
 pub mod geo;
 pub mod heuristics;
 pub mod kernels;

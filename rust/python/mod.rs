@@ -5,6 +5,7 @@
 
 mod arrays;
 mod changes;
+mod fitting;
 mod geo;
 mod market;
 mod piecewise;
@@ -27,6 +28,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(spacing::spacing_rows, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     changes::register(module)?;
+    fitting::register(module)?;
     geo::register(module)?;
     roads::register(module)?;
     trade_areas::register(module)?;
