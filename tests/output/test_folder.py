@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import footfall as ff
+from footfall._api.pack import pack_of
 from footfall._api.result import proof_of
 from footfall._output.folder import check_targets, write_folder
 from footfall._output.totals import summary
@@ -25,7 +26,9 @@ def rows(path):
 
 def test_result_json_has_the_answer_its_format_and_the_question(pair, tmp_path):
     result = ff.solve(pair, 1)
-    write_folder(tmp_path, pair._data, result.evaluation, proof_of(result), {"max_sites": 1})
+    write_folder(
+        tmp_path, pack_of(pair._data, result.evaluation, proof_of(result), {"max_sites": 1})
+    )
     saved = json.loads((tmp_path / "result.json").read_text())
     assert (saved["format"], saved["format_version"]) == ("footfall-result", 1)
     assert (saved["sites"], saved["existing"], saved["status"]) == (["new"], ["old"], "optimal")
@@ -42,10 +45,12 @@ def test_result_json_has_the_answer_its_format_and_the_question(pair, tmp_path):
 def test_the_summary_is_strict_json(pair):
     result = replace(ff.solve(pair, 1), bound=math.inf, gap=math.inf)
     parsed = json.loads(
-        json.dumps(summary(pair._data, result.evaluation, proof_of(result)), allow_nan=False)
+        json.dumps(
+            summary(pack_of(pair._data, result.evaluation, proof_of(result))), allow_nan=False
+        )
     )
     assert parsed["bound"] is None
-    assert "status" not in summary(pair._data, result.evaluation)
+    assert "status" not in summary(pack_of(pair._data, result.evaluation))
 
 
 def test_a_gis_reads_the_layers(town, town_result, town_tables, tmp_path):

@@ -32,7 +32,7 @@ def test_the_folder_has_leaders_and_white_space_and_on_request_shares(tmp_path):
     plan.save(tmp_path, market, shares=True)
     for name, table in (("shares", plan.share_table), ("white_space", plan.white_space)):
         saved = pd.read_csv(tmp_path / f"{name}.csv")
-        pd.testing.assert_frame_equal(saved, table(market), check_dtype=False)
+        pd.testing.assert_frame_equal(saved[list(table(market))], table(market), check_dtype=False)
     leaders = pd.read_csv(tmp_path / "zones.csv").set_index("id")["leading_site"]
     assert (leaders["west"], leaders["east"]) == ("old", "new")
     market.evaluate(market.site_ids).save(tmp_path, market)
@@ -58,7 +58,7 @@ def test_the_command_goes_from_a_grid_to_shares_and_a_map(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        ([], "Give --sites FILE, or --grid"),
+        ([], "Give --sites FILE or --grid"),
         (["--grid", "wide"], "--grid"),
         (["--grid", "2,1500", "--shares"], "Add --out"),
         (["--grid", "2,1500", "--shares", "5", "--out", "plan"], "from 0 to 1"),

@@ -1,16 +1,16 @@
 """Closures, alternatives and replacements, as plain rows and in words."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from .._base.wording import amount, counted, label, percent
+from .._base.wording import counted, percent
 from .._model.figures import Closure, Figures
 from .._model.proof import Proof, Status
 from .._model.runners_up import Alternative, Replacement, RunnersUp
+from .words import Words
 
-_MOST_NAMED = 6
 _MOST_RECEIVERS = 4
 
 
@@ -47,34 +47,34 @@ def changes(plan: Figures) -> str:
     return f"close {counted(len(plan.closed), 'site')}{opening}"
 
 
-def closure_cells(closure: Closure) -> list[str]:
+def closure_cells(closure: Closure, words: Words) -> list[str]:
     """Its demand today; what our sites get; what competitors get; what leaves the market."""
     kept = sum(closure.to_own_sites.values())
     parts = closure.captured, kept, closure.to_competitors, closure.out_of_market
-    return [amount(_significant(part, closure.captured)) for part in parts]
+    return [words.cell(_significant(part, closure.captured)) for part in parts]
 
 
-def receivers(closure: Closure) -> str:
+def receivers(closure: Closure, words: Words) -> str:
     """Our sites that get most of a closed site's demand, and what the others get together."""
     gains = [
-        (label(site), gain)
+        (words.site(site), gain)
         for site, gain in closure.to_own_sites.items()
         if _significant(gain, closure.captured)
     ]
     if len(gains) > _MOST_RECEIVERS + 1:
         rest = gains[_MOST_RECEIVERS:]
         gains[_MOST_RECEIVERS:] = [(f"{len(rest):,} others", sum(gain for _, gain in rest))]
-    return "; ".join(f"{name} {amount(gain)}" for name, gain in gains)
+    return "; ".join(f"{name} {words.cell(gain)}" for name, gain in gains)
 
 
-def alternative_cells(plan: Figures, runners_up: RunnersUp) -> list[list[str]]:
+def alternative_cells(plan: Figures, runners_up: RunnersUp, words: Words) -> list[list[str]]:
     """For each alternative: its rank, its objective, its loss, and how it differs from `plan`."""
     return [
         [
             str(rank),
-            amount(other.objective),
-            _loss(plan.objective - other.objective, plan),
-            _difference(plan, other),
+            words.objective(other.objective),
+            _loss(plan.objective - other.objective, plan, words),
+            _difference(plan, other, words),
         ]
         for rank, other in enumerate(runners_up.alternatives, 2)
     ]
@@ -95,36 +95,33 @@ def alternatives_note(runners_up: RunnersUp) -> str:
     return note if runners_up.complete else f"{note} The search stopped before it found more."
 
 
-def replacement_cells(plan: Figures, runners_up: RunnersUp) -> list[list[str]]:
+def replacement_cells(
+    plan: Figures, replacements: Sequence[Replacement], words: Words
+) -> list[list[str]]:
     """For each choice, from the firmest: the choice, its loss, and what to do instead."""
     closed, rows = set(plan.closed), []
-    for one in sorted(runners_up.replacements, key=lambda one: -one.loss):
+    for one in sorted(replacements, key=lambda one: -one.loss):
         verb = "close" if one.site in closed else "open"
         if one.loss == math.inf:
             loss, instead = "-", "none within the rules"
         elif one.replacement is None:
-            loss, instead = _loss(one.loss, plan), f"{verb} no other"
+            loss, instead = _loss(one.loss, plan, words), f"{verb} no other"
         else:
-            loss, instead = _loss(one.loss, plan), f"{verb} {label(one.replacement)}"
-        rows.append([f"{verb} {label(one.site)}", loss, instead])
+            loss, instead = _loss(one.loss, plan, words), f"{verb} {words.site(one.replacement)}"
+        rows.append([f"{verb} {words.site(one.site)}", loss, instead])
     return rows
 
 
-def names(sites: Iterable[Hashable]) -> str:
-    """The first few sites, and how many more there are."""
-    texts = list(map(label, sites))
-    more = f" and {len(texts) - _MOST_NAMED:,} more" if texts[_MOST_NAMED:] else ""
-    return ", ".join(texts[:_MOST_NAMED]) + more
-
-
-def _difference(plan: Figures, other: Alternative) -> str:
+def _difference(plan: Figures, other: Alternative, words: Words) -> str:
     parts = []
     for verb, undone, ours, theirs in (
         ("open", "do not open", plan.sites, other.sites),
         ("close", "keep", plan.closed, other.closed),
     ):
         shared = set(ours) & set(theirs)
-        added, dropped = (names(s for s in sites if s not in shared) for sites in (theirs, ours))
+        added, dropped = (
+            words.sites(s for s in sites if s not in shared) for sites in (theirs, ours)
+        )
         if added and dropped:
             parts.append(f"{verb} {added} instead of {dropped}")
         elif added or dropped:
@@ -132,12 +129,12 @@ def _difference(plan: Figures, other: Alternative) -> str:
     return "; ".join(parts)
 
 
-def _loss(loss: float, plan: Figures) -> str:
+def _loss(loss: float, plan: Figures, words: Words) -> str:
     loss = _significant(loss, plan.objective)
     return (
-        f"{amount(loss)} ({percent(loss / abs(plan.objective))})"
+        f"{words.objective(loss)} ({percent(loss / abs(plan.objective))})"
         if plan.objective
-        else amount(loss)
+        else words.objective(loss)
     )
 
 

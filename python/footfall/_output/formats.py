@@ -46,8 +46,12 @@ def csv_bytes(table: "pd.DataFrame") -> bytes:
         name: table[name].map(inert_text, na_action="ignore")
         for name in table.select_dtypes(exclude=["number", "bool"])
     }
-    text = table.assign(**{str(name): column for name, column in texts.items()}).to_csv(
-        index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n"
+    table = table.copy()
+    for name, column in texts.items():
+        table[name] = column
+    header = list(map(inert_text, table.columns))
+    text = table.to_csv(
+        index=False, header=header, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n"
     )
     # Excel reads UTF-8 only behind a byte-order mark, which ASCII is better without.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "backslashreplace")
@@ -59,6 +63,11 @@ def inert_text(value: Any) -> str:
     return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
+def cells(column: "pd.Series") -> list[Any]:
+    """A column's values, with None for a missing one."""
+    return list(column.astype(object).where(column.notna(), None))
+
+
 def geojson_bytes(
     table: "pd.DataFrame", points: Floats, geographic: bool, polygons: Polygons | None = None
 ) -> bytes:
@@ -66,7 +75,7 @@ def geojson_bytes(
     names = list(table.columns)
     columns = [
         # GIS programs cannot join on a list, so a compound id is text here.
-        [label(cell) if isinstance(cell, tuple) else plain(cell) for cell in table[name].tolist()]
+        [label(cell) if isinstance(cell, tuple) else plain(cell) for cell in cells(table[name])]
         for name in names
     ]
     if geographic:

@@ -1,7 +1,7 @@
 """A plan's figures as DataFrames."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import fields
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,13 @@ from .._base.errors import InputError
 from .._model.figures import Figures, SiteDemand
 from .._model.proof import Proof
 from .._model.runners_up import Replacement
+from .additions import extras_of
 from .choices import alternative_rows, replacement_rows
+from .extras import Extras
 
 
-def site_table(plan: Figures) -> pd.DataFrame:
-    """The open sites in the market's order."""
+def site_table(plan: Figures, extras: Extras | None = None) -> pd.DataFrame:
+    """The open sites in the market's order. Without `extras`, those of the plan itself count."""
     new, demands = set(plan.sites), plan.site_demand
     figures = {
         part.name: np.array([getattr(demand, part.name) for demand in demands.values()], float)
@@ -25,7 +27,20 @@ def site_table(plan: Figures) -> pd.DataFrame:
         figures["contribution"] = accounts.margin * figures["captured"]
         if accounts.site_costs or not demands:
             figures["running_cost"] = np.array([accounts.site_costs[s] for s in demands], float)
-    return pd.DataFrame({"id": id_column(demands), "status": status, **figures})
+    extras = extras or extras_of(None, plan, None)
+    more = {name: list(map(own.get, demands)) for name, own in extras.site_columns.items()}
+    table = pd.DataFrame({"id": id_column(demands), "status": status, **figures, **more})
+    return with_names(table, plan.site_names, id="name")
+
+
+def with_names(
+    table: pd.DataFrame, names: Mapping[Hashable, str] | None, **columns: str
+) -> pd.DataFrame:
+    """Puts the names, if there are any, after each of these columns of ids."""
+    for column, name in columns.items() if names else ():
+        texts = pd.Series([(names or {}).get(site) for site in table[column]], table.index, object)
+        table.insert(list(table.columns).index(column) + 1, name, texts)
+    return table
 
 
 def closure_table(plan: Figures) -> pd.DataFrame:
@@ -39,7 +54,8 @@ def closure_table(plan: Figures) -> pd.DataFrame:
         rows.append((closure.site, "competitors", None, closure.to_competitors))
         rows.append((closure.site, "out of the market", None, closure.out_of_market))
     table = pd.DataFrame(rows, columns=["closed", "goes_to", "site", "demand"], dtype=object)
-    return table.astype({"demand": float})
+    table = table.astype({"demand": float})
+    return with_names(table, plan.site_names, closed="closed_name", site="site_name")
 
 
 def alternative_table(plan: Figures, proof: Proof) -> pd.DataFrame:
@@ -51,7 +67,8 @@ def replacement_table(plan: Figures, replacements: Sequence[Replacement]) -> pd.
     """The best replacement for each new site and each closure."""
     columns = ["site", "choice", "replacement", "loss"]
     table = pd.DataFrame(replacement_rows(plan, replacements), columns=columns, dtype=object)
-    return table.astype({"loss": float})
+    table = table.astype({"loss": float})
+    return with_names(table, plan.site_names, site="site_name", replacement="replacement_name")
 
 
 def zone_table(plan: Figures) -> pd.DataFrame:
@@ -74,7 +91,7 @@ def per_segment(table: Callable[[Figures], pd.DataFrame], plan: Figures) -> pd.D
         raise InputError("This market has no segments. Drop by_segment.")
     parts = []
     for name, segment in plan.segments.items():
-        part = table(segment)
+        part = table(replace(segment, site_names=plan.site_names))
         part.insert(0, "segment", id_column([name] * len(part)))
         parts.append(part)
     return pd.concat(parts, ignore_index=True)

@@ -9,7 +9,7 @@ from .._base.errors import InputError
 from .._base.ids import Ids
 from .._model.figures import Figures, today
 from .._model.market import MarketData
-from .frames import id_column
+from .frames import id_column, with_names
 from .trade_areas import leading_sites, open_positions, site_shares, white_space
 
 # What a row takes while it is matched with today's and written as text.
@@ -60,7 +60,7 @@ def white_space_table(market: MarketData, plan: Figures) -> pd.DataFrame:
     if (places := market.places) is not None:
         axes = ("lon", "lat") if places.geographic else ("x", "y")
         table[axes[0]], table[axes[1]] = places.sites[room.sites].T
-    return table
+    return with_names(table, plan.site_names, id="name")
 
 
 def _ids(ids: Ids, positions: Positions) -> pd.Series:

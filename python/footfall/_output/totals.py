@@ -5,21 +5,24 @@ from dataclasses import asdict
 from typing import Any
 
 from .._base.errors import InputError
-from .._model.figures import Figures, evaluate, today
+from .._model.figures import Figures, evaluate
 from .._model.market import MarketData
-from .._model.proof import Proof
 from .choices import alternative_rows, replacement_rows
 from .formats import plain
+from .pack import Pack
+from .trade_areas import planned_market
 
 
-def summary(market: MarketData, plan: Figures, proof: Proof | None = None) -> dict[str, Any]:
+def summary(pack: Pack) -> dict[str, Any]:
     """What `--json` prints. A number that is not finite becomes None."""
-    before = today(market, plan)
+    market, plan, proof, before = pack.market, pack.plan, pack.proof, pack.before
     document: dict[str, Any] = {"sites": plan.sites, "objective": plan.objective}
     if proof is not None:
         document |= {key: value for key, value in vars(proof).items() if key != "runners_up"}
         document["question"] = plan.question and plan.question.to_json()
     document |= _figures(plan, before)
+    for entry in document["site_demand"]:
+        entry |= {name: own.get(entry["id"]) for name, own in pack.extras.site_columns.items()}
     document["existing"] = market.existing_ids
     document["closed"] = plan.closed
     if proof is not None:
@@ -31,7 +34,7 @@ def summary(market: MarketData, plan: Figures, proof: Proof | None = None) -> di
         {"name": name, **_figures(part, before.segments[name])}
         for name, part in plan.segments.items()
     ]
-    return dict(plain(document))
+    return dict(plain({**document, **pack.extras.document}))
 
 
 def check_plan(market: MarketData, plan: Figures) -> None:
@@ -51,13 +54,14 @@ def check_plan(market: MarketData, plan: Figures) -> None:
 
 def _captured(market: MarketData, plan: Figures) -> float:
     opened, closed = (market.sites.positions("sites", ids) for ids in (plan.sites, plan.closed))
-    return evaluate(market, opened, Figures, closed).captured_demand
+    return evaluate(planned_market(market, plan), opened, Figures, closed).captured_demand
 
 
 def _figures(after: Figures, before: Figures) -> dict[str, Any]:
     sites = [
         {
             "id": site,
+            **({"name": after.site_names.get(site)} if after.site_names else {}),
             "status": "existing" if site in before.site_demand else "new",
             **asdict(demand),
             "captured_before": captured_before(site, before),

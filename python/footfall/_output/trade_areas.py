@@ -33,6 +33,11 @@ class Shares:
         return np.append(self.sites, -1)[firsts], np.append(self.shares, 0.0)[firsts]
 
 
+def planned_market(market: MarketData, plan: Figures) -> MarketData:
+    """The market in which the plan was scored: today's, or that with its new rivals."""
+    return market if plan.new_rivals is None else plan.new_rivals.applied_to(market)
+
+
 def open_positions(market: MarketData, plan: Figures) -> Positions:
     """The plan's open sites, new and existing, in the market's order."""
     return market.sites.positions("sites", plan.site_demand)
@@ -95,6 +100,7 @@ def white_space(market: MarketData, plan: Figures) -> WhiteSpace:
 
     Excluded sites are left out. The other rules play no part.
     """
+    market = planned_market(market, plan)
     opened = open_positions(market, plan)
     excluded = market.sites.positions("excluded", plan.question.excluded if plan.question else ())
     taken = np.concatenate([opened, market.existing, market.site_table.excluded, excluded])

@@ -35,7 +35,10 @@ def prepare_output(args: argparse.Namespace, market: "MarketData", tables: list[
     """Refuse now what could not be written after the solve, and read `args.background`."""
     from .._input.basemap import read_basemap
     from .._output.folder import check_targets
+    from .._output.words import checked_unit
 
+    for flag in ("unit", "currency"):
+        checked_unit(flag, getattr(args, flag, None))
     for flag in ("basemap", "tiles", "map_credit"):
         if getattr(args, flag) is not None and args.report is None:
             raise InputError(f"--{flag.replace('_', '-')} is for the report. Add --report FILE.")

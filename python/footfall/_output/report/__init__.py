@@ -1,5 +1,5 @@
 """The report: one HTML file that works offline."""
 
-from .page import write_report
+from .plan_page import report_bytes, write_report
 
-__all__ = ["write_report"]
+__all__ = ["report_bytes", "write_report"]

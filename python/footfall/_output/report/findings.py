@@ -2,7 +2,7 @@
 
 from ..._base.wording import counted
 from ..._model.market import MarketData
-from ..folder import provenance
+from ..provenance import provenance
 from .markup import Html, tag
 
 _STYLE = "margin:14px 0 0;padding:8px 14px;border-left:4px solid #c98a00;background:#fff6df"

@@ -114,3 +114,29 @@ function drawLines(context, view, lines) {
     context.stroke();
   }
 }
+
+/** Sets the context's path to the rings in sight whose rows are `wanted`. */
+function traceRows(context, view, rings, wanted) {
+  const [left, bottom, right, top] = view.bounds;
+  context.beginPath();
+  rings.rows.forEach((row, ring) => wanted(row) && rings.meets(ring, left, bottom, right, top) && view.trace(context, rings, ring));
+}
+
+/** One path for each kind, so that overlaps merge. */
+function fillOutlines(context, view, { polygons, kinds, fills }) {
+  for (let kind = fills.length - 1; kind >= 0; kind--) {
+    traceRows(context, view, polygons, (row) => kinds[row] === kind);
+    context.fillStyle = fills[kind][0];
+    context.fill("nonzero");
+  }
+}
+
+/** One site's own, with a white edge so that they show on any colour. */
+function strokeOutlines(context, view, { polygons, kinds, legend, sites }, site) {
+  legend.forEach(([colour], kind) => {
+    traceRows(context, view, polygons, (row) => kinds[row] === kind && sites?.[row] === site);
+    for (const [strokeStyle, lineWidth] of [["#ffffffc0", 3.6], [colour, 1.6]]) {
+      Object.assign(context, { strokeStyle, lineWidth }).stroke();
+    }
+  });
+}

@@ -1,6 +1,7 @@
 // Draws the sites of every kind.
 
 const MARKER = 10;
+const MOST_LARGE = 30;
 
 /** A competitor that one of `ours` would hide is drawn just below it. */
 function drawRivals(context, view, rivals, colour, ours) {
@@ -50,29 +51,49 @@ function drawGains(context, view, unused, colourOf) {
   return found.filter(({ i }) => i < 5).map((site) => ({ ...site, radius: Math.max(radius, 4) }));
 }
 
-/** Our sites in sight, best first. One that would crowd a better one shrinks to a dot. */
+/** Our sites in sight, weightiest first. A site that the plan opens or closes steps aside from one
+ * that would hide it, and keeps its true place as `from`. Any other shrinks to a dot. */
 function placeOurs(view, ours, when, picked) {
   const sites = [];
   view.each(ours, (i, x, y) => {
     const rank = ours.ranks[i], closed = when === "after" && ours.after[i] === null;
-    if (when === "after" || !rank) sites.push({ i, x, y, rank, closed, name: ours.names?.[i] });
+    if (when === "after" || !rank) sites.push({ i, x, y, rank, closed, name: (ours.labels ?? ours.names)?.[i] });
   });
   const order = ({ i, rank, closed }) => i === picked ? 0 : rank || ours.ranks.length + 2 - closed;
   sites.sort((a, b) => order(a) - order(b));
-  const large = [];
+  const large = [], mostDecisions = view.width * view.height / (6 * MARKER) ** 2;
+  const isFree = ({ x, y }) => large.every((other) => Math.hypot(other.x - x, other.y - y) > 2.1 * MARKER);
   for (const site of sites) {
-    site.large = large.length < 30 &&
-      large.every((other) => Math.hypot(other.x - site.x, other.y - site.y) > 1.8 * MARKER);
+    const decided = site.rank || site.closed;
+    site.large = large.length < (decided ? mostDecisions : MOST_LARGE) && isFree(site);
+    const spot = decided && !site.large && large.length < mostDecisions && spotsAround(site, view).find(isFree);
+    if (spot) Object.assign(site, { from: [site.x, site.y], large: true }, spot);
     site.radius = site.large ? MARKER : sites.length > 300 ? 3 : 4.5;
     if (site.large) large.push(site);
   }
   return sites;
 }
 
+/** Pixels in sight on rings round a site, the nearest first. */
+function spotsAround({ x, y }, { width, height }) {
+  return [1, 2, 3, 4].flatMap((ring) => Array.from({ length: 8 * ring }, (_, step) => {
+    const angle = 2 * Math.PI * step / (8 * ring), reach = 2.5 * MARKER * ring;
+    return { x: x + reach * Math.sin(angle), y: y - reach * Math.cos(angle) };
+  })).filter((spot) => Math.min(spot.x, spot.y, width - spot.x, height - spot.y) > MARKER);
+}
+
 /** A large marker carries its rank. `styleOf` gives a site's fill and the colour of its number. */
 function drawOurs(context, sites, styleOf, picked) {
   Object.assign(context, { font: "700 11px system-ui, sans-serif", textAlign: "center" });
-  for (const site of [...sites.filter((site) => !site.large), ...sites.filter((site) => site.large)]) {
+  for (const { x, y, from } of sites.filter((site) => site.from)) {
+    context.beginPath();
+    context.moveTo(x, y);
+    context.lineTo(...from);
+    paint(context, INK, "#fff", 3.5);
+    paint(context, INK, INK, 1.25);
+    context.fillRect(from[0] - 2, from[1] - 2, 4, 4);
+  }
+  for (const site of [...sites.filter((site) => !site.large).reverse(), ...sites.filter((site) => site.large)]) {
     const { i, x, y, rank, radius, closed } = site, half = 0.6 * radius;
     const [fill, number] = styleOf(site);
     if (i === picked) {
@@ -99,4 +120,13 @@ function drawOurs(context, sites, styleOf, picked) {
     context.fillStyle = number;
     if (rank && site.large) context.fillText(rank, x, y + 0.5);
   }
+}
+
+/** Places that the page's author coloured and sized. Later ones lie on top. */
+function drawSpots(context, view, spots) {
+  view.each(spots, (i, x, y) => {
+    context.beginPath();
+    context.arc(x, y, spots.radii[i], 0, 2 * Math.PI);
+    paint(context, spots.legend[spots.kinds[i]][0], INK, 0.75);
+  });
 }

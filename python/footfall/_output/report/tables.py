@@ -1,10 +1,9 @@
 """The report's tables of sites, segments and alternatives."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 
-from ..._base.wording import amount, label, percent
-from ..._model.figures import Figures, SiteDemand, ranked_sites
-from ..._model.proof import Proof
+from ..._base.wording import label, percent
+from ..._model.figures import Figures, ranked_sites
 from ..choices import (
     alternative_cells,
     alternatives_note,
@@ -12,6 +11,11 @@ from ..choices import (
     receivers,
     replacement_cells,
 )
+from ..folding import MOST_SHOWN, shown_rows
+from ..pack import Pack
+from ..story import folded_sites
+from ..words import capitalised, relative_change
+from .map_data import site_numbers
 from .markup import Html, join, table, tag
 
 _SOURCES = {
@@ -21,100 +25,126 @@ _SOURCES = {
 }
 
 
-def site_tables(after: Figures, before: Figures, *, mapped: bool) -> Html:
-    """New sites, existing sites and segments, each where there are any."""
-    order = {site: position for position, site in enumerate([*after.site_demand, *after.closed])}
+def decision_tables(pack: Pack) -> Html:
+    """Every site that opens or closes. None of these rows is folded away."""
+    return join(
+        _new_sites(pack) if pack.plan.sites else "", _closures(pack) if pack.plan.closed else ""
+    )
+
+
+def other_tables(pack: Pack) -> Html:
+    """Existing sites and segments, each where there are any."""
+    return join(
+        _existing(pack) if pack.before.site_demand else "",
+        _segments(pack) if pack.plan.segments else "",
+    )
+
+
+def site_button(pack: Pack) -> Callable[[Hashable], Html]:
+    """Gives a site's name, which takes the map there if there is a map."""
+    numbers = site_numbers(pack.plan)
 
     def name(site: Hashable) -> Html:
-        text = tag("bdi", label(site))
-        if not mapped:
+        text = tag("bdi", pack.words.site(site))
+        if pack.market.places is None:
             return text
-        return tag("button", text, data_site=str(order[site]), title="Show on the map")
+        return tag("button", text, data_site=str(numbers[site]), title="Show on the map")
 
-    sections = []
-    if after.sites:
-        least = 1e-9 * after.captured_demand
-        demands = [after.site_demand[site] for site in ranked_sites(after)]
-        shown = [key for key in _SOURCES if any(abs(getattr(d, key)) > least for d in demands)]
-        columns = ["captured", *shown] if len(shown) > 1 else ["captured"]
-        rows = [
-            [
-                join(tag("span", str(rank), class_="rank"), name(site)),
-                _share(demand.captured, after),
-                *(amount(getattr(demand, column)) for column in columns),
-            ]
-            for rank, (site, demand) in enumerate(zip(ranked_sites(after), demands, strict=True), 1)
-        ]
-        totals = [sum(getattr(demand, column) for demand in demands) for column in columns]
-        rows.append(["Together", _share(totals[0], after), *map(amount, totals)])
-        header = [
-            "Site",
-            "Market share",
-            "Captured demand",
-            *map(_SOURCES.__getitem__, columns[1:]),
-        ]
-        if after.accounts is not None:
-            costs = [after.accounts.site_costs[site] for site in ranked_sites(after)]
-            _add_column(header, rows, "Running cost", [*costs, sum(costs)])
-        sections += [tag("h2", "New sites"), table(header, rows, class_="numbers totalled")]
-    if before.site_demand:
-        rows = [
-            [name(site), *_change(today.captured, after.site_demand.get(site))]
-            for site, today in before.site_demand.items()
-        ]
-        header = ["Site", "Captured today", "With the plan", "Change"]
-        if after.accounts is not None:
-            costs = [after.accounts.site_costs[site] for site in before.site_demand]
-            _add_column(header, rows, "Running cost", costs)
-        sections += [tag("h2", "Our existing sites"), table(header, rows, class_="numbers")]
-    if after.closures:
-        rows = [
-            [join(name(one.site), Html("<br>"), tag("small", receivers(one))), *closure_cells(one)]
-            for one in after.closures
-        ]
-        header = [
-            "Site, and ours that gain",
-            "Captured today",
-            "To our sites",
-            "To competitors",
-            "Out of the market",
-        ]
-        title = tag("h2", "Where the closed sites' demand goes")
-        sections += [title, table(header, rows, class_="numbers")]
-    if after.segments:
-        rows = [
-            [
-                label(segment),
-                amount(before.segments[segment].captured_demand),
-                amount(part.captured_demand),
-                percent(part.market_share),
-            ]
-            for segment, part in after.segments.items()
-        ]
-        header = ["Segment", "Captured today", "With the plan", "Market share"]
-        sections += [tag("h2", "Kinds of customer"), table(header, rows, class_="numbers")]
-    return tag("section", *sections, id="sites")
+    return name
 
 
-def runners_up_tables(plan: Figures, proof: Proof | None) -> Html:
+def _new_sites(pack: Pack) -> Html:
+    plan, words, name = pack.plan, pack.words, site_button(pack)
+    sites, least = ranked_sites(plan), 1e-9 * plan.captured_demand
+    demands = [plan.site_demand[site] for site in sites]
+    shown = [key for key in _SOURCES if any(abs(getattr(d, key)) > least for d in demands)]
+    columns = ["captured", *shown] if len(shown) > 1 else ["captured"]
+    rows = [
+        [
+            join(tag("span", str(rank), class_="rank"), name(site)),
+            _share(demand.captured, plan),
+            *(words.cell(getattr(demand, column)) for column in columns),
+        ]
+        for rank, (site, demand) in enumerate(zip(sites, demands, strict=True), 1)
+    ]
+    totals = [sum(getattr(demand, column) for demand in demands) for column in columns]
+    rows.append(["Together", _share(totals[0], plan), *map(words.cell, totals)])
+    header = ["Site", "Market share", "Captured demand", *map(_SOURCES.__getitem__, columns[1:])]
+    _add_columns(pack, header, rows, sites)
+    return tag("section", tag("h2", "New sites"), table(header, rows, class_="numbers totalled"))
+
+
+def _closures(pack: Pack) -> Html:
+    name, words = site_button(pack), pack.words
+    rows = [
+        [
+            join(name(one.site), Html("<br>"), tag("small", receivers(one, words))),
+            *closure_cells(one, words),
+        ]
+        for one in pack.plan.closures
+    ]
+    header = [
+        "Site, and ours that gain",
+        "Captured today",
+        "To our sites",
+        "To competitors",
+        "Out of the market",
+    ]
+    title = tag("h2", "Where the closed sites' customers go")
+    return tag("section", title, table(header, rows, class_="numbers"))
+
+
+def _existing(pack: Pack) -> Html:
+    name, words, sites = site_button(pack), pack.words, pack.most_changed
+    rows: list[list[str]] = []
+    for site in sites:
+        today, planned = pack.before.site_demand[site].captured, pack.plan.site_demand.get(site)
+        after = ["closed", "–"]
+        if planned is not None:
+            after = [words.cell(planned.captured), relative_change(today, planned.captured)]
+        rows.append([name(site), words.cell(today), *after])
+    header = ["Site", "Captured today", "With the plan", "Change"]
+    _add_columns(pack, header, rows, sites)
+    shown = shown_rows(len(rows), len(pack.plan.closed) + MOST_SHOWN)
+    rest = folded_sites(pack, sites[shown:])
+    listed = table(header, rows, class_="numbers", shown=shown, rest=rest)
+    return tag("section", tag("h2", "Our existing sites"), listed)
+
+
+def _segments(pack: Pack) -> Html:
+    rows = [
+        [
+            label(segment),
+            pack.words.cell(pack.before.segments[segment].captured_demand),
+            pack.words.cell(part.captured_demand),
+            percent(part.market_share),
+        ]
+        for segment, part in pack.plan.segments.items()
+    ]
+    header = ["Segment", "Captured today", "With the plan", "Market share"]
+    listed = table(header, rows, class_="numbers", shown=MOST_SHOWN)
+    return tag("section", tag("h2", "Kinds of customer"), listed)
+
+
+def runners_up_tables(pack: Pack) -> Html:
     """The alternatives and each choice's best replacement, where they were asked for."""
+    plan, proof, words = pack.plan, pack.proof, pack.words
     if proof is None or (found := proof.runners_up) is None:
         return Html()
     parts = [tag("h2", "Runners-up")]
     if found.alternatives:
         header = ["How it differs", "Objective" if plan.accounts is None else "Profit", "Loss"]
         rows = [
-            [join(f"{rank}. ", tag("bdi", _sentence(words))), objective, loss]
-            for rank, objective, loss, words in alternative_cells(plan, found)
+            [join(f"{rank}. ", tag("bdi", capitalised(change))), objective, loss]
+            for rank, objective, loss, change in alternative_cells(plan, found, words)
         ]
-        parts.append(
-            table(header, [["1. This plan", amount(plan.objective), ""], *rows], class_="numbers")
-        )
+        first = ["1. This plan", words.objective(plan.objective), ""]
+        parts.append(table(header, [first, *rows], class_="numbers", shown=MOST_SHOWN))
     parts.append(tag("p", alternatives_note(found), class_="note"))
     if found.replacements:
         rows = [
-            [tag("bdi", _sentence(choice)), tag("bdi", _sentence(instead)), loss]
-            for choice, loss, instead in replacement_cells(plan, found)
+            [tag("bdi", capitalised(choice)), tag("bdi", capitalised(instead)), loss]
+            for choice, loss, instead in replacement_cells(plan, found.replacements, words)
         ]
         note = (
             "The loss is what the best replacement costs, with the plan's other choices kept. "
@@ -128,23 +158,21 @@ def runners_up_tables(plan: Figures, proof: Proof | None) -> Html:
     return tag("section", *parts, id="alternatives")
 
 
-def _sentence(words: str) -> str:
-    return words[:1].upper() + words[1:]
-
-
-def _add_column(header: list[str], rows: list[list[str]], name: str, values: list[float]) -> None:
-    header.append(name)
-    for row, value in zip(rows, values, strict=True):
-        row.append(amount(value))
+def _add_columns(
+    pack: Pack, header: list[str], rows: list[list[str]], sites: Sequence[Hashable]
+) -> None:
+    """The running costs and the extras' cells. A row past the `sites` is their total."""
+    columns: dict[str, list[str]] = {}
+    if (accounts := pack.plan.accounts) is not None:
+        costs = [accounts.site_costs[site] for site in sites]
+        columns["Running cost"] = list(map(pack.words.cost, [*costs, sum(costs)]))
+    for heading, cells in pack.extras.site_cells.items():
+        if any(site in cells for site in sites):
+            columns[capitalised(heading)] = [*(cells.get(site, "") for site in sites), ""]
+    header += columns
+    for at, row in enumerate(rows):
+        row += [column[at] for column in columns.values()]
 
 
 def _share(captured: float, plan: Figures) -> str:
     return percent(captured / plan.market_size if plan.market_size else 0.0)
-
-
-def _change(today: float, demand: SiteDemand | None) -> list[str]:
-    if demand is None:
-        return [amount(today), "closed", "–"]
-    planned = demand.captured
-    change = f"{planned / today - 1:+.1%}".replace("-", "−") if today else "–"
-    return [amount(today), amount(planned), change]

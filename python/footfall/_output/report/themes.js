@@ -89,3 +89,19 @@ function themesOf({ zones, ours, areas, share, gain, colours }) {
     }),
   };
 }
+
+/** The same from classes that Python worked out, by their number in `colourings`. */
+function givenThemes({ colourings }) {
+  return colourings.map((given) => (when) => ({
+    title: given.title,
+    legend: given.legend,
+    hint: given.hint,
+    colours: given.colours,
+    classOf: (zone) => (given[when] ?? given.after)[zone],
+    describe: (zone) => given.notes.map(({ name, unit, values, texts }) => {
+      const value = values[zone];
+      if (texts ? value < 0 : Number.isNaN(value)) return `${name}: none`;
+      return `${name}: ${texts ? texts[value] : `${rounded(value)} ${unit}`}`;
+    }).join("\n"),
+  }));
+}

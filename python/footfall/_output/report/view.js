@@ -4,9 +4,10 @@
 const FRAME_MILLISECONDS = 30;
 const LEAST_PIXELS = 50;
 
-class View {
+class View extends Sight {
   /** `mercator` is where the data's origin lies, in degrees; null for plain x and y. */
   constructor({ size, mercator, basemap }, draw) {
+    super();
     Object.assign(this, { size, draw, canvas: document.createElement("canvas"), slow: false });
     // Plain coordinates are given a small patch on the equator.
     this.origin = mercator ?? [0, 0];
@@ -28,6 +29,16 @@ class View {
     this.map.on("moveend", () => this.redraw());
     this.map.on("move", () => this.slow || this.redraw());
     new ResizeObserver(() => this.resize()).observe(this.map.getContainer());
+    window.addEventListener("beforeprint", () => this.print(true));
+    window.addEventListener("afterprint", () => this.print(false));
+  }
+
+  /** No observer runs while a page is laid out for paper, so the map takes that size beforehand. */
+  print(printing) {
+    this.printing = printing;
+    this.map.getContainer().parentElement.classList.toggle("on-paper", printing);
+    this.resize();
+    this.drawNow();
   }
 
   /** Leaflet's zoom at which the first frame just fits. */
@@ -84,21 +95,12 @@ class View {
     const corner = map.getPixelOrigin().add(map.containerPointToLayerPoint([0, 0]));
     const world = 256 * 2 ** map.getZoom();
     ({ x: this.width, y: this.height } = map.getSize());
-    /** Pixels per map unit, and the pixel of the data's origin. */
     this.scale = world / 360 * this.degrees;
     this.left = world * (0.5 + this.origin[0] / 360) - corner.x;
     this.top = world * (0.5 - this.origin[1] / 360) - corner.y;
     this.zoom = 2 ** (map.getZoom() - this.homeZoom);
     [this.x, this.y] = this.placeAt(this.width / 2, this.height / 2);
-    const ratio = Math.min(window.devicePixelRatio, 2);
-    const width = Math.max(Math.round(this.width * ratio), 1);
-    const height = Math.max(Math.round(this.height * ratio), 1);
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    const context = canvas.getContext("2d");
-    context.setTransform(ratio, 0, 0, ratio, 0, 0);
-    context.clearRect(0, 0, this.width, this.height);
-    Object.assign(context, { textBaseline: "middle", lineJoin: "round" });
-    this.draw(context);
+    this.draw(this.contextOf(canvas, this.printing ? 2 : Math.min(window.devicePixelRatio, 2)));
     this.place(corner);
     Object.assign(map.getContainer().dataset, { x: this.x, y: this.y, zoom: this.zoom });
     this.slow = performance.now() - began > FRAME_MILLISECONDS;
@@ -112,54 +114,5 @@ class View {
     // Mercator ends short of the poles, so bounds alone would squeeze a view of the whole world.
     L.DomUtil.setPosition(this.canvas, corner.subtract(map.getPixelOrigin()));
     Object.assign(this.canvas.style, { width: `${this.width}px`, height: `${this.height}px` });
-  }
-
-  placeAt(across, down) {
-    return [(across - this.left) / this.scale, (this.top - down) / this.scale];
-  }
-
-  /** Left, bottom, right and top of what is in sight, in map units. */
-  get bounds() {
-    return [...this.placeAt(0, this.height), ...this.placeAt(this.width, 0)];
-  }
-
-  /** Calls visit(index, x, y), in pixels, for each point of a layer that is in sight. */
-  each(layer, visit) {
-    const { scale, width, height, left, top } = this;
-    for (let i = 0; i < layer.x.length; i++) {
-      const x = left + layer.x[i] * scale;
-      const y = top - layer.y[i] * scale;
-      if (x > -20 && x < width + 20 && y > -20 && y < height + 20) visit(i, x, y);
-    }
-  }
-
-  count(layer) {
-    let count = 0;
-    this.each(layer, () => count++);
-    return count;
-  }
-
-  /** The point of a layer that is nearest to a pixel, within `reach`; otherwise -1. */
-  nearest(layer, x, y, reach, wanted = () => true) {
-    let found = -1, least = reach * reach;
-    this.each(layer, (i, across, down) => {
-      const squared = (across - x) ** 2 + (down - y) ** 2;
-      if (squared < least && wanted(i)) [found, least] = [i, squared];
-    });
-    return found;
-  }
-
-  /** Adds one of `paths` to the context's path, without points that share a pixel. */
-  trace(context, paths, path) {
-    const { scale, left, top } = this, last = paths.starts[path + 1] - 1;
-    let across = Infinity, down = Infinity;
-    for (let i = paths.starts[path]; i <= last; i++) {
-      const x = left + paths.x[i] * scale, y = top - paths.y[i] * scale;
-      if (across === Infinity) context.moveTo(x, y);
-      else if (i === last || Math.abs(x - across) + Math.abs(y - down) > 0.7) context.lineTo(x, y);
-      else continue;
-      across = x;
-      down = y;
-    }
   }
 }

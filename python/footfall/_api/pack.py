@@ -1,0 +1,24 @@
+"""Gather what a plan's text, report, folder and workbook are made from."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .._model.figures import Figures
+from .._model.market import MarketData
+from .._model.proof import Proof
+from .._output.additions import extras_of
+from .._output.extras import NO_EXTRAS, Extras
+from .._output.pack import Pack
+from .._output.totals import check_plan
+
+
+def pack_of(
+    market: MarketData,
+    plan: Figures,
+    proof: Proof | None = None,
+    settings: Mapping[str, Any] | None = None,
+    extras: Extras = NO_EXTRAS,
+) -> Pack:
+    """`settings` has a command's flags. `extras` is added to what follows from the plan itself."""
+    check_plan(market, plan)
+    return Pack(market, plan, proof, settings, extras_of(market, plan, proof) + extras)

@@ -1,0 +1,119 @@
+"""A plan's decision and its effect, in sentences and headline figures."""
+
+import math
+from collections.abc import Hashable, Sequence
+
+from .._base.wording import counted, percent
+from .choices import changes
+from .pack import Pack
+
+
+def headline(pack: Pack) -> str:
+    """The decision in one line."""
+    plan = pack.plan
+    if pack.extras.headline is not None:
+        return pack.extras.headline
+    if pack.proof is not None:
+        return changes(plan).capitalize() or "Open no new site"
+    if plan.closed:
+        return f"A plan to {changes(plan)}"
+    return (
+        f"A plan with {counted(len(plan.sites), 'new site')}" if plan.sites else "The market today"
+    )
+
+
+def lead(pack: Pack) -> str:
+    """What the plan brings, and where that comes from."""
+    return _profit(pack) + _effect(pack) + _lost(pack)
+
+
+def headline_figures(pack: Pack) -> list[tuple[str, str, str]]:
+    """A name, the figure with the plan, and that of today."""
+    after, before, words = pack.plan, pack.before, pack.words
+    cards = [
+        ("Captured demand", words.cell(after.captured_demand), words.cell(before.captured_demand)),
+        ("Market share", percent(after.market_share), percent(before.market_share)),
+        ("Market size", words.cell(after.market_size), words.cell(before.market_size)),
+    ]
+    if after.accounts is not None and before.accounts is not None:
+        costs = (words.cost(side.running_costs) for side in (after.accounts, before.accounts))
+        cards[:0] = [("Profit", words.money(after.objective), words.money(before.objective))]
+        cards.append(("Running costs", next(costs), next(costs)))
+    return cards
+
+
+def folded_sites(pack: Pack, sites: Sequence[Hashable]) -> str:
+    """What happens to the existing sites that a table leaves out, such as `none changes`."""
+    today = pack.before.site_demand
+    parts = [abs(pack.change(s)) / today[s].captured for s in sites if today[s].captured]
+    if (largest := max(parts, default=0.0)) < 1e-9:
+        return "none changes"
+    together = pack.words.change(sum(map(pack.change, sites)))
+    return f"together {together}, and none by more than {math.ceil(1000 * largest) / 10:g}%"
+
+
+def _is_today(pack: Pack) -> bool:
+    return not (pack.plan.sites or pack.plan.closed or pack.plan.new_rivals)
+
+
+def _profit(pack: Pack) -> str:
+    after, before, words = pack.plan, pack.before, pack.words
+    if after.accounts is None:
+        return ""
+    name = (
+        "The profit, with customers' benefit," if after.accounts.weighted_surplus else "The profit"
+    )
+    if _is_today(pack):
+        return f"{name} is {words.money(after.objective)}. "
+    return f"{name} goes from {words.money(before.objective)} to {words.money(after.objective)}. "
+
+
+def _lost(pack: Pack) -> str:
+    """Where the closed sites' demand goes."""
+    plan, words = pack.plan, pack.words
+    whole = sum(closure.captured for closure in plan.closures)
+    places = {
+        "moves to our other sites": sum(sum(c.to_own_sites.values()) for c in plan.closures),
+        "goes to competitors": sum(closure.to_competitors for closure in plan.closures),
+        "leaves the market": sum(closure.out_of_market for closure in plan.closures),
+    }
+    parts = [
+        f"{words.demand(value)} {verb}" for verb, value in places.items() if value > 1e-9 * whole
+    ]
+    if not parts:
+        return ""
+    listed = f"{', '.join(parts[:-1])} and {parts[-1]}" if parts[1:] else parts[0]
+    return f" Of what the closed sites capture today, {listed}."
+
+
+def _effect(pack: Pack) -> str:
+    after, before, words = pack.plan, pack.before, pack.words
+    market = f"{percent(after.market_share)} of the market"
+    captured = words.demand(after.captured_demand)
+    if _is_today(pack):
+        return f"We capture a demand of {captured}, which is {market}."
+    if before.site_demand:
+        text = (
+            f"Our captured demand goes from {words.demand(before.captured_demand)} to "
+            f"{captured}, which is {market}."
+        )
+    else:
+        text = f"We would capture a demand of {captured}, which is {market}."
+    new = [after.site_demand[site] for site in after.sites]
+    sources = {
+        "comes from competitors": sum(site.from_competitors for site in new),
+        "is new to the market": sum(site.new_to_market for site in new),
+        "moves from our existing sites": sum(site.from_own_sites for site in new),
+    }
+    least = 1e-9 * after.captured_demand
+    parts = [
+        f"{words.demand(value)} {verb}" for verb, value in sources.items() if abs(value) > least
+    ]
+    if len(parts) > 1:
+        text += f" Of what the plan's sites capture, {', '.join(parts[:-1])} and {parts[-1]}."
+    # Existing sites share in a market that grows, which no new site's figures show.
+    brought = sum(site.captured - site.from_own_sites for site in new)
+    regained = after.captured_demand - before.captured_demand - brought
+    if regained > 1e-6 * after.captured_demand and not after.closed:
+        text += f" Our existing sites win back {words.demand(regained)} as the market grows."
+    return text
