@@ -67,8 +67,9 @@ class Evaluation(Figures, Stored):
         `shares` adds the `share_table`: whole, or from that share on.
         """
         from .._output.folder import least_share, write_folder
+        from .pack import pack_of
 
-        write_folder(folder, data_of(market), self, least_share=least_share(shares))
+        write_folder(folder, pack_of(data_of(market), self), least_share(shares))
 
     def write_report(
         self,
@@ -86,10 +87,11 @@ class Evaluation(Figures, Stored):
         """
         from .._input.basemap import read_basemap
         from .._output.report import write_report
+        from .pack import pack_of
 
         data = data_of(market)
         background = read_basemap(data, basemap, tiles, credit)
-        write_report(path, data, self, None, basemap=background)
+        write_report(path, pack_of(data, self), background)
 
     def __str__(self) -> str:
         from .._output.display import as_text

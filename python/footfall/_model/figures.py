@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import starmap
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from .market import MarketData
 from .precision import evaluate_segment
 from .profit import ProfitTerms
 from .question import Question
+
+if TYPE_CHECKING:
+    from .new_rivals import NewRivals
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,10 @@ class Figures:
     """The parts of the objective under a profit, and otherwise None."""
     question: Question | None = field(default=None, repr=False)
     """What the plan was found for; None for a plan that was given."""
+    site_names: Mapping[Hashable, str] | None = field(default=None, repr=False)
+    """By id, for the market's sites that have a name."""
+    new_rivals: "NewRivals | None" = field(default=None, repr=False)
+    """Competitors that these figures count, and today's do not."""
 
     @property
     def market_share(self) -> float:
@@ -144,6 +151,8 @@ def evaluate(
     kept = np.setdiff1d(market.existing, closed) if closed.size else market.existing
     plan = _demand_figures(market, kept, positions, kind)
     vars(plan)["question"] = question
+    if market.site_table.names:
+        vars(plan)["site_names"] = market.site_names
     if closed.size:
         plan = _with_closures(plan, market, closed, kept, np.setdiff1d(positions, kept))
     return plan if profit is None else _with_profit(plan, market, profit)

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -79,6 +80,12 @@ class MarketData:
     @property
     def site_ids(self) -> Sequence[Hashable]:
         return self.sites.labels
+
+    @cached_property
+    def site_names(self) -> dict[Hashable, str]:
+        """By id, for the sites that have one."""
+        pairs = zip(self.site_ids, self.site_table.names or (), strict=False)
+        return {site: name for site, name in pairs if name}
 
     @property
     def existing_ids(self) -> tuple[Hashable, ...]:
