@@ -93,7 +93,7 @@ def test_faults(changes, message):
     ("changes", "message"),
     [
         ({"competitors": RIVALS.drop(columns="attractiveness")}, "counts as 1"),
-        ({"sites": SITES.assign(Statuss="existing")}, "sites.status=Statuss"),
+        ({"sites": SITES.assign(Statuss=["Open", "", ""])}, "suggests the status existing"),
         ({"sites": SITES.assign(lat=[52.3, 0, 52.4], lon=[-1, 0, -1])}, "index 1.*failed lookup"),
         ({"sites": SITES.assign(lat=[52.3, -1, 52.4], lon=[-1, 52, -1])}, "index 1.*swapped"),
     ],

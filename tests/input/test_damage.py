@@ -81,6 +81,15 @@ def renamed(**names):
     return lambda table, *_: table.rename(columns=names)
 
 
+def by_year(table, *_):
+    return pd.concat([table.assign(year=year) for year in (2023, 2024)])
+
+
+def in_one_cell(table, _, random):
+    first, second = (table[axis].astype(str) for axis in random.permutation(["lat", "lon"]))
+    return table.drop(columns=["lat", "lon"]).assign(position=first + ", " + second)
+
+
 def dotted(table, *_):
     return table.assign(population=[f"{n:,}".replace(",", ".") for n in table["population"]])
 
@@ -119,6 +128,23 @@ DAMAGE = {
     "far": (PLACES, in_row(lat=lambda r: r["lat"] + 10), "far from all"),
     "in metres": (PLACES, in_row(lat=lambda _: 5.8e6, lon=lambda _: 6.3e5), "projected metres"),
     "closed": (("competitors",), lambda t, *_: t.assign(status="closed"), "status 'closed'"),
+    "closed, in code": (
+        ("competitors",),
+        lambda t, *_: pd.concat([t, t[:1].assign(id="gone", state="CLOSED_PERMANENTLY")]),
+        "left out",
+    ),
+    "a closing date": (("competitors",), in_row(closed_on=lambda _: "2021-06-30"), "is closed"),
+    "no position": (
+        ("competitors",),
+        in_row(lat=lambda _: np.nan, lon=lambda _: np.nan),
+        "had no position",
+    ),
+    "a row for each year": (("zones",), by_year, r"zones\.year=2024"),
+    "years and no ids": (("zones",), lambda t, *_: by_year(t).drop(columns="id"), "year=2024"),
+    "a code for no data": (("zones",), in_row(population=lambda _: 2**31 - 1), "no data"),
+    "rounded ids": (("zones",), lambda t, *_: t.assign(id="4.1E+14"), "scientific notation"),
+    "one cell": (PLACES, in_one_cell, None),
+    "statuses under another name": (("sites",), renamed(status="Kind"), None),
     "no route": (("costs",), costs_of("zone", 4294967.295), "no route"),
     "place without costs": (("costs",), costs_of("site", np.nan), "no costs at all"),
     "zone without costs": (("costs",), costs_of("zone", np.nan), "no costs at all"),

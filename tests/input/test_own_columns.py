@@ -10,7 +10,7 @@ import footfall as ff
 
 ZONES = "id,x,y,demand,District,Zip\na,0,0,10,North,01234\nb,1,0,20,South,04321\nc,0,1,30,,09999\n"
 SITES = (
-    "id;Store name;x;y;status;Beds (n);size\n"
+    "id;Store name;x;y;status;Beds (n);rank\n"
     "s1;High St;0,5;0,5;;1.200;1\n"
     "r1;Rival;0,2;0,9;competitor;many;9\n"
     "s2;;0,9;0,1;;35,5;3\n"
@@ -49,7 +49,7 @@ def test_errors_name_the_place_and_the_nearest_column(tmp_path):
         tables.competitor_columns.numbers("beds")
     with pytest.raises(ff.InputError, match=r"zones0.csv.*Did you mean 'District'"):
         tables.zone_columns.text("distrct")
-    assert tables.site_columns.place(1, "size").endswith("sites0.csv, row 4, column 'size'")
+    assert tables.site_columns.place(1, "rank").endswith("sites0.csv, row 4, column 'rank'")
 
 
 def test_export_keeps_codes_as_text(tmp_path):
@@ -60,10 +60,10 @@ def test_export_keeps_codes_as_text(tmp_path):
 
 
 def test_rows_follow_largest_and_several_files(tmp_path):
-    rivals = ["id,x,y,Size,Brand\nr2,1,1,7,Aldi\n", "id,x,y,brand\nr3,1,0.5,Lidl\n"]
-    tables = load(tmp_path, competitors=rivals, largest=(2, "size"))
+    rivals = ["id,x,y,Rank,Brand\nr2,1,1,7,Aldi\n", "id,x,y,brand\nr3,1,0.5,Lidl\n"]
+    tables = load(tmp_path, competitors=rivals, largest=(2, "rank"))
     assert tables.site_columns.text("id") == ["s2", "s3"]
-    np.testing.assert_array_equal(tables.competitor_columns.numbers("size"), [9, 7, np.nan])
+    np.testing.assert_array_equal(tables.competitor_columns.numbers("rank"), [9, 7, np.nan])
     assert tables.competitor_columns.text("brand") == ["", "Aldi", "Lidl"]
     assert "brand" not in tables.site_columns
 

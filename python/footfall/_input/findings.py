@@ -13,6 +13,10 @@ _MOST_IDS = 100
 _record: ContextVar[list[Finding] | None] = ContextVar("findings", default=None)
 
 
+class ClosedWarning(InputWarning):
+    """A place counts as open, though a column says that it has closed."""
+
+
 @contextmanager
 def recording() -> Iterator[list[Finding]]:
     """A list that gets every finding reported inside the block."""
@@ -31,10 +35,11 @@ def report(
     *,
     ids: Sequence[str] = (),
     share: float | None = None,
+    extent: str = "This affects up to {} of demand.",
     category: type[InputWarning] = InputWarning,
 ) -> None:
-    """Warn, and record. `share` is that of the demand affected."""
-    extent = f" This affects up to {percent(share).replace('.0%', '%')} of demand." if share else ""
+    """Warn, and record. `share` is that of the demand concerned, and `extent` says how."""
+    extent = f" {extent.format(percent(share).replace('.0%', '%'))}" if share else ""
     finding = Finding(kind, f"{fault}{extent} {remedy}", tuple(ids[:_MOST_IDS]), share)
     if (found := _record.get()) is not None:
         if finding in found:

@@ -12,8 +12,10 @@ from .._model.finding import Reading
 from .reading import Schema, Sources, read_tables
 from .reading.table import Mask
 from .tables import Tables
-from .tables.pairs import joined_pairs, read_pairs
+from .tables.pairs import joined_pairs
 from .tables.parts import share_choices
+from .visit_tables.layouts import visit_pairs
+from .visit_tables.strangers import matched_entries
 
 
 @dataclass(frozen=True)
@@ -53,14 +55,15 @@ def read_visit_counts(tables: Tables, source: Sources, columns: object) -> Visit
     schema = replace(Schema.all(columns)["visits"], ids={*zone_ids, *ids})
     read = share_choices(read_tables(source, schema, tables.dialect))
     table = read[0]
-    pairs = joined_pairs([read_pairs(part, "visits", zone_ids, ids) for part in read])
-    zones, places = pairs.zones.positions(zone_ids, "zone"), pairs.sites.positions(ids, "site")
+    add_up = "visits" in tables.dialect.add_up
+    parts = [visit_pairs(part, zone_ids, ids, tables.places, add_up=add_up) for part in read]
+    pairs = joined_pairs(parts)
+    zones, places, kept = matched_entries(pairs, zone_ids, ids, tables.left_out, table.notes)
     if not pairs.adds_up:
-        pairs.order(zones, places, np.arange(zones.size))
+        remedy = "Keep one for each pair, or add them up with --add-up visits."
+        replace(pairs, remedy=lambda: remedy).order(zones, places, kept)
     values = pairs.values
-    if sum(map(len, read)) < values.size:
-        values = np.where(np.isnan(values), 0, values)
-    kept = np.flatnonzero(values != 0)
+    kept = kept[values[kept] != 0]
     used = {*table.taken.values(), *table.also_used}
     unused = tuple(name for name in table.header if name and name not in used)
     visits = VisitCounts(
@@ -72,7 +75,9 @@ def read_visit_counts(tables: Tables, source: Sources, columns: object) -> Visit
         len(ours),
         table.path,
         {f"visits.{role}": name for role, name in table.taken.items()},
-        Reading(table.source, len(table), unused, tuple(table.notes)),
+        Reading(
+            table.source, len(table), unused, tuple(note for part in read for note in part.notes)
+        ),
         lambda entry: pairs.place(int(kept[entry])),
     )
     counts = visits.counts

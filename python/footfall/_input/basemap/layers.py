@@ -1,19 +1,14 @@
 """A GIS layer of the user's: lines are streets, polygons water, and points with a name places."""
 
-import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._base.errors import InputError
 from ..._model.basemap import MapLayer, PlaceName
-from ..reading.extras import optional, reading_as
+from ..reading.extras import reading_as
 from ..reading.polygons import lines_of, polygons_of
 
-_GDAL_FILES = (".geojson", ".json", ".gpkg", ".shp", ".zip", ".fgb", ".kml", ".gdb")
-_PARQUET_FILES = (".parquet", ".geoparquet")
 # OpenStreetMap's values, under its own keys or Geofabrik's. Any other line is a minor street.
 _KIND_COLUMNS = ("highway", "waterway", "natural", "fclass", "class")
 _KINDS = {
@@ -23,29 +18,6 @@ _KINDS = {
     "coastline": "coastline",
 }
 _MOST_NAMES = 2000
-
-
-def read_frames(location: str) -> list[Any]:
-    """Every layer of a file, or the one that follows a #."""
-    path, layer = Path(location), None
-    if not path.exists() and "#" in location:
-        name, _, layer = location.rpartition("#")
-        path = Path(name)
-    if not path.exists():
-        raise InputError(f"The basemap file {location} does not exist. Check its path.")
-    if path.suffix.lower() not in (*_GDAL_FILES, *_PARQUET_FILES):
-        raise InputError(
-            f"The basemap file {path} is not a layer. Give GeoJSON, a GeoPackage, a shapefile, "
-            "GeoParquet or an .osm.pbf extract."
-        )
-    geopandas = optional("geopandas", "geo", str(path))
-    with reading_as("a GIS layer", str(path)), warnings.catch_warnings():
-        # GDAL's remarks on a file's style are of no use here.
-        warnings.simplefilter("ignore", RuntimeWarning)
-        if path.suffix.lower() in _PARQUET_FILES:
-            return [geopandas.read_parquet(path)]
-        names = [layer] if layer else geopandas.list_layers(path).dropna()["name"]
-        return [geopandas.read_file(path, layer=name) for name in names]
 
 
 def frame_layer(frame: Any, source: str, box: Floats, geographic: bool) -> MapLayer | None:

@@ -71,7 +71,8 @@ def _is_extract(source: object) -> bool:
 
 
 def _layers(source: Any, box: Floats, geographic: bool, is_extract: bool) -> list[MapLayer]:
-    from .layers import frame_layer, read_frames
+    from .files import read_frames
+    from .layers import frame_layer
 
     is_path = isinstance(source, str | os.PathLike)
     if not is_path and getattr(source, "active_geometry_name", None) is None:

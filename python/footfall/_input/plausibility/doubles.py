@@ -7,54 +7,12 @@ import numpy as np
 
 from ..._base.checks import Floats
 from ..._base.errors import InputError
-from ..._model.origin import Places
 from ..findings import report, some
 from ..reading import Table
 from ..reading.cells import cell_text
-from ..reading.table import Cells
 from ..reading.totals import TOTAL
-from .positions import Region
 
-# Two geocoders put one building this far apart, and one name this far.
-_SAME_BUILDING_KM = 0.025
-_SAME_STORE_KM = 0.3
 _FEWEST_PARTS = 4
-
-
-def check_own_stores(
-    region: Region, places: Places, ids: Sequence[str], status: Cells, *, ids_name_stores: bool
-) -> None:
-    """Name our sites that are among the competitors too."""
-    if not len(places.competitors):
-        return
-    # The plane's unit is unknown, unless its numbers are those of projected metres.
-    unit = 1.0 if places.geographic else 1000.0 * (np.abs(region.centre).max() > 1e4)
-    twins: dict[int, int] = {}
-    if (existing := np.flatnonzero(status == "existing")).size:
-        gaps, found = region.nearest(places.sites[existing], places.competitors)
-        near = gaps <= _SAME_BUILDING_KM * unit
-        twins |= dict(zip(existing[near].tolist(), found[near].tolist(), strict=True))
-    theirs = {str(label).casefold(): row for row, label in enumerate(places.competitor_ids)}
-    for site, label in enumerate(ids if ids_name_stores else ()):
-        if (rival := theirs.get(label.casefold())) is not None and status[site] != "excluded":
-            ends = region.in_space(np.array([places.sites[site], places.competitors[rival]]))
-            if math.dist(*ends) <= _SAME_STORE_KM * unit:
-                twins[site] = rival
-    if twins:
-        site, rival = next(iter(twins.items()))
-        named = [ids[site] for site in twins]
-        others = f" Likewise {some(named[1:])}." if named[1:] else ""
-        remedy = "If it is ours, delete it from the competitors. If not, delete it from the sites."
-        if status[site] != "existing":
-            remedy += " If they are two stores named after one town, give one of them another id."
-        report(
-            "own_store_as_competitor",
-            f"{ids[site]!r} is both one of our sites and, at the same place, the competitor "
-            f"{places.competitor_ids[rival]!r}, so it competes with itself.{others}",
-            remedy,
-            ids=named,
-            share=region.share_near(places.sites[list(twins)]),
-        )
 
 
 def check_shared_ids(ours: Sequence[str], theirs: Sequence[str]) -> None:

@@ -8,7 +8,7 @@ from ..._base.checks import Floats
 from ..._model.origin import Places
 from ..reading import Table
 from ..reading.table import Cells
-from .doubles import check_own_stores
+from .own_stores import check_own_stores
 from .positions import Located, Region, check_plane, check_positions
 
 
@@ -17,10 +17,10 @@ def check_places(
     tables: Sequence[Located],
     places: Places,
     demand: Floats,
-    ours: tuple[Sequence[str], Cells],
+    status: Cells,
     fading: float | None,
 ) -> None:
-    """`ours` has our sites' ids and statuses. `fading` is None where only maps use the places."""
+    """`status` is that of each row of sites. `fading` is None where only maps use the places."""
     points = np.vstack([table.points for table in tables])
     measured = fading is not None
     if measured and not places.geographic:
@@ -28,7 +28,7 @@ def check_places(
     region = Region(zones, points, demand, places.geographic, fading or np.inf)
     check_positions(region, tables, measured=measured)
     named = measured and all(_names_stores(table.table) for table in tables)
-    check_own_stores(region, places, *ours, ids_name_stores=named)
+    check_own_stores(region, places, tables, status, ids_name_stores=named)
 
 
 def _names_stores(table: Table) -> bool:

@@ -48,6 +48,16 @@ class Located:
     ids: Sequence[str]
 
 
+def in_space(points: Floats, geographic: bool) -> Floats:
+    """Points between which the straight line serves as the distance."""
+    if not geographic:
+        return points
+    lon, lat = np.radians(points.T)
+    across = np.cos(lat)
+    axes = [across * np.cos(lon), across * np.sin(lon), np.sin(lat)]
+    return np.asarray(_EARTH_KM * np.column_stack(axes))
+
+
 class Region:
     """Where most of the zones lie. Its lengths are in km, or in the plane's unit."""
 
@@ -72,13 +82,8 @@ class Region:
         """A place at this distance from every zone is no part of the market."""
 
     def in_space(self, points: Floats) -> Floats:
-        """Points between which the straight line serves as the distance."""
-        if not self.geographic:
-            return points
-        lon, lat = np.radians(points.T)
-        across = np.cos(lat)
-        axes = [across * np.cos(lon), across * np.sin(lon), np.sin(lat)]
-        return np.asarray(_EARTH_KM * np.column_stack(axes))
+        """`in_space`, for the region's kind of coordinates."""
+        return in_space(points, self.geographic)
 
     def beyond(self, points: Floats, distance: float) -> Positions:
         """The points that lie farther than `distance` from the centre."""
@@ -97,6 +102,25 @@ class Region:
         for own, other in zip(points.T, others.T, strict=True):
             squares += np.subtract.outer(own, other) ** 2
         return np.sqrt(squares.min(axis=1)), squares.argmin(axis=1)
+
+    def pairs_within(self, points: Floats, others: Floats, reach: float) -> list[tuple[int, int]]:
+        """Each of the points with each of `others` that is no farther from it than `reach`."""
+        if not len(points):
+            return []
+        rows = np.flatnonzero(self.nearest(points, others)[0] <= reach)
+        if not rows.size:
+            return []
+        from scipy.spatial import KDTree
+
+        found = KDTree(self.in_space(points[rows])).query_ball_tree(
+            KDTree(self.in_space(others)), reach
+        )
+        return [(int(row), other) for row, near in zip(rows, found, strict=True) for other in near]
+
+    def share_nearest(self, points: Floats, others: Floats) -> float:
+        """The share of all demand to which none of `others` is nearer than one of the points."""
+        own, least = (self.nearest(self.zones.points, each)[0] for each in (points, others))
+        return self.share_of(own <= least * (1 + 1e-9))
 
     def share_of(self, zones: Positions | Mask) -> float:
         """The share of all demand in these zones."""

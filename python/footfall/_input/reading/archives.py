@@ -1,15 +1,38 @@
-"""Zip files and folders: find the one data set inside."""
+"""Compressed files, zips and folders: find the one data set inside."""
 
 import tempfile
 import zipfile
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 
 from ..._base import limits
 from ..._base.errors import InputError
 from .extras import reading_as
 from .names import name_key
+
+COMPRESSED = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_CHUNK_BYTES = 1 << 22
+
+
+@contextmanager
+def decompressed(path: Path, source: str) -> Iterator[Path]:
+    """The file inside a .gz, .bz2 or .xz, while the block runs."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        inner = Path(folder, path.stem)
+        with reading_as(f"a {path.suffix} file", source):
+            library = import_module(COMPRESSED[path.suffix.lower()])
+            with library.open(path) as packed, inner.open("wb") as unpacked:
+                while chunk := packed.read(_CHUNK_BYTES):
+                    unpacked.write(chunk)
+                    if unpacked.tell() > limits.MOST_FILE_BYTES:
+                        raise InputError(
+                            f"{source} unpacks to more than the limit of "
+                            f"{limits.MOST_FILE_BYTES / 1e9:g} GB. Drop the columns and rows that "
+                            "are not needed."
+                        )
+        yield inner
 
 
 @contextmanager
@@ -47,7 +70,7 @@ def choose_member(
 ) -> tuple[Path, str | None]:
     """The data set that is meant, and the layer or sheet still to be picked in it."""
     wanted = name_key(part or table)
-    named = [path for path in members if wanted in (name_key(path.stem), name_key(path.name))]
+    named = [path for path in members if wanted in map(name_key, _names(path))]
     if len(named) == 1:
         return named[0], None
     if len(members) == 1 and (part is None or members[0].suffix.lower() != ".shp"):
@@ -56,3 +79,9 @@ def choose_member(
         f"{source} holds {', '.join(repr(path.name) for path in members[:20])}. Name the one with "
         f"the {table}, as in {source}#{members[0].stem}. To read several, repeat the flag."
     )
+
+
+def _names(path: Path) -> list[str]:
+    """What a user may call the file."""
+    inner = [Path(path.stem).stem] * (path.suffix.lower() in COMPRESSED)
+    return [path.name, path.stem, *inner]

@@ -15,10 +15,11 @@ import pandas as pd
 from ..._base.errors import InputError
 from .cells import cell_text
 from .decoding import as_utf8
+from .dialect import Dialect
 from .header import SEARCHED_ROWS, find_header
 from .row_shapes import check_rows
 from .schema import ROLES, Schema
-from .table import Cells, Dialect, Table
+from .table import Cells, Table
 
 # Before 3.1, pandas rounds the last bit loosely unless it is told not to.
 _LOOSE = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)

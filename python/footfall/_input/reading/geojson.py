@@ -10,11 +10,12 @@ import pandas as pd
 from ..._base.errors import InputError
 from ..findings import report
 from .decoding import as_utf8
+from .dialect import Dialect
 from .extras import optional, reading_as
 from .frame import file_table
 from .layers import read_layer
 from .schema import ROLES, Schema
-from .table import Dialect, Table
+from .table import Table
 
 
 def read_json(
@@ -63,17 +64,46 @@ def _read_features(document: dict[str, Any], source: str, schema: Schema) -> Tab
         for number, feature in enumerate(document["features"], 1):
             try:
                 rows.append(_properties(feature))
-                geometry.append(feature["geometry"] and shapes.shape(feature["geometry"]))
+                geometry.append(feature["geometry"] and _shape(shapes, feature["geometry"]))
             except Exception as error:
                 raise InputError(
                     f"{source}, feature {number} cannot be read ({error!r}). Repair it, or export "
                     "the layer again."
                 ) from error
-        # The first version of the format could name another system, as QGIS still does, or none.
-        crs = (document["crs"] or None) if "crs" in document else {"properties": {"name": 4326}}
-        crs = crs and crs["properties"]["name"]
+        crs = _system(document, source)
         frame = geopandas.GeoDataFrame(pd.DataFrame(rows, dtype=object), geometry=geometry, crs=crs)
     return file_table(frame, schema, source, "feature")
+
+
+def _shape(shapes: Any, geometry: dict[str, Any]) -> Any:
+    try:
+        return shapes.shape(geometry)
+    except (ValueError, TypeError):
+        # A position may have a height, a measure and more, which Shapely does not always take.
+        return shapes.shape(_two_dimensional(geometry))
+
+
+def _two_dimensional(item: Any) -> Any:
+    if isinstance(item, dict):
+        return {key: _two_dimensional(value) for key, value in item.items()}
+    if not isinstance(item, list):
+        return item
+    is_position = bool(item) and not isinstance(item[0], list | dict)
+    return item[:2] if is_position else list(map(_two_dimensional, item))
+
+
+def _system(document: dict[str, Any], source: str) -> object:
+    """Early versions of the format could name another system, as QGIS still does, or none."""
+    crs = document.get("crs", "EPSG:4326") or None
+    if not isinstance(crs, dict):
+        return crs
+    stated = crs.get("properties") or {}
+    if system := stated.get("name") or stated.get("urn") or stated.get("code"):
+        return system
+    raise InputError(
+        f"{source} has a crs with no name or EPSG code: {json.dumps(crs)[:100]}. Export the layer "
+        "in latitude and longitude (EPSG:4326)."
+    )
 
 
 def _refuse(constant: str) -> None:

@@ -55,25 +55,26 @@ def is_cut_from(name: str, whole: str) -> bool:
     return len(name) == _SHAPEFILE_LETTERS and whole.casefold().startswith(name.casefold())
 
 
-def _words(name: str) -> str:
+def name_words(name: str) -> str:
+    """The words of a name or a tag, in lower case with spaces between them."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return re.sub(r"[_.]\s*|\s+", " ", parted.casefold())
 
 
 def names_rate(name: str) -> bool:
     """Whether the name is that of a rate, a share or a density."""
-    return bool(_RATE.search(_words(name)))
+    return bool(_RATE.search(name_words(name)))
 
 
 def names_age_band(name: str) -> bool:
     """Whether the name is that of a part of the people, such as `Pop 65+`."""
-    words = _words(name)
+    words = name_words(name)
     return not re.search(r"(19|20)\d\d", words) and bool(_AGE_BAND.search(words))
 
 
 def unit_of(name: str) -> str | None:
     """The unit that a column's name states."""
-    words = _words(name).replace("^", "")
+    words = name_words(name).replace("^", "")
     stated = (
         unit for unit, form in _UNITS.items() if re.search(rf"(?<![a-z])({form})(?!\w)", words)
     )

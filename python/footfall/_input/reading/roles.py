@@ -1,6 +1,5 @@
 """Find the column that plays a role."""
 
-import difflib
 import re
 from contextlib import suppress
 
@@ -13,13 +12,15 @@ from .names import is_cut_from, name_key, names_age_band, names_rate, role_key
 from .schema import ROLES
 from .table import Table
 
-_SIZE = "(net|gross|total)?(floorarea|floorspace|salesarea|sellingarea).*"
+
+def flag(name: str, value: str) -> str:
+    """A flag with its value, as a shell needs it."""
+    return f"{name} {value}" if re.fullmatch(r"[\w.=+-]+", value) else f'{name} "{value}"'
 
 
 def column_flag(table: Table, role: str, column: int) -> str:
-    """The flag that gives `role` to this column, as a shell needs it."""
-    choice = f"{table.schema.table}.{role}={table.header[column]}"
-    return f"--column {choice}" if re.fullmatch(r"[\w.=+-]+", choice) else f'--column "{choice}"'
+    """The flag that gives `role` to this column."""
+    return flag("--column", f"{table.schema.table}.{role}={table.header[column]}")
 
 
 def listed(table: Table) -> str:
@@ -74,23 +75,7 @@ def optional_column(table: Table, role: str) -> int | None:
         table.taken[role] = table.header[found[0]]
         if role == "demand" and role not in schema.chosen:
             _report_other_population(table, found[0])
-    elif role not in schema.chosen and role in ("attractiveness", "status"):
-        _report_near_name(table, role)
     return found[0] if found else None
-
-
-def _report_near_name(table: Table, role: str) -> None:
-    keys = difflib.get_close_matches(role, map(role_key, table.header), 1, 0.85)
-    near = matching(table, keys[0]) if keys else []
-    if role == "attractiveness":
-        near += matching(table, _SIZE)
-    if near:
-        report(
-            "unused_column",
-            f"{table.source} has a column like {role!r} that is not used.",
-            f"To use it, pass {column_flag(table, role, near[0])}. To leave it out, pass "
-            f"--column {table.schema.table}.{role}= with no name.",
-        )
 
 
 def usual_columns(table: Table, role: str) -> list[int]:

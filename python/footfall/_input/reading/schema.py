@@ -18,6 +18,8 @@ _ANY_ID = ("name", "code|label|key", "zip(code)?|postcode|postalcode", "city|tow
 SERIAL_NAMES = ("objectid", "fid", "gid", "index", "oid", "ogcfid")
 _SERIAL = "objectid|fid|gid|index"
 _LAST_IDS = (_SERIAL, "osmid|fullid|oid|ogcfid")
+# No name fits this, so such a column has no effect on how the table is read until it is asked for.
+_ON_REQUEST = ("(?!)",)
 _DEGREES = "dd|deg|degrees|wgs|wgs84|4326"
 _COORDINATES = {
     "lat": (
@@ -34,12 +36,13 @@ _COORDINATES = {
     "x": ("x", "easting|xcoord(inate)?|pointx", "eastings|bnge|(cent(er|re|roid)|coord)x"),
     "y": ("y", "northing|ycoord(inate)?|pointy", "northings|bngn|(cent(er|re|roid)|coord)y"),
     "wkt": ("wkt",),
+    "lat_lon": _ON_REQUEST,
+    "lon_lat": _ON_REQUEST,
 }
+COORDINATE_ROLES = tuple(_COORDINATES)
+_HOME = "(customer|cust|visitor|home|origin|from|start)"
 _ATTRACTIVENESS = ("attractive(ness)?", "attraction|attractivity", "floorarea|floorspace|salesarea")
 _TRIP_UNITS = "km|kilomet(er|re)s|miles|meters|metres|hours|minutes|mins|seconds"
-# No name fits this, so such a column has no effect on how the table is read until it is asked for.
-_ON_REQUEST = ("(?!)",)
-_PAIR = {"zone": (_ZONE,), "site": (_SITE,)}
 
 # Each role has patterns, best first, for a name in the form that `name_key` gives.
 ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
@@ -77,7 +80,8 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         "status": ("status",),
     },
     "costs": {
-        **_PAIR,
+        "zone": (_ZONE,),
+        "site": (_SITE,),
         "cost": (
             "(travel)?cost",
             "(total)?(road|network|travel|drive|driving|walk|walking|transit|trucktravel)?"
@@ -86,18 +90,28 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
             "networkcost|aggcost|impedance",
         ),
     },
-    "visits": {**_PAIR, "visits": ("visits", "count|trips|customers|visitors|flow")},
+    "visits": {
+        "zone": (_ZONE,),
+        "site": (_SITE, "alt|alternative(id)?"),
+        "visits": ("visits", "count|trips|customers|visitors|flow"),
+        **_COORDINATES,
+        **{
+            axis: (f"{_HOME}({_COORDINATES[axis][0]})", *_COORDINATES[axis])
+            for axis in ("lat", "lon", "x", "y")
+        },
+    },
     "sales": {
         "id": (_SITE, "id", *_ANY_ID, *_LAST_IDS),
         "sales": ("sales", r"(annual|total|net|weekly|monthly)?(sales|revenue|turnover)(20\d\d)?"),
     },
+    "basemap": {"name": ("name",), **_COORDINATES},
     "constraints": {
         "name": ("name|constraint|rule",),
         "least": ("least|lb|min|lower",),
         "most": ("most|ub|max|upper",),
     },
 }
-TEXT_ROLES = ("id", "wkt", "group", "plot", "status", "zone", "site", "name")
+TEXT_ROLES = ("id", "wkt", "lat_lon", "lon_lat", "group", "plot", "status", "zone", "site", "name")
 
 # Routing tools name the two ends of a trip, and either end may be the zone.
 TRIP_START = "(origin|orig|from|source|src|start|input)(o?id|name|vid)?"
@@ -128,10 +142,11 @@ class Schema:
         if not isinstance(columns, Mapping | None):
             raise InputError('columns must be a dict, such as {"zones.demand": "POP2000"}.')
         chosen: dict[str, dict[str, tuple[str, ...]]] = {table: {} for table in ROLES}
+        del chosen["basemap"]
         for key, value in (columns or {}).items():
             table, _, role = str(key).strip().lower().partition(".")
-            if role not in ROLES.get(table, ()):
-                tables = [table] if table in ROLES else ["zones", "sites", "competitors", "costs"]
+            if table not in chosen or role not in ROLES[table]:
+                tables = [table] if table in chosen else ["zones", "sites", "competitors", "costs"]
                 options = [f"{name}.{known}" for name in tables for known in ROLES[name]]
                 raise InputError(
                     f"columns (--column) has no role {key!r}. Use one of: {', '.join(options)}."

@@ -18,6 +18,7 @@ from ..._base.checks import Floats, Positions
 from ..._base.errors import InputError
 from .cells import cell_text, proven_mark, text_number
 from .decoding import check_western
+from .dialect import Dialect as Dialect  # Pickles of earlier releases name it here.
 from .schema import Schema
 
 Cells: TypeAlias = NDArray[Any]
@@ -27,26 +28,6 @@ Mask: TypeAlias = NDArray[np.bool_]
 _BLANK_WORDS = frozenset(("na", "n/a", "<na>", "#n/a", "null", "<null>", "none", "\\n"))
 # Of those, NA and None may also be names.
 _MISSING_TEXTS = ("<NA>", "nan", "NaN", "NULL", "<Null>", "#N/A", "\\N")
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """What the user says about the files; None leaves it to be found."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    no_data: tuple[str, ...] = ()
-    """The values that stand for an empty cell."""
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f'decimal must be "." or ",", not {self.decimal!r}.')
-
-    @classmethod
-    def given(cls, encoding: str | None, decimal: str | None, no_data: object) -> "Dialect":
-        """From the user's arguments, where `no_data` is one value or several."""
-        values = no_data if isinstance(no_data, list | tuple | set | None) else [no_data]
-        return cls(encoding, decimal, tuple(map(cell_text, values or ())))
 
 
 @dataclass(frozen=True)
@@ -93,6 +74,8 @@ class Table:
     """The system that the user gives for its x and y."""
     notes: list[str] = field(default_factory=list)
     """What was done to the table that the user should know, and that is no cause for doubt."""
+    ordinals: Positions | None = None
+    """Each row's position before `keep` left some out."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -106,7 +89,24 @@ class Table:
         """The table with only these rows."""
         geometry = self.geometry and self.geometry.take(rows)
         columns = [column[rows] for column in self.columns]
-        return replace(self, columns=columns, rows=self.rows[rows], geometry=geometry)
+        ordinals = None if self.ordinals is None else self.ordinals[rows]
+        return replace(
+            self, columns=columns, rows=self.rows[rows], geometry=geometry, ordinals=ordinals
+        )
+
+    def keep(self, kept: Mask) -> "Table":
+        """The table without some rows. Where row numbers are the ids, the others keep theirs."""
+        ordinals = np.arange(len(self)) if self.ordinals is None else self.ordinals
+        return replace(self, ordinals=ordinals).take(np.flatnonzero(kept))
+
+    def head(self, count: int) -> "Table":
+        """The first rows, as a sample."""
+        return self.take(np.arange(min(count, len(self))))
+
+    def with_choice(self, role: str, *names: str) -> "Table":
+        """The table as if the user had named these columns for the role."""
+        chosen = {**self.schema.chosen, role: names}
+        return replace(self, schema=replace(self.schema, chosen=chosen))
 
     def without_empty_rows(self) -> "Table":
         """The table without the rows that hold nothing."""
@@ -151,8 +151,24 @@ class Table:
 
     def coded(self, column: int) -> tuple[Positions, list[str]]:
         """For a column that repeats itself: each row's position in a list of texts."""
-        codes, cells = pd.factorize(self.columns[column], use_na_sentinel=False)
+        cells = self.columns[column]
+        try:
+            codes, cells = pd.factorize(cells, use_na_sentinel=False)
+        except TypeError:  # A frame's cells may be lists or dicts.
+            codes, cells = pd.factorize(np.array(list(map(cell_text, cells)), object))
         return codes.astype(np.int64, copy=False), self._texts(cells, column)
+
+    def categories(self, column: int) -> tuple[Positions, list[str]]:
+        """`coded`, for a column that is only inspected: its spelling raises no doubts."""
+        return replace(self, guessed_encoding=False).coded(column)
+
+    def is_blank(self, column: int) -> Mask:
+        """Whether each cell is empty, or has a word or a value for "no data"."""
+        if self.columns[column].dtype.kind in "fiu":
+            return np.asarray(pd.isna(self.columns[column]) | self.holds_no_data(column))
+        codes, texts = self.categories(column)
+        blank = np.array([t.casefold() in (*_BLANK_WORDS, "", "nan", "nat") for t in texts], bool)
+        return np.asarray(blank[codes] | self.holds_no_data(column))
 
     def _texts(self, cells: Cells, column: int) -> list[str]:
         items = cells.tolist() if cells.dtype.kind in "Oiu" else list(cells)

@@ -2,49 +2,106 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..._base.checks import Floats
+from ..._base.wording import counted
 from ..findings import report, some
 from ..reading import Table
+from ..reading.cells import cell_text
 from ..reading.geometry import split_multipoints
+from ..reading.names import name_words
 from ..reading.roles import optional_column
-from .ids import IdChoice
+from ..reading.row_rules import drop_flag
+from ..reading.table import Mask
+from . import coordinates
+from .ids import IdChoice, id_choices
+from .status_words import StatusColumn, meanings_in, status_columns
+from .statuses import report_closed
 
+_KEEP_ALL = "To keep all rows, pass --column competitors.status= with no name."
 _NOT_A_RIVAL = re.compile(
     r"\b(closed?|closing|shut|inactive|disused|vacant|former|planned|proposed|construction"
-    r"|coming soon|candidate|required|ours?|own|exclude)\b"
+    r"|coming soon|unavailable|candidate|required|ours?|own|exclude)\b"
 )
 
 
 def open_competitors(table: Table, *, measured: bool) -> Table:
-    """Without the excluded rows and, where trips are `measured`, with a row for each point."""
-    column = optional_column(table, "status")
-    if column is not None:
-        statuses = np.array([text.casefold() for text in table.texts(column)], object)
-        doubtful = np.flatnonzero([bool(_NOT_A_RIVAL.search(text)) for text in statuses])
-        if doubtful.size:
-            report(
-                "competitor_status",
-                f"{table.place(doubtful[0], column)}: the status {statuses[doubtful[0]]!r} is not "
-                f"used in this table, so {table.row_word} {some(table.rows[doubtful].tolist())} "
-                "counts as an open competitor.",
-                "To leave a row out, give it the status excluded. To keep all, pass "
-                "--column competitors.status= with no name.",
-                share=1.0,
-            )
-        if (excluded := statuses == "excluded").any():
-            rows = some(table.rows[excluded].tolist())
-            table.notes.append(f"{table.row_word} {rows}: excluded, and left out")
-            table = table.take(np.flatnonzero(~excluded))
+    """Without the excluded and closed rows.
+
+    Where trips are `measured`, also without those that have no position, and with a row for each
+    point of a multipoint.
+    """
+    if table.schema.chosen.get("status") != ():
+        table = _without_closed(table)
+    if measured:
+        table = _without_unplaced(table)
     if measured and table.geometry and (split := split_multipoints(table.geometry, table.source)):
         geometry, features = split
         table.notes.append(f"multipoints were split, and each of {features.size:,} points counts")
         table = replace(table.take(features), geometry=geometry)
     return table
+
+
+def _without_closed(table: Table) -> Table:
+    column, found = optional_column(table, "status"), list(status_columns(table))
+    if column is not None:
+        found.insert(0, StatusColumn(column, meanings_in(table, column), is_certain=True))
+    kept = np.ones(len(table), bool)
+    # A fit to monthly sales needs the places that closed on a date, so those are only named.
+    for each in (each for each in found if each.is_certain and not each.is_date):
+        table.also_used.add(table.header[each.column])
+        if (excluded := kept & (each.meanings == "excluded")).any():
+            rows = some(table.rows[excluded].tolist())
+            table.notes.append(f"{table.row_word} {rows}: excluded, and left out")
+        if (closed := kept & (each.meanings == "closed")).any():
+            first = int(closed.argmax())
+            text = cell_text(table.columns[each.column][first])
+            report(
+                "competitor_status",
+                f"{table.place(first, each.column)}: the status {text!r} marks a closed place, so "
+                f"it was left out ({counted(int(closed.sum()), 'competitor')}: {table.row_word} "
+                f"{some(table.rows[closed].tolist())}).",
+                f"To confirm that, pass {drop_flag(table, each.column, text)}. {_KEEP_ALL}",
+            )
+        kept &= ~(excluded | closed)
+    for each in found:
+        if each.is_certain and not each.is_date:
+            _report_doubtful(table, each.column, kept)
+        else:
+            report_closed(table, each, kept & np.isin(each.meanings, ("closed", "planned")))
+    return table if kept.all() else table.keep(kept)
+
+
+def _report_doubtful(table: Table, column: int, kept: Mask) -> None:
+    codes, texts = table.categories(column)
+    doubts = [bool(_NOT_A_RIVAL.search(name_words(text.replace("-", " ")))) for text in texts]
+    if (rows := np.flatnonzero(kept & np.array(doubts, bool)[codes])).size:
+        text = texts[codes[rows[0]]]
+        report(
+            "competitor_status",
+            f"{table.place(rows[0], column)}: in spite of the status {text!r}, {table.row_word} "
+            f"{some(table.rows[rows].tolist())} counts as an open competitor.",
+            f"To leave such rows out, pass {drop_flag(table, column, text)}. {_KEEP_ALL}",
+        )
+
+
+def _without_unplaced(table: Table) -> Table:
+    """A list of shops often has an online one, or an address that no geocoder found."""
+    unplaced = coordinates.unplaced_rows(table)
+    if unplaced.all() or not unplaced.any():
+        return table
+    rows = np.flatnonzero(unplaced)
+    report(
+        "missing_position",
+        f"{table.source}: {rows.size:,} of {counted(len(table), 'competitor')} had no position, "
+        f"and {'was' if rows.size == 1 else 'were'} left out ({table.row_word} "
+        f"{some(table.rows[rows].tolist())}).",
+        "Our share is too high near any that is a real store, so give those their coordinates.",
+        ids=id_choices(table)[0].take(rows),
+    )
+    return table.keep(~unplaced)
 
 
 def numbered_ids(choice: IdChoice) -> tuple[str, ...]:
@@ -64,25 +121,3 @@ def numbered_ids(choice: IdChoice) -> tuple[str, ...]:
             used.add(text)
         ids.append(text)
     return tuple(ids)
-
-
-def check_repeats(choice: IdChoice, ids: Sequence[str], points: Floats) -> None:
-    """Name the rows that have the id and the place of an earlier one."""
-    if choice.labels == list(ids):
-        return
-    first: dict[tuple[str, float, float], int] = {}
-    rows = [
-        row
-        for row, (label, (x, y)) in enumerate(zip(choice.labels, points.tolist(), strict=True))
-        if first.setdefault((label, x, y), row) != row
-    ]
-    if rows:
-        named = [ids[row] for row in rows]
-        report(
-            "repeated_competitor",
-            f"{choice.table.place(rows[0])}: the id and the place repeat those of an earlier row, "
-            f"so one store counts twice ({some(named)}).",
-            "Delete the repeat.",
-            ids=named,
-            share=1.0,
-        )

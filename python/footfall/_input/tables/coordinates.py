@@ -1,6 +1,7 @@
 """The coordinates of the tables' rows, and the usual mistakes in them."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +19,9 @@ from ..reading.geometry import (
     with_wkt,
     wkt_columns,
 )
+from ..reading.point_cells import with_point_cells
 from ..reading.roles import column_flag, listed, named, required_column, usual_columns
+from ..reading.table import Geometry, Mask
 
 _AXES = {True: ("lon", "lat"), False: ("x", "y")}
 _KINDS = {True: "latitude and longitude", False: "x and y"}
@@ -50,8 +53,43 @@ def located(table: Table, crs: Any, *, needed: bool) -> Table:
         table = with_wkt(table, found[0]) if found else table
     elif chosen:
         table = with_wkt(table, named(table, chosen[0]))
+    return _with_system(table, crs)
+
+
+def with_pair_cells(
+    parts: Mapping[str, Sequence[Table]], systems: Mapping[str, Any], *, needed: bool
+) -> dict[str, list[Table]]:
+    """The tables with the coordinates that they have in one cell, where they have no others."""
+    result = {name: list(tables) for name, tables in parts.items()}
+    # The tables whose order of axes is plain settle it for the others.
+    for must_decide in (False, True):
+        for name, tables in result.items():
+            for number, table in enumerate(tables):
+                is_chosen = any(map(table.schema.chosen.get, ("lat_lon", "lon_lat")))
+                if (not must_decide) if is_chosen else (needed and not kinds(table)):
+                    near = _middle([t for own in result.values() for t in own if kinds(t)])
+                    table = with_point_cells(table, near, must_decide=must_decide)
+                    tables[number] = _with_system(table, systems.get(name))
+    return result
+
+
+def _middle(tables: Sequence[Table]) -> Floats | None:
+    """The longitude and latitude around which the first table that has such lies."""
+    for table in tables:
+        if len(table) and kinds(table)[0]:
+            with suppress(InputError):
+                sample = replace(table.keep(~unplaced_rows(table)), taken={}, notes=[])
+                return np.asarray(np.median(read_points(sample, geographic=True), axis=0))
+    return None
+
+
+def _with_system(table: Table, crs: Any) -> Table:
     if crs is None:
         return table
+    if table.geometry and table.geometry.shapes is None and not table.geometry.geographic:
+        points = table.geometry.points
+        points = np.where(np.isnan(points), np.nan, to_degrees(points, crs))
+        return replace(table, crs=crs, geometry=Geometry(points, geographic=True))
     if _uses_geometry(table) and table.geometry and not table.geometry.geographic:
         shapes = table.geometry.shapes.set_crs(crs, allow_override=True)
         return replace(table, crs=crs, geometry=layer_geometry(shapes, table.source))
@@ -79,6 +117,22 @@ def kinds(table: Table) -> list[bool]:
         for kind, axes in _AXES.items()
         if all(axis not in chosen and usual_columns(table, axis) for axis in axes)
     ]
+
+
+def unplaced_rows(table: Table) -> Mask:
+    """Whether each row has no shape, or both of its coordinates blank."""
+    if table.geometry is not None and _uses_geometry(table):
+        shapes = table.geometry.shapes
+        if shapes is None:
+            return np.asarray(np.isnan(table.geometry.points).all(axis=1))
+        import shapely
+
+        return np.asarray(shapely.get_num_coordinates(np.asarray(shapes)) == 0)
+    unplaced = np.full(len(table), bool(kinds(table)))
+    for geographic in kinds(table):
+        for axis in _AXES[geographic and table.crs is None]:
+            unplaced &= table.is_blank(required_column(replace(table, taken={}), axis))
+    return unplaced
 
 
 def shared_kind(tables: Sequence[Table]) -> bool | None:
@@ -132,7 +186,7 @@ def read_points(table: Table, geographic: bool) -> Floats:
     columns: list[int] = []
     if table.geometry is not None and _uses_geometry(table):
         table.taken.setdefault("coordinates", "geometry")
-        if geographic and not table.geometry.geographic:
+        if geographic and not table.geometry.geographic and table.geometry.shapes is not None:
             table.notes.append("its shapes name no coordinate system, and were taken for degrees")
         points = table.geometry.points
         if not (placed := np.isfinite(points).all(axis=1)).all():

@@ -1,6 +1,6 @@
 """Read every file of a market, and make one table for each of its parts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,15 +8,18 @@ from ..._base.errors import InputError
 from ..._model.finding import Reading
 from ..findings import report
 from ..reading import Dialect, Schema, Sources, Table, read_tables
+from ..reading.sources import read_groups
 from . import coordinates
+from .adding import added_places, added_zones
 from .competitors import open_competitors
 from .grid import grid_table, split_grid
 from .joins import possible_ids
 from .own_columns import Stacked
-from .pairs import Pairs, ends, joined_pairs, read_pairs
+from .pairs import Pairs, cost_pairs, ends, joined_pairs
 from .parts import combine_zones, share_choices, stack
 from .places import check_multipoints
-from .sites import as_stores
+from .sizes import check_sizes, with_weights
+from .statuses import as_stores, with_status_column
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Gathered:
     """The files and frames behind each table."""
     zone_rows: Sequence[Stacked]
     """Where in those each zone is."""
+    left_out: frozenset[str]
+    """The ids of the competitors that are closed, excluded or without a position."""
 
     def _named_parts(self) -> dict[str, Table]:
         """By such as `competitors`, and then `competitors 2`."""
@@ -76,8 +81,12 @@ def gather(
     crs: object,
     *,
     measured: bool,
+    attributes: Collection[str] = (),
 ) -> Gathered:
-    """Trips are `measured` where they come from the coordinates, and not from a costs table."""
+    """Trips are `measured` where they come from the coordinates, and not from a costs table.
+
+    `attributes` are the columns of sites and competitors that the caller has a use for.
+    """
     systems = coordinates.systems(crs)
     grid, listed_sites = split_grid(sources.get("sites"))
     if grid is None and listed_sites is None and sources.get("stores") is None:
@@ -85,16 +94,14 @@ def gather(
             "There are no sites. Give candidates (--sites or --grid), or the stores that are open "
             "(--stores)."
         )
-    sources = {**sources, "sites": listed_sites}
 
     def read(name: str, schema: Schema) -> list[Table]:
         source = sources.get(name)
         return [] if source is None else read_tables(source, schema, dialect)
 
-    parts = {name: read(name, schemas[name]) for name in ("zones", "sites", "competitors")}
-    stores = read("stores", schemas["sites"])
-    first_store = len(parts["sites"])
-    parts["sites"] += stores
+    parts = {"zones": read("zones", schemas["zones"])}
+    sites, stores = read_groups([listed_sites, sources.get("stores")], schemas["sites"], dialect)
+    parts |= {"sites": sites + stores, "competitors": read("competitors", schemas["competitors"])}
     for name, tables in parts.items():
         if (name == "zones" or (name == "sites" and grid is None)) and not any(map(len, tables)):
             where = tables[0].source if tables else f"The {name} table"
@@ -103,8 +110,27 @@ def gather(
             coordinates.located(table, systems.get(name), needed=measured)
             for table in share_choices(tables)
         ]
-    parts["sites"][first_store:] = map(as_stores, parts["sites"][first_store:])
-    parts["competitors"] = [open_competitors(t, measured=measured) for t in parts["competitors"]]
+    parts = coordinates.with_pair_cells(parts, systems, needed=measured)
+    parts["sites"] = list(map(with_status_column, parts["sites"]))
+    parts["sites"][len(sites) :] = map(as_stores, parts["sites"][len(sites) :])
+    listed = parts["competitors"]
+    parts["competitors"] = [open_competitors(table, measured=measured) for table in listed]
+    left_out: set[str] = set()
+    if any(a is not b for a, b in zip(listed, parts["competitors"], strict=True)):
+        left_out = possible_ids(listed) - possible_ids(parts["competitors"])
+
+    places = parts["sites"] + parts["competitors"]
+    places = places if grid else with_weights(places, parts["zones"], attributes)
+    check_sizes(places, parts["zones"], attributes)
+    parts["sites"], parts["competitors"] = (
+        places[: len(sites + stores)],
+        places[len(sites + stores) :],
+    )
+    for name in parts.keys() & dialect.add_up:
+        parts[name] = [
+            added_zones(table, demand_columns) if name == "zones" else added_places(table)
+            for table in parts[name]
+        ]
     for table in parts["zones"] + parts["sites"] if measured else ():
         check_multipoints(table)
     if systems and all(table.crs is None for tables in parts.values() for table in tables):
@@ -120,7 +146,7 @@ def gather(
         site_ids = possible_ids(parts["sites"] + parts["competitors"])
         schema = replace(schemas["costs"], number_columns=site_ids, ids=site_ids | zone_ids)
         parts["costs"] = share_choices(read("costs", schema))
-        pairs = joined_pairs([read_pairs(t, "cost", zone_ids, site_ids) for t in parts["costs"]])
+        pairs = joined_pairs([cost_pairs(t, zone_ids, site_ids) for t in parts["costs"]])
     zone_keys, site_keys = ends(pairs)
     zones, zone_rows = combine_zones(parts["zones"], demand_columns, zone_keys)
     if grid is not None:
@@ -133,4 +159,5 @@ def gather(
         pairs,
         parts,
         zone_rows,
+        frozenset(left_out),
     )

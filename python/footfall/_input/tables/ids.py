@@ -11,6 +11,8 @@ from ..._base.checks import Positions
 from ..._base.errors import InputError
 from ..reading import Table
 from ..reading.names import name_key
+from ..reading.periods import is_period
+from ..reading.repeats import choice_remedy, group_codes, telling_columns
 from ..reading.roles import chosen_columns, matching, usual_columns
 from ..reading.schema import ROLES, ROW_NUMBER, SERIAL_NAMES
 
@@ -18,7 +20,10 @@ JOINER = ", "
 # The US Census writes 1400000US before a tract's id in its tables, and not in its shapes.
 _DECORATED = re.compile(r"(?:\d{3}\w{2,4}us)?(-?\d+)(?:\.0+)?")
 _TAG_NAMES = "zone|shop|store|branch|outlet|facility|candidate|competitor|rival"
-_ANY_NAMES = "name|code|label|key|zip(code)?|postcode|postalcode|city|town|place|location"
+_DISTRICT_NAMES = "zip(code)?|postcode|postalcode|city|town|place|location"
+_ANY_NAMES = f"name|code|label|key|{_DISTRICT_NAMES}"
+_ID_ENDINGS = ("id", "key", "code", "ref", "no", "num", "number", "name")
+_SCIENTIFIC = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
 # OpenStreetMap says under `shop` what a shop sells.
 _SHOP_TAGS = {
     *("yes", "supermarket", "convenience", "bakery", "butcher", "chemist", "clothes", "kiosk"),
@@ -41,7 +46,11 @@ class IdChoice:
         parts = [self.table.texts(column) for column in self.columns]
         if len(parts) > 1:
             return [JOINER.join(filter(None, row)) for row in zip(*parts, strict=True)]
-        return parts[0] if parts else [str(row + 1) for row in range(len(self.table))]
+        if parts:
+            return parts[0]
+        ordinals = self.table.ordinals
+        rows = range(len(self.table)) if ordinals is None else ordinals.tolist()
+        return [str(row + 1) for row in rows]
 
     @property
     def name(self) -> str:
@@ -79,10 +88,40 @@ class IdChoice:
         if not label:
             place = table.place(found[0], *self.columns)
             raise InputError(f"{place}: the id is empty. Fill it in, {others}")
+        refuse_rounded_ids(self)
+        remedy = f"Give each row its own, {others}"
+        # Rows at different places are different things, whatever else they differ in.
+        if not _has_distinct_places(table, np.array(found)):
+            part = table if rows is None else table.take(rows)
+            if telling := telling_columns(part, group_codes(labels), self.columns):
+                may_add = table.schema.table != "zones" or not is_period(part, telling[0])
+                remedy = choice_remedy(part, telling[0], may_add=may_add)
+            else:
+                remedy += f" If the rows are parts of one, pass --add-up {table.schema.table}."
         raise InputError(
             f"{table.place(found[1], *self.columns)}: the id {label!r} repeats that of "
-            f"{table.row_word} {table.rows[found[0]]}. Give each row its own, {others}"
+            f"{table.row_word} {table.rows[found[0]]}. {remedy}"
         )
+
+
+def refuse_rounded_ids(choice: IdChoice) -> None:
+    """Refuse ids that a spreadsheet has turned into such as 4.1007E+14."""
+    for row, label in enumerate(choice.labels):
+        if is_rounded(label):
+            raise _rounded(choice.table.place(row, *choice.columns), label)
+
+
+def is_rounded(label: str) -> bool:
+    """Whether the id is a long number in scientific notation."""
+    return bool(_SCIENTIFIC.fullmatch(label))
+
+
+def _rounded(place: str, label: str) -> InputError:
+    return InputError(
+        f"{place}: a spreadsheet has rounded the long ids to scientific notation, as in {label!r}, "
+        "and their last digits are lost. Go back to the original file, and import the column as "
+        "text."
+    )
 
 
 def id_choices(table: Table, rows: Positions | None = None) -> list[IdChoice]:
@@ -104,6 +143,9 @@ def id_choices(table: Table, rows: Positions | None = None) -> list[IdChoice]:
     if table.schema.table != "zones":
         # Names may repeat, or be missing, beside a column that tells the rows apart.
         choices.sort(key=lambda choice: _is_weak(choice) and not _is_sound(choice, rows))
+    if table.schema.table == "sites" and choices and _is_district(choices[0], rows):
+        known = (c for c in other_choices(table) if name_key(c.name).endswith(_ID_ENDINGS))
+        choices.insert(0, next(known, IdChoice(table, [])))
     # R and pandas write their row labels under no name.
     if not choices and table.header and not table.header[0]:
         choice = IdChoice(table, [0])
@@ -141,11 +183,24 @@ def _is_tag(choice: IdChoice, rows: Positions | None) -> bool:
     if 2 * len(set(labels)) > len(labels) or (key == "name" and table.schema.table != "zones"):
         return False
     # Rows that repeat their place too are the same row twice, such as one for each year.
+    return _has_distinct_places(table, rows)
+
+
+def _is_district(choice: IdChoice, rows: Positions | None) -> bool:
+    """Whether the column is a postcode or a town that some rows share, or lack."""
+    return (
+        bool(re.fullmatch(_DISTRICT_NAMES, name_key(choice.name)))
+        and not _is_sound(choice, rows)
+        and _has_distinct_places(choice.table, rows)
+    )
+
+
+def _has_distinct_places(table: Table, rows: Positions | None) -> bool:
     if "lat" not in ROLES[table.schema.table]:
-        # A store may have a row for each month, so the repeats of its id say nothing.
         return False
     if table.geometry is not None:
-        return len(np.unique(table.geometry.points, axis=0)) == len(table)
+        points = table.geometry.points if rows is None else table.geometry.points[rows]
+        return len(np.unique(points, axis=0)) == len(points)
     axes = [column for axis in ("lat", "lon", "x", "y") for column in usual_columns(table, axis)]
     return bool(axes) and not IdChoice(table, axes).repeats(rows)
 
@@ -191,6 +246,10 @@ def unmatched(place: str, label: str, kind: str, ids: Sequence[str]) -> InputErr
     """The error for an id that names no zone or site."""
     if not label:
         return InputError(f"{place}: the {kind} id is empty. Fill it in, or delete the row.")
+    if is_rounded(label):
+        return _rounded(place, label)
+    if rounded := next(filter(is_rounded, ids), None):
+        return _rounded(f"{place}: {label!r} matches no {kind}. In the table of {kind}s", rounded)
     if (alike := close_id(ids)(label)) is not None:
         return InputError(
             f"{place}: {label!r} matches no {kind}, though {alike!r} is close. A spreadsheet may "

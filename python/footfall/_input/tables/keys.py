@@ -3,19 +3,26 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ..._base.checks import Positions
+from ..._base.errors import InputError
+from ..findings import report
 from ..reading import Table
 from ..reading.names import name_key
-from ..reading.roles import chosen_columns, matching, missing, usual_columns
+from ..reading.roles import chosen_columns, flag, matching, missing, usual_columns
 from ..reading.schema import EITHER_END, TRIP_END, TRIP_START
-from .ids import IdChoice, overlap, positions_in, unmatched
+from .ids import IdChoice, overlap
 
 _ARCGIS_JOINER = " - "
 _MOST_TRIED_COLUMNS = 12
+_RANK = ".*rank|order|seq(uence)?|position|nth"
+
+_Pairing: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
+"""The columns of the zones, and those of the sites."""
 
 
 @dataclass(frozen=True)
@@ -31,14 +38,6 @@ class Keys:
     is_counter: bool = False
     """Whether they are a router's own numbers for the places."""
 
-    def positions(self, ids: Sequence[str], kind: str) -> Positions:
-        """Each entry's position in `ids`."""
-        found = positions_in(ids, self.labels)[self.codes]
-        if (found < 0).any():
-            entry = int(found.argmin())
-            raise unmatched(self.place(entry), self.labels[self.codes[entry]], kind, ids)
-        return found
-
 
 def key_columns(table: Table, zones: Collection[str], sites: Collection[str]) -> tuple[Keys, Keys]:
     """The zones and the sites of a table with a row for each pair. The known ids tell which."""
@@ -46,7 +45,7 @@ def key_columns(table: Table, zones: Collection[str], sites: Collection[str]) ->
     found = None if chosen.get("zone") or chosen.get("site") else _split_names(table, zones, sites)
     if found is None:
         found = _best_pairing(table, zones, sites, any_name=False)
-    if found is None or not (overlap(found[0].labels, zones) and overlap(found[1].labels, sites)):
+    if found is None or not (_fits(found[0], zones) and _fits(found[1], sites)):
         found = _best_pairing(table, zones, sites, any_name=True) or found
     if found is None:
         raise missing(
@@ -54,6 +53,12 @@ def key_columns(table: Table, zones: Collection[str], sites: Collection[str]) ->
         )
     table.taken["zone"], table.taken["site"] = found[0].name, found[1].name
     return found
+
+
+def _fits(keys: Keys, known: Collection[str]) -> bool:
+    """A bare `id` may be the customer's or the row's, so most of its values must be known."""
+    least = len(keys.labels) // 2 + 1 if name_key(keys.name) == "id" else 1
+    return overlap(keys.labels, known) >= least
 
 
 def _best_pairing(
@@ -84,14 +89,49 @@ def _best_pairing(
     zone_options, site_options = options("zone", zones), options("site", sites)
     starts, ends = set(matching(table, TRIP_START)), set(matching(table, TRIP_END))
 
-    def merit(pairing: tuple[tuple[int, ...], tuple[int, ...]]) -> tuple[bool, int, bool]:
+    def merit(pairing: _Pairing) -> tuple[bool, int, bool, bool, int]:
         zone, site = pairing
         is_one_end = any({zone[0], site[0]} <= side for side in (starts, ends))
-        return not is_one_end, zone_options[zone] + site_options[site], zone[0] in starts
+        fit = zone_options[zone] + site_options[site]
+        # A counter of the rows has every numeric id in it.
+        repeating = sum(len(keys[side].labels) < len(table) for side in pairing)
+        return not is_one_end, fit, zone[0] in starts, site[0] in ends, repeating
 
     pairings = [(zone, site) for zone, site in product(zone_options, site_options) if zone != site]
-    best = max(pairings, key=merit, default=None)
-    return best and (keys[best[0]], keys[best[1]])
+    if not pairings:
+        return None
+    best = max(pairings, key=merit)
+    # Each zone's places may be ranked 1, 2, 3, which are more ids than any one zone lists.
+    is_ranked = not {best[0][0], best[1][0]}.isdisjoint(matching(table, _RANK))
+    for other in pairings if zone_options[best[0]] and site_options[best[1]] else ():
+        if other != best and (merit(other) == merit(best) or is_ranked):
+            _check_rival(table, [(keys[a], keys[b]) for a, b in zip(best, other, strict=True)])
+    return keys[best[0]], keys[best[1]]
+
+
+def _check_rival(table: Table, sides: Sequence[tuple[Keys, Keys]]) -> None:
+    """`sides` has, for the zones and for the sites, the best column and one that fits as well."""
+    name = table.schema.table
+    if sides[0][0] is sides[1][1] and sides[1][0] is sides[0][1]:
+        zone, site = sides[0]
+        report(
+            "ambiguous_column",
+            f"In {table.name}, {zone.name!r} was taken for the zones and {site.name!r} for the "
+            "sites, but the ids fit the other way round too.",
+            f"Choose, as in {flag('--column', f'{name}.zone={zone.name}')}.",
+        )
+        return
+    for role, (own, other), same in zip(("zone", "site"), sides, sides[::-1], strict=True):
+        # An id beside a name says the same thing twice.
+        agree = np.array_equal(own.codes, other.codes) and (
+            own.labels == other.labels or set(own.labels).isdisjoint(other.labels)
+        )
+        if same[0] is same[1] and not agree:
+            raise InputError(
+                f"In {table.name}, both {own.name!r} and {other.name!r} hold ids of {role}s. "
+                f"Choose with {flag('--column', f'{name}.{role}={own.name}')} or "
+                f"{flag('--column', f'{name}.{role}={other.name}')}."
+            )
 
 
 def _split_names(

@@ -1,7 +1,7 @@
 """Read the tables of a market and check them against each other."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,21 +17,25 @@ from ..._travel.destinations import Destinations
 from ..._travel.listed import ListedTravel
 from ..._travel.measured import MeasuredTravel
 from ..._travel.roads import Roads
+from ..plausibility.codes import check_codes
 from ..plausibility.doubles import check_shared_ids, check_totals
 from ..plausibility.market import check_places
 from ..plausibility.positions import Located
 from ..plausibility.units import check_attractiveness, check_units
 from ..reading import Dialect, Schema, Sources, Table
 from . import sites as site_columns
-from .competitors import check_repeats, numbered_ids
+from .adding import check_repeated_places, check_repeated_zones
+from .competitors import numbered_ids
 from .costs import cost_matrices
 from .gather import gather
+from .ids import IdChoice
 from .joins import joined_choice
 from .own_columns import ColumnKeeper, take_names
 from .pairs import ends
 from .places import read_places
 from .roads import road_travels
 from .running_costs import read_running_costs
+from .statuses import check_other_statuses, override_statuses, read_statuses
 from .zones import read_demand
 
 
@@ -60,6 +64,8 @@ class Tables:
     """The user's own columns. They are None only in a pickle from an earlier release."""
     site_columns: Columns | None = None
     competitor_columns: Columns | None = None
+    left_out: frozenset[str] = frozenset()
+    """The ids of the competitors that are closed, excluded or without a position."""
 
     @property
     def site_names(self) -> tuple[str | None, ...] | None:
@@ -89,11 +95,13 @@ def load_tables(
     crs: object = None,
     fading: float = math.inf,
     roads: Roads | None = None,
+    attributes: Collection[str] = (),
 ) -> Tables:
     """`sources` has the zones, the sites or the stores or both, and perhaps competitors and costs.
 
     `fading` is the distance beyond which a place draws next to nothing. Without costs, trips
-    follow the `roads` if there are any.
+    follow the `roads` if there are any. `attributes` are the columns of sites and competitors that
+    the caller has a use for, so that they are not reported as unused.
     """
     if missing_costs not in ("error", "unreachable"):
         raise InputError(f'missing_costs must be "error" or "unreachable", not {missing_costs!r}.')
@@ -102,12 +110,16 @@ def load_tables(
     measured = sources.get("costs") is None
     # On roads it is in minutes, which say nothing of straight lines.
     fading = fading if roads is None else math.inf
-    read = gather(sources, schemas, demand_columns, dialect, crs, measured=measured)
+    if isinstance(largest, tuple | list):
+        attributes = [*attributes, *map(str, largest[1:])]
+    read = gather(
+        sources, schemas, demand_columns, dialect, crs, measured=measured, attributes=attributes
+    )
     zones, sites, rivals, pairs = read.zones, read.sites, read.competitors, read.pairs
     demands = {column: read_demand(zones, column) for column in demand_columns}
     demand = np.sum(list(demands.values()), axis=0)
 
-    status = site_columns.read_statuses(sites)
+    status = read_statuses(sites)
     kept = None if largest is None else site_columns.largest_rows(sites, status, largest)
     zone_keys, site_keys = ends(pairs)
     zone_ids = joined_choice(zones, zone_keys).checked()
@@ -120,7 +132,9 @@ def load_tables(
         rival_ids = numbered_ids(rival_choice) if measured else rival_choice.checked()
     if kept is not None:
         sites, status = sites.take(kept), status[kept]
-    site_columns.override_statuses(status, site_ids, statuses)
+    override_statuses(status, site_ids, statuses)
+    if schemas["sites"].chosen.get("status") != ():
+        check_other_statuses(sites, status, site_ids)
 
     # Our sites and the competitors are picked from the rows of both tables, end to end.
     stacked = [sites] if rivals is None else [sites, rivals]
@@ -147,10 +161,15 @@ def load_tables(
         located = [Located(sites, points[: len(sites)], site_ids)]
         if rival_choice is not None and len(points) > len(sites):
             located.append(Located(rival_choice.table, points[len(sites) :], rival_ids))
-            check_repeats(rival_choice, rival_ids, located[1].points)
         region = Located(zones, places.zones, zone_ids)
-        own = ids[0], status[ours]
-        check_places(region, located, places, demand, own, fading if measured else None)
+        check_places(region, located, places, demand, status, fading if measured else None)
+        check_repeated_zones(zones, places.zones, zone_ids, demand)
+        # Candidates may share a place, as the sizes of one plot do.
+        rows = np.flatnonzero(np.isin(status, ("existing", "competitor")))
+        open_sites = IdChoice(sites.take(rows), site_choice.columns)
+        check_repeated_places(open_sites, points[rows], [site_ids[row] for row in rows])
+        if rival_choice is not None and located[1:]:
+            check_repeated_places(rival_choice, located[1].points, rival_ids)
     travels: Sequence[ListedTravel | MeasuredTravel] = []
     if pairs is not None:
         matrices = cost_matrices(
@@ -175,6 +194,7 @@ def load_tables(
     groups, plots = (site_columns.read_groups(sites, role) for role in ("group", "plot"))
     running_costs = read_running_costs(read.parts["sites"], ours if kept is None else kept[ours])
     place_parts = [*read.parts["sites"], *read.parts["competitors"]]
+    check_codes([*read.parts["zones"], *place_parts])
     check_attractiveness(place_parts)
     check_units([*read.parts["zones"], *place_parts])
     check_units(read.parts.get("costs", ()))
@@ -198,6 +218,7 @@ def load_tables(
         },
         site_costs=None if costs is None else costs[ours],
         site_groups=None if groups is None else tuple(groups[row] for row in ours),
+        left_out=read.left_out,
         files=read.files() | ({"roads": roads.path} if roads else {}),
         columns=read.columns(),
         running_costs=running_costs,

@@ -9,15 +9,17 @@ from ..._base.checks import Floats, Positions
 from ..._base.errors import InputError
 from ..reading import Table
 from ..reading.cells import text_number
-from ..reading.roles import chosen_columns, matching, missing, optional_column
+from ..reading.durations import has_durations, read_minutes
+from ..reading.repeats import choice_remedy, group_codes, telling_columns
+from ..reading.roles import chosen_columns, missing, optional_column, required_column
 from .ids import overlap, positions_in
 from .keys import Keys, key_columns
 
+_DURATIONS = "durations in minutes"
 _LABELS = (
     "A matrix needs the ids along its top and its side: the sites' and competitors' in the first "
     "row, and the zones' in the first column."
 )
-_CUSTOMER = "(customer|respondent|visitor|member|person|household|card|transaction)(id|no|number)?"
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,9 @@ class Pairs:
     """Where an entry's number stands."""
 
     adds_up: bool = False
-    """Whether each entry is one customer's, so that a pair may have many."""
+    """Whether a pair may have many entries, such as one for each customer."""
+    remedy: Callable[[], str] | None = None
+    """What to do about a pair that repeats, where the table shows why it does."""
 
     def order(self, zones: Positions, sites: Positions, entries: Positions) -> Positions:
         """The `entries` by zone and then by site, given all positions. No pair may repeat."""
@@ -42,15 +46,43 @@ class Pairs:
         if repeats.size:
             first, second = order[repeats[0] : repeats[0] + 2]
             zone, site = (side.labels[side.codes[first]] for side in (self.zones, self.sites))
+            remedy = self.remedy and self.remedy()
             raise InputError(
                 f"{self.place(second)}: zone {zone!r} and site {site!r} already have a number, at "
-                f"{self.place(first)}. Keep one for each pair."
+                f"{self.place(first)}. {remedy or 'Keep one for each pair.'}"
             )
         return order
 
 
-def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collection[str]) -> Pairs:
-    """The numbers for `role`. The known ids tell which way round the table is."""
+def cost_pairs(table: Table, zones: Collection[str], sites: Collection[str]) -> Pairs:
+    """The travel costs. The known ids tell which way round the table is."""
+    if (matrix := matrix_pairs(table, "cost", zones, sites)) is not None:
+        return matrix
+    column = required_column(table, "cost")
+    zone, site = key_columns(table, zones, sites)
+
+    def remedy() -> str:
+        telling = telling_columns(table, group_codes(zone.codes, site.codes))
+        return choice_remedy(table, telling[0], may_add=False) if telling else ""
+
+    values = _numbers(table, column)
+    return Pairs(zone, site, values, lambda row: table.place(row, column), remedy=remedy)
+
+
+def _numbers(table: Table, column: int) -> Floats:
+    if table.schema.table != "costs" or not has_durations(table, column):
+        return table.numbers(column, blank_words=True)
+    if table.taken.get("cost") != _DURATIONS:
+        table.also_used.add(table.header[column])
+        table.notes.append(f"durations, as in {table.header[column]!r}, were read as minutes")
+        table.taken["cost"] = _DURATIONS
+    return read_minutes(table, column)
+
+
+def matrix_pairs(
+    table: Table, role: str, zones: Collection[str], sites: Collection[str]
+) -> Pairs | None:
+    """The numbers for `role` in a matrix. None if the table has a row for each pair."""
     if not len(table):
         raise InputError(f"{table.source} has no rows. Give it one for each zone and site.")
     across = overlap(table.header, sites), overlap(table.header, zones)
@@ -59,15 +91,10 @@ def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collectio
     names_ends = any(map(table.schema.knows, table.header[1:]))
     is_matrix = 2 * max(across) >= len(table.header) > 1 or (any(across) and not names_ends)
     if numbers is not None and not (numbers == 0 and is_matrix):
-        zone, site = key_columns(table, zones, sites)
-        values = table.numbers(numbers, blank_words=True)
-        adds_up = role == "visits" and bool(matching(table, _CUSTOMER))
-        return Pairs(zone, site, values, lambda row: table.place(row, numbers), adds_up)
+        return None
     _check_labelled(table, max(across))
     if not any(across):
-        if role != "visits":
-            raise missing(table, role)
-        return _one_visit_each(table, zones, sites)
+        return None
     # Zones and sites often share numbers as ids, so the rows have a say too.
     layouts = [
         (across[turned] + overlap(table.texts(column), sites if turned else zones), turned, column)
@@ -81,10 +108,10 @@ def read_pairs(table: Table, role: str, zones: Collection[str], sites: Collectio
         table.texts(column), sites if turned else zones
     ):
         raise InputError(f"{table.source} has ids along its top, but none in a column. {_LABELS}")
+    table.taken[role] = f"a column for each {'zone' if turned else 'site'}"
     rows, columns, values, place = _matrix(table, column, zones if turned else sites)
     table.also_used.update(table.header)
     table.taken["site" if turned else "zone"] = table.header[column] or "row labels"
-    table.taken[role] = f"a column for each {'zone' if turned else 'site'}"
     return Pairs(*((columns, rows) if turned else (rows, columns)), values, place)
 
 
@@ -119,6 +146,7 @@ def joined_pairs(parts: Sequence[Pairs]) -> Pairs:
         np.concatenate([part.values for part in parts]),
         place_in([part.place for part in parts]),
         any(part.adds_up for part in parts),
+        lambda: next(filter(None, (part.remedy and part.remedy() for part in parts)), ""),
     )
 
 
@@ -129,17 +157,6 @@ def _check_labelled(table: Table, matches: int) -> None:
         raise InputError(
             f"{table.source} has only numbers in its first row, and they are not the ids. {_LABELS}"
         )
-
-
-def _one_visit_each(table: Table, zones: Collection[str], sites: Collection[str]) -> Pairs:
-    """A table with a row for each customer, and so with no column of counts."""
-    zone, site = key_columns(table, zones, sites)
-    pairs = zone.codes * len(site.labels) + site.codes
-    # Where no pair repeats, the counts are more likely in a column of an unknown name.
-    if np.unique(pairs).size == pairs.size and not matching(table, _CUSTOMER):
-        raise missing(table, "visits")
-    table.taken["visits"] = "one for each row"
-    return Pairs(zone, site, np.ones(len(table)), table.place, adds_up=True)
 
 
 def _label_columns(table: Table, across: Collection[str]) -> list[int]:
@@ -170,5 +187,5 @@ def _matrix(
         [table.header[column] for column in columns],
         lambda entry: f"{table.source}, header, column {columns[entry % width] + 1}",
     )
-    values = np.array([table.numbers(column, blank_words=True) for column in columns]).T.ravel()
+    values = np.array([_numbers(table, column) for column in columns]).T.ravel()
     return down, across, values, lambda entry: table.place(entry // width, columns[entry % width])

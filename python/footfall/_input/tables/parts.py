@@ -14,7 +14,7 @@ from ..reading import Table
 from ..reading.amounts import amounts
 from ..reading.names import name_key
 from ..reading.roles import chosen_columns, optional_column, usual_columns
-from ..reading.schema import ROLES, ROW_NUMBER, TEXT_ROLES
+from ..reading.schema import COORDINATE_ROLES, ROLES, ROW_NUMBER, TEXT_ROLES
 from ..reading.sources import check_length
 from ..reading.table import Cells, Geometry
 from . import coordinates
@@ -23,8 +23,6 @@ from .keys import Keys
 from .own_columns import Stacked
 from .sites import read_attractiveness
 from .zones import join_zones, read_demand
-
-_AXES = ("lat", "lon", "x", "y", "wkt")
 
 
 def share_choices(parts: Sequence[Table]) -> list[Table]:
@@ -88,7 +86,7 @@ def stack(
     for name in demand_columns:
         roles[name or "demand"] = np.concatenate([read_demand(part, name) for part in parts])
     for role in ROLES[schema.table]:
-        if role in ("id", "demand", "name", *_AXES):
+        if role in ("id", "demand", "name", *COORDINATE_ROLES):
             continue
         if (cells := _role(parts, role)) is not None:
             roles[role] = cells
@@ -165,6 +163,6 @@ def _geometry(parts: Sequence[Table], *, needed: bool) -> Geometry | None:
         return None
     layers = [part.geometry.shapes for part in parts if part.geometry and part.geometry.geographic]
     shapes = None
-    if len(layers) == len(parts):
+    if sum(layer is not None for layer in layers) == len(parts):
         shapes = pd.concat([layer.to_crs(4326) for layer in layers], ignore_index=True)
     return Geometry(np.concatenate(usable), geographic, shapes)

@@ -1,8 +1,6 @@
-"""What the sites and competitors tables say beside ids and coordinates."""
+"""What the sites and competitors tables say beside ids, coordinates and statuses."""
 
-import unicodedata
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,60 +9,8 @@ from ..._base.checks import Floats, Positions, count
 from ..._base.errors import InputError
 from ..reading import Table
 from ..reading.amounts import amounts
-from ..reading.cells import cell_text
 from ..reading.roles import named, optional_column
 from ..reading.table import Cells, Mask
-from .ids import positions_in, unmatched
-
-STATUSES = ("candidate", "existing", "required", "excluded", "competitor")
-
-
-def _status(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).casefold() or "candidate"
-
-
-def read_statuses(table: Table) -> Cells:
-    """Each site's status."""
-    column = optional_column(table, "status")
-    texts = [""] * len(table) if column is None else table.words(column)
-    statuses = np.array(list(map(_status, texts)), object)
-    if column is not None:
-        table.require(
-            np.isin(statuses, STATUSES),
-            column,
-            f"is not a status. Use one of: {', '.join(STATUSES)}. To ignore the column, pass "
-            "--column sites.status= with no name.",
-        )
-    return statuses
-
-
-def as_stores(table: Table) -> Table:
-    """The table with `existing` for every row that has no status."""
-    column = optional_column(table, "status")
-    given = [""] * len(table) if column is None else table.words(column)
-    cells = np.array([text or "existing" for text in given], object)
-    kept = [i for i in range(len(table.header)) if i != column]
-    return replace(
-        table,
-        schema=replace(table.schema, chosen={**table.schema.chosen, "status": ("status",)}),
-        header=[*(table.header[i] for i in kept), "status"],
-        columns=[*(table.columns[i] for i in kept), cells],
-    )
-
-
-def override_statuses(statuses: Cells, ids: Sequence[str], given: object) -> None:
-    """Apply the `statuses` argument."""
-    if not isinstance(given, Mapping | None):
-        raise InputError('statuses must be a dict, such as {"Store_1": "competitor"}.')
-    labels = [cell_text(label) for label in given or {}]
-    for label, site, status in zip(
-        labels, positions_in(ids, labels), (given or {}).values(), strict=True
-    ):
-        if status not in STATUSES:
-            raise InputError(f"statuses has {status!r}. Use one of: {', '.join(STATUSES)}.")
-        if site < 0:
-            raise unmatched(f"The {status} sites", label, "site", ids)
-        statuses[site] = status
 
 
 def largest_rows(table: Table, statuses: Cells, largest: Any) -> Positions:
