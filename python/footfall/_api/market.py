@@ -158,6 +158,9 @@ class Market(BaseMarket, Stored):
         decimal: Literal[".", ","] | None = None,
         crs: Any = None,
         no_data: str | float | Sequence[str | float] = (),
+        keep_rows: Mapping[str, Any] | None = None,
+        drop_rows: Mapping[str, Any] | None = None,
+        add_up: str | Sequence[str] = (),
     ) -> "Market":
         """A market from files, DataFrames or GeoDataFrames. Its ids are text.
 
@@ -206,6 +209,11 @@ class Market(BaseMarket, Stored):
             crs: The coordinate system of `x` and `y`, and of layers that name none, such as
                 "EPSG:27700"; or a dict of them by table. Distances are then in km.
             no_data: Values that stand for "no data", such as -9999.
+            keep_rows: Read only the rows with this value, or one of a list, in a table's column,
+                as in {"zones.year": 2024}. None is an empty cell. A rule for visits or sales
+                applies when those are read for this market.
+            drop_rows: The same for the rows to leave out.
+            add_up: The tables, such as "zones", whose repeated rows become one.
 
         Raises:
             InputError: A table or a setting cannot be used. The message gives the place.
@@ -242,7 +250,7 @@ class Market(BaseMarket, Stored):
             statuses=statuses,
             largest=largest,
             missing_costs=missing_costs,
-            dialect=Dialect.given(encoding, decimal, no_data),
+            dialect=Dialect.given(encoding, decimal, no_data, keep_rows, drop_rows, add_up),
             crs=crs,
             roads=checked_roads(roads, travel, speeds, max_snap, cutoff, costs),
         )

@@ -68,6 +68,16 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
         metavar="TABLE.ROLE=NAME",
         help="name a column, as in zones.demand=POP2000; an id may be A+B, or # for the row number",
     )
+    rule: dict[str, Any] = {"action": "append", "default": [], "metavar": "TABLE.COLUMN=VALUE"}
+    add("--keep-rows", **rule, help="read only such rows, as in zones.year=2024; repeat for more")
+    add("--drop-rows", **rule, help="leave such rows out, as in competitors.brand=Ours")
+    add(
+        "--add-up",
+        action="append",
+        default=[],
+        metavar="TABLE",
+        help="make one row of those that repeat a zone, a place or a pair, and add up its amounts",
+    )
     add("--competitor-sites", **ID_LIST, help="rows of the sites table that are competitors")
     add("--existing", **ID_LIST, help="our sites that are open already")
     add(
@@ -175,6 +185,21 @@ def columns_from_args(args: argparse.Namespace) -> dict[str, str]:
     return columns
 
 
+def rows_from_args(args: argparse.Namespace) -> dict[str, Any]:
+    """The `keep_rows`, `drop_rows` and `add_up` arguments."""
+    rules: dict[str, dict[str, list[str]]] = {"keep_rows": {}, "drop_rows": {}}
+    for name, values in rules.items():
+        for item in getattr(args, name):
+            column, equals, value = item.partition("=")
+            if not equals:
+                raise InputError(
+                    f"--{name.replace('_', '-')} {item}: give TABLE.COLUMN=VALUE, such as "
+                    "zones.year=2024. No value after the = stands for an empty cell."
+                )
+            values.setdefault(column, []).append(value)
+    return {**rules, "add_up": args.add_up}
+
+
 def systems_from_args(args: argparse.Namespace) -> dict[str, str] | None:
     """The `crs` argument. A system for a named table wins over the one for all."""
     tables = ("zones", "sites", "competitors")
@@ -198,8 +223,8 @@ def _sites(args: argparse.Namespace) -> list[Any] | None:
     if args.grid is None:
         if not (args.sites or args.stores):
             raise InputError(
-                "There are no candidates. Give --sites FILE or --grid SPACING, or only the open "
-                "stores with --stores FILE."
+                "There are no candidates. Give --sites FILE, or --grid SPACING. To fit or score "
+                "only the open stores, give --stores FILE."
             )
         return list(args.sites) if args.sites else None
     numbers = [parse_number("--grid", text) for text in args.grid.split(",", 1)]
@@ -228,6 +253,7 @@ def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
         "expansion": parse_expansion(args.expansion),
         "columns": columns_from_args(args),
         "crs": systems_from_args(args),
+        **rows_from_args(args),
         **roads_from_args(args),
         "statuses": dict.fromkeys(args.existing, "existing")
         | dict.fromkeys(args.competitor_sites, "competitor"),
