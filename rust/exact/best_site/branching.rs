@@ -1,68 +1,59 @@
-//! What the rules decide, and which site to branch on.
+//! Which site to branch on.
 
-use crate::rules::{Fix, Row};
+use super::dual::Dual;
+use super::search::Search;
+use super::tuning::PROBES;
+use crate::exact::search::{Branch, Scale};
+use crate::problem::{Fix, sites_with};
 
-/// Fixes the sites that a single row decides. Returns false if no plan is left.
-pub fn propagate(fixes: &mut [Fix], rows: &[Row]) -> bool {
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for row in rows {
-            let least = |&(site, weight): &(usize, f64)| match fixes[site] {
-                Fix::Open => weight,
-                Fix::Free => weight.min(0.0),
-                Fix::Closed => 0.0,
-            };
-            let slack = row.limit - row.terms.iter().map(least).sum::<f64>();
-            if slack < 0.0 {
-                return false;
+impl<V: Scale> Search<'_, '_, V> {
+    /// The two ways to decide a site, the likelier last. It is the site with the largest product of
+    /// the two expected falls of the bound. Both children of a site that has not been branched on
+    /// are tried first. None if such a trial decided one of `fixes`, or no site is free.
+    pub(super) fn choose(&mut self, dual: &Dual, fixes: &mut [Fix]) -> Option<[Branch; 2]> {
+        let x = &dual.point.centre;
+        let ways = |site: usize| {
+            let (x, value) = (x[site], dual.estimate);
+            [x < 0.5, x >= 0.5].map(|opened| Branch { site, opened, x, scale: 1.0, value })
+        };
+        let doubt = |site: usize| x[site].min(1.0 - x[site]);
+        let mut free = sites_with(fixes, Fix::Free);
+        let most_doubtful =
+            |a: &usize, b: &usize| doubt(*b).total_cmp(&doubt(*a)).then(x[*b].total_cmp(&x[*a]));
+        let fallback = ways(free.iter().copied().min_by(most_doubtful)?);
+        free.retain(|&site| doubt(site) > 0.05);
+        free.sort_by(most_doubtful);
+        // A way that lowers nothing must not hide what the other one does.
+        let least = 0.02 * (dual.certificate.bound - self.target());
+        let (mut best, mut probes, mut decided) = ((0.0, fallback), 0, false);
+        for site in free {
+            let may_probe = probes < PROBES && self.record.plan().is_some();
+            if may_probe && !self.pseudocosts.has_seen(site) && !self.is_over() {
+                probes += 1;
+                for way in ways(site) {
+                    let bound = self.probe(dual, way);
+                    if fixes[site] == Fix::Free && self.prunes(bound) {
+                        (fixes[site], decided) =
+                            (Branch { opened: !way.opened, ..way }.fix(), true);
+                    }
+                }
             }
-            for &(site, weight) in &row.terms {
-                if fixes[site] == Fix::Free && weight.abs() > slack {
-                    fixes[site] = if weight > 0.0 { Fix::Closed } else { Fix::Open };
-                    changed = true;
+            if self.pseudocosts.has_seen(site) {
+                let falls =
+                    ways(site).map(|way| self.pseudocosts.expected_fall(&way) / least + 1.0);
+                if falls[0] * falls[1] > best.0 {
+                    best = (falls[0] * falls[1], ways(site));
                 }
             }
         }
-    }
-    true
-}
-
-/// A decision on a site that the relaxation opened by `x`, when it was worth `value`.
-#[derive(Clone, Copy)]
-pub struct Branch {
-    pub site: usize,
-    pub opened: bool,
-    pub x: f64,
-    pub value: f64,
-}
-
-impl Branch {
-    pub fn fix(self) -> Fix {
-        if self.opened { Fix::Open } else { Fix::Closed }
+        (!decided).then_some(best.1)
     }
 
-    fn distance(self) -> f64 {
-        if self.opened { 1.0 - self.x } else { self.x }.max(0.05)
-    }
-}
-
-/// How far closing and opening each site has lowered the relaxation, for a unit of x.
-pub struct Pseudocosts(Vec<[Option<f64>; 2]>);
-
-impl Pseudocosts {
-    pub fn new(sites: usize) -> Self {
-        Self(vec![[None; 2]; sites])
-    }
-
-    pub fn learn(&mut self, branch: Branch, value: f64) {
-        let fall = (branch.value - value).max(0.0) / branch.distance();
-        let known = &mut self.0[branch.site][usize::from(branch.opened)];
-        *known = Some(known.map_or(fall, |old| f64::midpoint(old, fall)));
-    }
-
-    /// The product of the two ways' expected falls, once both have been seen.
-    pub fn score(&self, ways: [Branch; 2], least: f64) -> Option<f64> {
-        let fall = |way: Branch| Some(self.0[way.site][usize::from(way.opened)]? * way.distance());
-        Some((fall(ways[0])? / least + 1.0) * (fall(ways[1])? / least + 1.0))
+    /// A quick bound on one child.
+    fn probe(&mut self, dual: &Dual, way: Branch) -> f64 {
+        let mut child = dual.child(way.site, way.fix());
+        self.record.work += child.improve(&mut self.rankings, self.record.control) as f64;
+        self.pseudocosts.learn(&way, child.estimate, false);
+        child.certificate.bound
     }
 }

@@ -1,8 +1,8 @@
 //! The Lagrangian bound, and the search for its multipliers.
 //!
-//! With pₙᵢ what zone n is worth under site i, any λ ≥ 0 for the zones and μ ≥ 0 for the rows
-//! A x ≤ b, a plan x is worth at most Σ λₙ + μ·b + Σ rᵢ xᵢ. Here the *reduced cost* rᵢ is
-//! Σₙ max(0, pₙᵢ − λₙ) less the site's cost and (μ A)ᵢ.
+//! With pₙᵢ what zone n is worth under site i, any λₙ that is at least its value under none, and
+//! any μ ≥ 0 for the rows A x ≤ b, a plan x is worth at most Σ λₙ + μ·b + Σ rᵢ xᵢ. Here the
+//! *reduced cost* rᵢ is Σₙ max(0, pₙᵢ − λₙ) less the site's cost and (μ A)ᵢ.
 //!
 //! The method of multipliers smooths the choice of x to xᵢ = clamp(centreᵢ + rᵢ / ρ, 0, 1). Each
 //! multiplier in turn then moves until its own constraint holds, and the centre follows x.
@@ -12,7 +12,7 @@ use super::problem::Problem;
 use super::rankings::Rankings;
 use super::tuning::{BRIEF_SWEEPS, FULL_SWEEPS, PENALTY, ZONES_PER_LOOK};
 use crate::control::Control;
-use crate::rules::Fix;
+use crate::problem::Fix;
 
 /// The search for one node's multipliers.
 #[derive(Clone)]
@@ -41,14 +41,14 @@ impl<'a> Dual<'a> {
         fixes: &[Fix],
         point: Multipliers,
     ) -> Self {
-        let depth = |(zone, &level)| rankings.find(zone, 0, |entry| entry.value <= level);
+        let depth = |(zone, &level)| rankings.depth(zone, level);
         let mut dual = Self {
             problem,
             fixes: fixes.to_vec(),
             depths: point.zones.iter().enumerate().map(depth).collect(),
             point,
             levels: vec![f64::INFINITY; fixes.len() + 1],
-            certificate: Certificate { bound: f64::INFINITY, reduced: vec![0.0; fixes.len()] },
+            certificate: Certificate::none(fixes.len()),
             estimate: f64::INFINITY,
             reached: f64::NEG_INFINITY,
             gains: Vec::new(),
@@ -84,9 +84,9 @@ impl<'a> Dual<'a> {
     }
 
     /// Some sweeps over the multipliers, then a new certificate. A sweep over all zones finds the
-    /// few that move, and the next ones visit only those.
-    pub fn improve(&mut self, rankings: &mut Rankings, control: &Control) {
-        let mut moving = Vec::new();
+    /// few that move, and the next ones visit only those. Returns the entries read.
+    pub fn improve(&mut self, rankings: &mut Rankings, control: &Control) -> usize {
+        let (mut moving, mut work) = (Vec::new(), 0);
         'sweeps: for sweep in 0..FULL_SWEEPS * (1 + BRIEF_SWEEPS) {
             if sweep % (1 + BRIEF_SWEEPS) == 0 {
                 moving.clear();
@@ -95,6 +95,7 @@ impl<'a> Dual<'a> {
             for zones in moving.chunks_mut(ZONES_PER_LOOK) {
                 for (zone, moved) in zones {
                     *moved = self.move_zone(rankings, *zone);
+                    work += 8 + self.depths[*zone] * (1 + 2 * usize::from(*moved));
                 }
                 if control.should_stop() {
                     break 'sweeps;
@@ -105,8 +106,10 @@ impl<'a> Dual<'a> {
             }
             self.move_rows();
             self.move_centre();
+            work += 3 * self.levels.len();
         }
         self.certify(rankings);
+        work
     }
 
     /// Moves λ towards where the sites above it add up to one. Returns whether it moved.
@@ -217,7 +220,7 @@ impl<'a> Dual<'a> {
             *x = f64::from(fix == Fix::Open);
         }
         self.gains = vec![0.0; costs.len()];
-        let (mut constant, mut reached) = (0.0, 0.0);
+        let (mut constant, mut size, mut reached) = (0.0, 0.0, 0.0);
         for (zone, (&level, &depth)) in zones.iter().zip(&self.depths).enumerate() {
             let (mut unserved, list) = (1.0, rankings.list(zone));
             for entry in &list[..depth] {
@@ -227,15 +230,19 @@ impl<'a> Dual<'a> {
             }
             debug_assert!(list[depth].value <= level);
             for entry in &list[depth..] {
-                if unserved <= 0.0 || entry.site == costs.len() {
+                if unserved <= 0.0 {
                     break;
                 }
-                let x = share(centre[entry.site], unserved);
+                let x = share(centre.get(entry.site).copied().unwrap_or(1.0), unserved);
+                // A penalty on what x has yet to serve would drown the rest.
+                if entry.site == costs.len() && entry.value < 0.0 {
+                    break;
+                }
                 (reached, unserved) = (reached + x * entry.value, unserved - x);
             }
-            constant += level;
+            reached += unserved * level.min(0.0);
+            (constant, size) = (constant + level, size + level.abs());
         }
-        let mut size = constant;
         let net = |(gain, cost): (&f64, &f64)| gain - cost + rounding * (gain + cost.abs());
         let mut reduced: Vec<_> = self.gains.iter().zip(costs).map(net).collect();
         for (row, &multiplier) in rows.iter().zip(&*multipliers).filter(|pair| *pair.1 > 0.0) {
@@ -256,7 +263,8 @@ impl<'a> Dual<'a> {
                 Fix::Open => (reduced, f64::INFINITY),
                 Fix::Closed => (0.0, f64::NEG_INFINITY),
             };
-            (bound, self.levels[site]) = (bound + taken, level);
+            // This allowance stays in the bound when a reduced cost is taken from it.
+            (bound, self.levels[site]) = (bound + taken + rounding * taken.abs(), level);
             estimate += reduced * centre[site];
             reached -= costs[site] * centre[site];
         }

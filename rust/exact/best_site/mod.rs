@@ -1,4 +1,4 @@
-//! The search for markets in which only a zone's best site of ours counts.
+//! The search for problems in which only a zone's best open site counts.
 //!
 //! Each zone then has a value for each site, and takes the highest among the open ones. That is
 //! uncapacitated facility location, whose Lagrangian bound is nearly exact. `docs/best-site.md`
@@ -6,6 +6,7 @@
 
 mod branching;
 mod dual;
+mod market;
 mod multipliers;
 mod node;
 mod plan;
@@ -15,22 +16,49 @@ mod search;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod values;
+mod volume;
+mod warm_up;
 
-use super::{Goal, Solution};
+pub use node::{Node, Queue};
+pub use rankings::Rankings;
+pub use values::{Entry, Values, best_of};
+pub use volume::{Volume, best_sites};
+pub use warm_up::Start;
+
+use super::search::{Goal, Record, Scale, Solution};
 use crate::control::Control;
 use crate::model::Market;
-use crate::rules::Rules;
+use crate::problem::{Fix, Rules};
 use problem::Problem;
-use rankings::Rankings;
 use search::Search;
 
-/// The best plan that `rules` allow. None for another kind of market, or if time ran out before
-/// the search began.
+/// [`search_market`] with a record of its own.
 pub fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Option<Solution> {
-    if !market.tiles().iter().all(|tile| tile.is_best_site()) {
-        return None;
+    let mut record = Record::new(market, rules, goal, control);
+    let applies = search_market(&mut record);
+    let plan = record.plan().map(<[usize]>::to_vec);
+    applies
+        .then(|| record.conclude().unwrap_or(Solution { plan, bound: f64::NEG_INFINITY, nodes: 0 }))
+}
+
+/// Runs the search if only the best site counts in all of the market. Returns whether it does.
+pub fn search_market(record: &mut Record) -> bool {
+    let applies = record.market.tiles().iter().all(|tile| tile.is_best_site());
+    if applies {
+        search(record, f64::INFINITY);
     }
-    let problem = Problem::new(market, rules);
-    let rankings = Rankings::new(market, &problem.fixes, control)?;
-    Some(Search::new(&problem, rankings, goal, control).run())
+    applies
+}
+
+/// Searches until `record` meets its goal, time runs out, or its work reaches `most_work`.
+pub fn search<V: Values + Scale>(record: &mut Record<V>, most_work: f64) {
+    let Record { market: values, rules, control, .. } = *record;
+    let problem = Problem::new(values, rules, values.rounding());
+    let mut fixes = problem.fixes.clone();
+    // A plan to start from may hold a site that the search does without.
+    record.plan().into_iter().flatten().for_each(|&site| fixes[site] = Fix::Free);
+    if let Some(rankings) = Rankings::new(values, &fixes, rules.limit, control) {
+        Search::new(&problem, rankings, record, most_work).run();
+    }
 }

@@ -20,13 +20,15 @@ impl Multipliers {
     pub fn first(rankings: &Rankings, rows: usize) -> Self {
         let zones: Vec<_> =
             (0..rankings.zones()).map(|zone| rankings.list(zone)[0].value).collect();
-        let mean = zones.iter().sum::<f64>() / zones.len() as f64;
+        let spread = |zone: usize| {
+            let list = rankings.list(zone);
+            // A null site below zero is a penalty, which says nothing of the zone's scale.
+            let last = list.iter().rfind(|entry| entry.site < rankings.null_site());
+            list[0].value - last.map_or(0.0, |entry| entry.value.min(0.0))
+        };
+        let mean = (0..zones.len()).map(spread).sum::<f64>() / zones.len() as f64;
         let penalty = if mean > 0.0 { mean } else { 1.0 };
         Self { zones, rows: vec![0.0; rows], centre: vec![0.0; rankings.null_site()], penalty }
-    }
-
-    pub fn bytes(&self) -> usize {
-        size_of::<f64>() * (self.zones.len() + self.rows.len() + self.centre.len())
     }
 }
 
@@ -37,4 +39,11 @@ pub struct Certificate {
     pub bound: f64,
     /// How far it falls when a free site is forced against the sign of this.
     pub reduced: Vec<f64>,
+}
+
+impl Certificate {
+    /// One that proves nothing.
+    pub fn none(sites: usize) -> Self {
+        Self { bound: f64::INFINITY, reduced: vec![0.0; sites] }
+    }
 }

@@ -1,10 +1,11 @@
 //! Good plans: rounding, local search, and the best of two plans place by place.
 
 use super::problem::Problem;
-use super::rankings::{Entry, Rankings};
+use super::rankings::Rankings;
 use super::tuning::ZONES_PER_LOOK;
+use super::values::Entry;
 use crate::control::Control;
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules, sites_with};
 
 /// A move must add this part of the zones' value, so that rounding cannot make the search cycle.
 const IMPROVEMENT: f64 = 1e-13;
@@ -50,6 +51,50 @@ impl Plan {
         plan
     }
 
+    /// The open sites of `fixes`, then one by one the site that gains most at the multipliers
+    /// `levels`. A zone stops counting once a site above its λ is open, which spreads the sites.
+    pub fn spread(
+        levels: &[f64],
+        fixes: &[Fix],
+        rankings: &mut Rankings,
+        problem: &Problem,
+    ) -> Self {
+        let (rules, mut open) = (problem.rules, sites_with(fixes, Fix::Open));
+        let depths: Vec<_> =
+            (0..levels.len()).map(|zone| rankings.depth(zone, levels[zone])).collect();
+        let above = |zone: usize| &rankings.list(zone)[..depths[zone]];
+        let mut gains: Vec<_> = problem.costs.iter().map(|cost| -cost).collect();
+        let count = |zone: usize, sign: f64, gains: &mut [f64]| {
+            above(zone)
+                .iter()
+                .for_each(|entry| gains[entry.site] += sign * (entry.value - levels[zone]));
+        };
+        let mut plan = Self::of(&open, fixes.len());
+        let mut zones: Vec<_> = (0..levels.len()).collect();
+        zones.retain(|&zone| !above(zone).iter().any(|entry| plan.0[entry.site]));
+        zones.iter().for_each(|&zone| count(zone, 1.0, &mut gains));
+        let (mut free, mut room) = (sites_with(fixes, Fix::Free), rules.room(&open));
+        while open.len() < rules.limit && !zones.is_empty() {
+            free.retain(|&site| !plan.0[site] && gains[site] > 0.0 && rules.fits(&room, site));
+            let Some(&site) = free.iter().max_by(|&&a, &&b| gains[a].total_cmp(&gains[b])) else {
+                break;
+            };
+            plan.0[site] = true;
+            open.push(site);
+            rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] -= weight);
+            let served = |zone: &mut usize| above(*zone).iter().any(|entry| entry.site == site);
+            zones.extract_if(.., served).for_each(|zone| count(zone, -1.0, &mut gains));
+        }
+        plan
+    }
+
+    /// These of so many `sites` are open.
+    pub fn of(open: &[usize], sites: usize) -> Self {
+        let mut plan = vec![false; sites + 1];
+        open.iter().chain([&sites]).for_each(|&site| plan[site] = true);
+        Self(plan)
+    }
+
     /// The open sites, rising.
     pub fn sites(&self) -> Vec<usize> {
         (0..self.0.len() - 1).filter(|&site| self.0[site]).collect()
@@ -72,17 +117,39 @@ impl Plan {
         rankings.list(zone)[rank]
     }
 
-    /// Makes the best opening, closing or exchange that the rules allow, until none helps.
+    /// Opens, closes and exchanges sites as the rules allow, until no single such move helps.
+    ///
+    /// Finding the moves costs a pass over the lists, and most moves do not affect each other. So
+    /// several are made at once, if together they add at least what the best one does.
     pub fn improve(&mut self, rankings: &mut Rankings, problem: &Problem, control: &Control) {
+        let (rules, mut batch) = (problem.rules, usize::MAX);
         while let Some(margins) = self.margins(rankings, control) {
-            let (into, out, _) = self.best_move(&margins, rankings, problem);
-            if into.is_none() && out.is_none() {
-                return;
-            }
-            for site in into.into_iter().chain(out) {
-                self.0[site] ^= true;
+            let moves = self.good_moves(&margins, rankings, problem);
+            let Some(&(_, _, most)) = moves.first() else { return };
+            let wanted = margins.served - rules.cost(&self.sites()) + most;
+            batch = batch.saturating_mul(2).min(moves.len());
+            *self = loop {
+                let moved = self.after(&moves[..batch]);
+                let pays = |value: Option<f64>| value.is_some_and(|value| value >= wanted);
+                if batch == 1
+                    || (rules.allows(&moved.sites()) && pays(moved.value(rankings, rules, control)))
+                {
+                    break moved;
+                }
+                batch = batch.div_ceil(3);
+            };
+        }
+    }
+
+    /// This plan after `moves`, but for those that would open a site a second time.
+    fn after(&self, moves: &[Move]) -> Self {
+        let mut plan = self.clone();
+        for &(into, out, _) in moves {
+            if into.is_none_or(|site| !plan.0[site]) {
+                into.into_iter().chain(out).for_each(|site| plan.0[site] ^= true);
             }
         }
+        plan
     }
 
     fn margins(&self, rankings: &mut Rankings, control: &Control) -> Option<Margins> {
@@ -107,20 +174,27 @@ impl Plan {
         Some(Margins { served, changes, zones })
     }
 
+    /// The best opening, and the best way to close or exchange each open site, if they help. The
+    /// best of all comes first.
+    ///
     /// An exchange adds the one site's gain less the other's loss, plus what the first saves of
     /// that loss. Only sites near the one that closes save anything.
-    fn best_move(&self, margins: &Margins, rankings: &Rankings, problem: &Problem) -> Move {
+    fn good_moves(&self, margins: &Margins, rankings: &Rankings, problem: &Problem) -> Vec<Move> {
         let (rules, open) = (problem.rules, self.sites());
         let net = |site: usize| margins.changes[site] - problem.costs[site];
         let is_free = |site: &usize| problem.fixes[*site] == Fix::Free;
-        let mut closed: Vec<_> =
-            (0..rules.fixes.len()).filter(|&site| !self.0[site]).filter(is_free).collect();
+        let mut closed: Vec<_> = (0..rules.fixes.len())
+            .filter(|&site| !self.0[site] && rankings.has(site))
+            .filter(is_free)
+            .collect();
         closed.sort_unstable_by(|&a, &b| net(b).total_cmp(&net(a)).then(a.cmp(&b)));
         let mut room = rules.room(&open);
-        let mut best = (None, None, IMPROVEMENT * (margins.served + rules.cost(&open).abs()));
+        let least = IMPROVEMENT * (margins.served.abs() + rules.cost(&open).abs());
+        let mut moves = Vec::new();
         let mut saved = vec![0.0; self.0.len()];
         let mut near = Vec::new();
         for out in [None].into_iter().chain(open.iter().copied().filter(is_free).map(Some)) {
+            let mut best = (None, None, least);
             let rows = out.map_or(&[][..], |out| rules.rows_of(out));
             let before: Vec<_> = rows.iter().map(|&(row, _)| room[row]).collect();
             for &(row, weight) in rows {
@@ -168,8 +242,10 @@ impl Plan {
             for (&(row, _), before) in rows.iter().zip(before) {
                 room[row] = before;
             }
+            moves.extend((best.2 > least).then_some(best));
         }
-        best
+        moves.sort_by(|a, b| b.2.total_cmp(&a.2));
+        moves
     }
 
     /// This plan, changed to `other` in each place where that is better and allowed.

@@ -1,199 +1,239 @@
 //! Branch and bound, best bound first.
 
-use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use super::branching::{Branch, Pseudocosts, propagate};
 use super::dual::Dual;
 use super::multipliers::{Certificate, Multipliers};
-use super::node::Node;
+use super::node::{Node, Queue};
 use super::plan::Plan;
 use super::problem::Problem;
 use super::rankings::Rankings;
 use super::tuning::{
-    FIRST_PATIENCE, MOST_BYTES, NODE_ROUNDS, NODES_PER_LOCAL_SEARCH, PATIENCE, PROBES,
-    ROOT_PATIENCE, ROOT_ROUNDS,
+    FIRST_PATIENCE, NODE_ROUNDS, NODES_PER_LOCAL_SEARCH, PATIENCE, ROOT_PATIENCE, ROOT_ROUNDS,
+    warm_up,
 };
-use crate::control::{Control, Progress};
-use crate::exact::{Goal, Solution};
-use crate::rules::{Fix, sites_with};
+use super::warm_up::{Start, WarmUp};
+use crate::exact::search::{Pseudocosts, Record, Scale, propagate};
+use crate::heuristics;
+use crate::problem::{Fix, sites_with};
 
-pub struct Search<'a> {
+pub struct Search<'a, 'r, V> {
     problem: &'a Problem<'a>,
-    rankings: Rankings<'a>,
-    goal: Goal,
-    control: &'a Control,
-    incumbent: Option<(Plan, f64)>,
-    waiting: BinaryHeap<Node>,
-    /// Nodes that are searched depth first, before any that wait.
-    stack: Vec<Node>,
-    pseudocosts: Pseudocosts,
-    /// The highest bound on any plans that were set aside.
-    set_aside: f64,
+    pub(super) rankings: Rankings<'a>,
+    pub(super) record: &'a mut Record<'r, V>,
+    pub(super) pseudocosts: Pseudocosts,
+    queue: Queue<Multipliers>,
+    most_work: f64,
+    /// The nodes of this search alone.
     nodes: u64,
 }
 
-impl<'a> Search<'a> {
+impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
     pub fn new(
         problem: &'a Problem,
         rankings: Rankings<'a>,
-        goal: Goal,
-        control: &'a Control,
+        record: &'a mut Record<'r, V>,
+        most_work: f64,
     ) -> Self {
+        let sites = problem.costs.len();
+        let queue = Queue::new(sites + 8 * (rankings.zones() + problem.rows.len() + sites));
         Self {
             problem,
             rankings,
-            goal,
-            control,
-            incumbent: None,
-            waiting: BinaryHeap::new(),
-            stack: Vec::new(),
-            pseudocosts: Pseudocosts::new(problem.costs.len()),
-            set_aside: f64::NEG_INFINITY,
+            record,
+            pseudocosts: Pseudocosts::new(sites),
+            queue,
+            most_work,
             nodes: 0,
         }
     }
 
-    pub fn run(mut self) -> Solution {
+    pub fn run(mut self) {
         let start = Rc::new(Multipliers::first(&self.rankings, self.problem.rows.len()));
         let fixes = self.problem.fixes.clone();
-        let mut next = Some(Node { fixes, bound: f64::INFINITY, start, branch: None });
-        while let Some(node) = next.take() {
+        let mut root = Node { fixes, bound: f64::INFINITY, start, branch: None };
+        if propagate(&mut root.fixes, self.problem.rules) {
+            self.warm_up(&mut root);
+            self.queue.push(root, true);
+        }
+        while let Some(node) = self.queue.pop() {
             self.visit(node);
-            if !(self.stack.is_empty() && self.waiting.is_empty() || self.control.should_stop()) {
-                next = self.stack.pop().or_else(|| self.waiting.pop());
+            self.tighten(f64::NEG_INFINITY);
+            if self.nodes.is_power_of_two() {
+                self.record.log(format_args!("best site"));
+            }
+            if !self.queue.is_empty() && self.is_over() {
+                return;
             }
         }
-        let bound = self.bound(f64::NEG_INFINITY);
-        Solution { plan: self.incumbent.map(|(plan, _)| plan.sites()), bound, nodes: self.nodes }
+        self.tighten(f64::NEG_INFINITY);
     }
 
-    fn value(&self) -> Option<f64> {
-        self.incumbent.as_ref().map(|incumbent| incumbent.1)
+    pub(super) fn is_over(&self) -> bool {
+        self.record.work >= self.most_work || self.record.is_over()
     }
 
-    /// On the objective, given the bound of the node in hand.
-    fn bound(&self, current: f64) -> f64 {
-        let bounds = self.stack.iter().chain(self.waiting.peek()).map(|node| node.bound);
-        self.problem.baseline
-            + bounds.chain(self.value()).fold(self.set_aside.max(current), f64::max)
-    }
-
-    /// Plans with a bound of at most this need no search.
-    fn cutoff(&self) -> f64 {
-        let Problem { baseline, costs, rounding, rules, .. } = self.problem;
-        let Some((plan, value)) = &self.incumbent else {
-            // No plan is worth less than all costs together, so a lower bound proves there is none.
-            return -f64::MIN_POSITIVE - 2.0 * costs.iter().map(|cost| cost.max(0.0)).sum::<f64>();
-        };
-        // A gap of at most 1 still holds if a negative objective later moves towards zero.
-        let room = 0.999 * self.goal.gap.min(1.0) * (baseline + value).abs();
-        // Where costs cancel the rest, no bound comes closer than its own allowance.
-        let allowance = 4.0 * rounding * (value + rules.cost(&plan.sites())).abs();
-        (value + room.max(allowance)).max(self.goal.floor - baseline)
+    /// The bound that would settle a node.
+    pub(super) fn target(&self) -> f64 {
+        self.problem.target(self.record.cutoff())
     }
 
     /// Sets plans with this bound aside, if it is low enough.
-    fn prunes(&mut self, bound: f64, cutoff: f64) -> bool {
-        if bound <= cutoff && self.incumbent.is_some() {
-            self.set_aside = self.set_aside.max(bound);
-        }
-        bound <= cutoff
+    pub(super) fn prunes(&mut self, bound: f64) -> bool {
+        self.record.prunes(self.problem.attainable(bound))
     }
 
-    fn wait(&mut self, node: Node) {
-        let bytes =
-            (node.start.bytes() + node.fixes.len() + size_of::<Node>()) * self.waiting.len();
-        if self.incumbent.is_none() || bytes > MOST_BYTES {
-            self.stack.push(node);
-        } else {
-            self.waiting.push(node);
+    /// Takes note of the bound on all open nodes, given that of the node in hand.
+    fn tighten(&mut self, current: f64) {
+        self.record.tighten(self.problem.attainable(self.queue.bound().max(current)));
+    }
+
+    /// Where few sites open among many, finds the root's first multipliers and closes the sites
+    /// that they rule out.
+    fn warm_up(&mut self, root: &mut Node<Multipliers>) {
+        let problem = self.problem;
+        let spacing = sites_with(&root.fixes, Fix::Free).len() / problem.rules.limit.max(1);
+        if spacing < warm_up::LEAST_SPACING || self.rankings.zones() == 0 {
+            return;
         }
+        let mut warm = WarmUp::new(problem, Start::new(&mut self.rankings, spacing));
+        for round in 0..warm_up::ROUNDS {
+            let mut plan =
+                Plan::spread(&warm.volume.point, &root.fixes, &mut self.rankings, problem);
+            if round > 0 && problem.rules.allows(&plan.sites()) {
+                plan.improve(&mut self.rankings, problem, self.record.control);
+            }
+            self.offer(&plan);
+            let before = root.bound;
+            for step in 1..=warm_up::STEPS {
+                if root.bound <= self.target() || self.is_over() {
+                    break;
+                }
+                let target = self
+                    .record
+                    .value()
+                    .max(self.record.cutoff() - 0.01 * self.record.cutoff().abs());
+                self.record.work += warm.step(&mut self.rankings, &root.fixes, target) as f64;
+                root.bound = warm.certificate.bound;
+                if step % 10 == 0 {
+                    self.fix_by_reduced_costs(&mut root.fixes, &warm.certificate);
+                    if !propagate(&mut root.fixes, problem.rules) {
+                        return;
+                    }
+                    self.drop_closed(&root.fixes);
+                    self.tighten(root.bound);
+                }
+            }
+            self.log_root(&root.fixes);
+            let left = root.bound - self.target();
+            if left <= 0.0 || before - root.bound < warm_up::LEAST_FALL * left || self.is_over() {
+                break;
+            }
+        }
+        root.start = Rc::new(warm.multipliers(&root.start));
+    }
+
+    fn log_root(&self, fixes: &[Fix]) {
+        let free = fixes.iter().filter(|&&fix| fix == Fix::Free).count();
+        self.record.log(format_args!("best site, {free} sites undecided"));
+    }
+
+    /// Shortens the lists, while `fixes` hold for every plan that is still open.
+    fn drop_closed(&mut self, fixes: &[Fix]) -> bool {
+        self.queue.is_empty()
+            && self.rankings.drop_closed(fixes, self.record.plan().unwrap_or_default())
     }
 
     /// Settles a node, or leaves it or its two children waiting.
-    fn visit(&mut self, mut node: Node) {
+    fn visit(&mut self, mut node: Node<Multipliers>) {
         let problem = self.problem;
-        if self.prunes(node.bound, self.cutoff()) || !propagate(&mut node.fixes, &problem.rows) {
+        if self.prunes(node.bound) || !propagate(&mut node.fixes, problem.rules) {
             return;
         }
+        self.drop_closed(&node.fixes);
         self.nodes += 1;
+        self.record.nodes += 1;
         let start = Multipliers::clone(&node.start);
         let mut dual = Dual::new(problem, &mut self.rankings, &node.fixes, start);
         if node.fixes.contains(&Fix::Free) {
-            self.descend(&mut dual, &node);
+            self.descend(&mut dual, &mut node);
         }
         node.bound = node.bound.min(dual.certificate.bound);
+        self.record.check(node.bound, &node.fixes);
         if let Some(branch) = node.branch.take() {
-            self.pseudocosts.learn(branch, dual.estimate);
+            self.pseudocosts.learn(&branch, dual.estimate, false);
         }
-        if self.prunes(node.bound, self.cutoff()) {
+        if self.prunes(node.bound) {
             return;
         }
-        let offered = self.round(&dual, &node.fixes);
-        let cutoff = self.cutoff();
-        if self.prunes(node.bound, cutoff) || (offered && !node.fixes.contains(&Fix::Free)) {
+        let due = self.nodes.is_power_of_two() || self.nodes.is_multiple_of(NODES_PER_LOCAL_SEARCH);
+        let offered =
+            self.try_plan(Plan::rounded(&dual.point.centre, &node.fixes, problem.rules), due);
+        if self.prunes(node.bound) {
             return;
         }
-        self.fix_by_reduced_costs(&mut node.fixes, &dual.certificate, cutoff);
+        if offered && !node.fixes.contains(&Fix::Free) {
+            return self.record.exhausted(node.bound);
+        }
+        self.fix_by_reduced_costs(&mut node.fixes, &dual.certificate);
         node.start = Rc::new(dual.point.clone());
-        let Some(ways) = self.choose(&dual, &mut node.fixes) else { return self.wait(node) };
-        for way in ways {
-            let mut fixes = node.fixes.clone();
-            fixes[way.site] = way.fix();
-            self.wait(Node {
-                fixes,
-                bound: node.bound,
-                start: node.start.clone(),
-                branch: Some(way),
-            });
+        let dives = self.record.plan().is_none();
+        match self.choose(&dual, &mut node.fixes) {
+            Some(ways) => ways.into_iter().for_each(|way| self.queue.push(node.child(way), dives)),
+            None => self.queue.push(node, dives),
         }
     }
 
     /// Lowers the node's bound until it is set aside or clearly cannot be.
-    fn descend(&mut self, dual: &mut Dual, node: &Node) {
+    fn descend(&mut self, dual: &mut Dual<'a>, node: &mut Node<Multipliers>) {
         let is_root = self.nodes == 1;
-        let mut cutoff = self.cutoff();
         let most = if is_root { ROOT_ROUNDS } else { NODE_ROUNDS };
         for round in 1..=most {
-            if dual.certificate.bound <= cutoff || self.control.should_stop() {
+            if dual.certificate.bound <= self.target() || self.is_over() {
                 return;
             }
-            dual.improve(&mut self.rankings, self.control);
+            self.record.work += dual.improve(&mut self.rankings, self.record.control) as f64;
             let bound = dual.certificate.bound;
             let doubt = (bound - dual.reached).abs();
-            if is_root || self.incumbent.is_none() {
+            node.bound = node.bound.min(bound);
+            let has_plan = self.record.plan().is_some();
+            if is_root || !has_plan {
                 dual.rescale();
-                let first_chance = self.incumbent.is_none() && doubt < 1e-3 * bound.abs();
-                if is_root && (first_chance || round % 16 == 0) {
-                    self.round(dual, &node.fixes);
-                    cutoff = self.cutoff();
-                }
             }
-            let objective = self.value().map(|value| self.problem.baseline + value);
-            let progress = Some(self.bound(node.bound.min(bound)));
-            self.control.publish(Progress { objective, bound: progress, nodes: self.nodes });
-            let patience = match objective {
+            if is_root && ((!has_plan && doubt < 1e-3 * bound.abs()) || round % 16 == 0) {
+                self.try_plan(
+                    Plan::rounded(&dual.point.centre, &node.fixes, self.problem.rules),
+                    true,
+                );
+                self.fix_by_reduced_costs(&mut node.fixes, &dual.certificate);
+                if self.drop_closed(&node.fixes) {
+                    *dual = Dual::new(
+                        self.problem,
+                        &mut self.rankings,
+                        &node.fixes,
+                        dual.point.clone(),
+                    );
+                }
+                self.log_root(&node.fixes);
+            }
+            self.tighten(node.bound);
+            let patience = match self.record.plan() {
                 None => FIRST_PATIENCE,
                 Some(_) if is_root => ROOT_PATIENCE,
                 Some(_) => PATIENCE,
             };
-            if doubt <= patience * (bound - cutoff) {
+            if doubt <= patience * (bound - self.target()) {
                 return;
             }
         }
     }
 
-    /// Tries the plan nearest to the relaxation's. Returns false if time ran out first.
-    fn round(&mut self, dual: &Dual, fixes: &[Fix]) -> bool {
-        let (problem, control) = (self.problem, self.control);
-        let mut plan = Plan::rounded(&dual.point.centre, fixes, problem.rules);
+    /// Offers `plan`, and then its local optimum if that is `due` or the plan was any good.
+    /// Returns false if time ran out first.
+    fn try_plan(&mut self, mut plan: Plan, due: bool) -> bool {
         let Some(improved) = self.offer(&plan) else { return false };
-        let due = improved
-            || self.nodes.is_power_of_two()
-            || self.nodes.is_multiple_of(NODES_PER_LOCAL_SEARCH);
-        if due && problem.rules.allows(&plan.sites()) {
-            plan.improve(&mut self.rankings, problem, control);
+        if (due || improved) && self.problem.rules.allows(&plan.sites()) {
+            plan.improve(&mut self.rankings, self.problem, self.record.control);
             self.offer(&plan);
         }
         true
@@ -202,76 +242,31 @@ impl<'a> Search<'a> {
     /// Takes `plan`, or the parts of it that are better. Returns whether it took any, or None if
     /// time ran out.
     fn offer(&mut self, plan: &Plan) -> Option<bool> {
-        let (rules, before) = (self.problem.rules, self.value());
+        let Record { rules, control, .. } = *self.record;
         if !rules.allows(&plan.sites()) {
             return Some(false);
         }
-        let value = plan.value(&mut self.rankings, rules, self.control)?;
-        let mut best = (plan.clone(), value);
-        if let Some(old) = self.incumbent.take() {
-            let other = if old.1 >= value { std::mem::replace(&mut best, old) } else { old };
-            let crossed = best.0.crossed(&other.0, &mut self.rankings, self.problem);
-            if crossed != best.0
-                && let Some(value) = crossed.value(&mut self.rankings, rules, self.control)
-                && value > best.1
+        let value = plan.value(&mut self.rankings, rules, control)?;
+        let old = self.record.plan().map(|sites| Plan::of(sites, rules.fixes.len()));
+        let mut taken = self.record.offer(heuristics::Plan { sites: plan.sites(), value });
+        if let Some(old) = &old {
+            let (best, other) = if taken { (plan, old) } else { (old, plan) };
+            let crossed = best.crossed(other, &mut self.rankings, self.problem);
+            if crossed != *best
+                && let Some(value) = crossed.value(&mut self.rankings, rules, control)
             {
-                best = (crossed, value);
+                taken |= self.record.offer(heuristics::Plan { sites: crossed.sites(), value });
             }
         }
-        self.incumbent = Some(best);
-        Some(self.value() > before)
+        Some(taken)
     }
 
     /// Decides each site whose other choice the certificate rules out.
-    fn fix_by_reduced_costs(&mut self, fixes: &mut [Fix], certificate: &Certificate, cutoff: f64) {
+    fn fix_by_reduced_costs(&mut self, fixes: &mut [Fix], certificate: &Certificate) {
         for (fix, reduced) in fixes.iter_mut().zip(&certificate.reduced) {
-            if *fix == Fix::Free && self.prunes(certificate.bound - reduced.abs(), cutoff) {
+            if *fix == Fix::Free && self.prunes(certificate.bound - reduced.abs()) {
                 *fix = if *reduced > 0.0 { Fix::Open } else { Fix::Closed };
             }
         }
-    }
-
-    /// The two ways to decide a site, the likelier last. Sites that were never branched on are
-    /// tried first. None if that decided one of `fixes`, or none is free.
-    fn choose(&mut self, dual: &Dual, fixes: &mut [Fix]) -> Option<[Branch; 2]> {
-        let (x, cutoff) = (&dual.point.centre, self.cutoff());
-        let ways = |site: usize| {
-            let (x, value) = (x[site], dual.estimate);
-            [x < 0.5, x >= 0.5].map(|opened| Branch { site, opened, x, value })
-        };
-        let doubt = |site: usize| x[site].min(1.0 - x[site]);
-        let mut free = sites_with(fixes, Fix::Free);
-        free.sort_by(|&a, &b| doubt(b).total_cmp(&doubt(a)).then(x[b].total_cmp(&x[a])));
-        let fallback = ways(*free.first()?);
-        free.retain(|&site| doubt(site) > 0.05);
-        // A way that lowers nothing must not hide what the other one does.
-        let least = 0.02 * (dual.certificate.bound - cutoff);
-        let (mut best, mut probes, mut decided) = ((0.0, fallback), 0, false);
-        for site in free {
-            let untried = self.pseudocosts.score(ways(site), least).is_none();
-            if untried && probes < PROBES && self.incumbent.is_some() && !self.control.should_stop()
-            {
-                probes += 1;
-                for way in ways(site) {
-                    let bound = self.probe(dual, way);
-                    if fixes[site] == Fix::Free && self.prunes(bound, cutoff) {
-                        (fixes[site], decided) =
-                            (Branch { opened: !way.opened, ..way }.fix(), true);
-                    }
-                }
-            }
-            if let Some(score) = self.pseudocosts.score(ways(site), least).filter(|&s| s > best.0) {
-                best = (score, ways(site));
-            }
-        }
-        (!decided).then_some(best.1)
-    }
-
-    /// A quick bound on one child.
-    fn probe(&mut self, dual: &Dual, way: Branch) -> f64 {
-        let mut child = dual.child(way.site, way.fix());
-        child.improve(&mut self.rankings, self.control);
-        self.pseudocosts.learn(way, child.estimate);
-        child.certificate.bound
     }
 }

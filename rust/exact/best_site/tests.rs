@@ -1,13 +1,18 @@
 use fastrand::Rng;
 
-use super::solve;
+use super::search_market;
 use crate::control::Control;
-use crate::exact::Goal;
+use crate::exact::search::{Goal, Record, Solution};
 use crate::model::{Curve, Market, Segment, Utility};
-use crate::rules::{Fix, Rules};
+use crate::problem::{Fix, Rules};
 use crate::simd::Isa;
 
 const EXACT: Goal = Goal::within(1e-9);
+
+fn solve(market: &Market, rules: &Rules, goal: Goal, control: &Control) -> Option<Solution> {
+    let mut record = Record::new(market, rules, goal, control);
+    search_market(&mut record).then(|| record.conclude().unwrap())
+}
 
 /// A market, and each zone's value under each site by a formula of its own.
 fn market(random: &mut Rng, zones: usize, sites: usize, nest: f64) -> (Market, Vec<Vec<f64>>) {
@@ -82,7 +87,7 @@ fn the_search_agrees_with_enumeration() {
     let (mut branched, mut infeasible, mut losing) = (0, 0, 0);
     for seed in 0..1500 {
         let random = &mut Rng::with_seed(seed);
-        // The wide markets outgrow the first length of the zones' lists.
+        // The wide markets outgrow the first length of the zones' lists, and get the warm-up.
         let sites = if seed % 10 == 0 { 45 } else { random.usize(1..=11) };
         let zones = random.usize(1..40);
         let (market, table) = market(random, zones, sites, 0.0);
@@ -116,8 +121,7 @@ fn a_search_that_is_cut_short_keeps_a_valid_bound() {
         let (market, table) = market(random, 60, 12, 0.0);
         let rules = Rules::new(12, 3);
         let control = Control::with_limit(0.0);
-        // On a stalled machine, even the grace for a first plan can run out.
-        let Some(found) = solve(&market, &rules, EXACT, &control) else { continue };
+        let found = solve(&market, &rules, EXACT, &control).unwrap();
         let best = optimum(&table, &rules, &mut Vec::new(), 0).unwrap();
         assert!(found.bound >= best * (1.0 - 1e-13), "seed {seed}");
         stopped += usize::from(control.cut_short() && found.plan.is_some());
