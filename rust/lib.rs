@@ -1,5 +1,6 @@
 //! The core of footfall: the market model and every pass over its zones.
 
+pub mod access;
 pub mod control;
 pub mod exact;
 pub mod fitting;

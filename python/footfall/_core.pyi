@@ -20,6 +20,7 @@ __all__ = [
     "Rules",
     "Scope",
     "Trips",
+    "access_flows",
     "cost_rows",
     "first_outside",
     "flows",
@@ -31,6 +32,7 @@ __all__ = [
     "road_times",
     "site_gains",
     "solve",
+    "solve_access",
     "spacing_rows",
     "trade_areas",
 ]
@@ -227,6 +229,18 @@ def road_basemap(
 def road_labels(
     path: Path, bounds: Sequence[float], report: Callable[[int, float], None]
 ) -> list[tuple[str, float, float, float | None]]: ...
+def access_flows(
+    setting: tuple[_Floats, _Utility, _Floats], plan: _Positions, within: float | None
+) -> tuple[_Positions, _Positions, _Floats]: ...
+def solve_access(
+    setting: tuple[_Floats, _Utility, _Floats],
+    rules: tuple[Rules, Market],
+    new: _Positions,
+    goal: tuple[str, float, float],
+    floors: Sequence[tuple[_Positions, float, float]],
+    search: tuple[float, float, int],
+    report: Callable[[float | None, float | None, int], bool],
+) -> tuple[_Positions | None, tuple[_Positions, _Positions, _Floats], float, str | None, int]: ...
 def spacing_rows(
     points: _Floats,
     is_new: NDArray[np.bool_],

@@ -3,6 +3,7 @@
 // PyO3 hands arguments over by value.
 #![allow(clippy::needless_pass_by_value)]
 
+mod access;
 mod arrays;
 mod changes;
 mod fitting;
@@ -27,6 +28,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(market::log_totals, module)?)?;
     module.add_function(wrap_pyfunction!(spacing::spacing_rows, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    access::register(module)?;
     changes::register(module)?;
     fitting::register(module)?;
     geo::register(module)?;

@@ -51,6 +51,8 @@ class Run:
         self._limit = math.inf if options.time_limit is None else float(options.time_limit)
         self.threads = int(options.threads or 0)
         """Zero stands for every core."""
+        self.minimises = False
+        """Whether a lower objective is better, so that bounds lie below it."""
         self.interrupted = False
         """Whether the user has asked to stop. Later steps then get no time."""
         if callback is not None and not callable(callback):
@@ -93,7 +95,8 @@ class Run:
         """Pass progress to the callback or the user. True asks the method to stop."""
         if self._callback is None and self.seconds < _QUIET_SECONDS:
             return False
-        progress = Progress(objective, bound, relative_gap(objective, bound), nodes, self.seconds)
+        gains = (-x if x is not None and self.minimises else x for x in (objective, bound))
+        progress = Progress(objective, bound, relative_gap(*gains), nodes, self.seconds)
         if self._callback is not None:
             stop = bool(self._callback(progress))
             self.interrupted |= stop

@@ -20,8 +20,8 @@ ID_LIST: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "met
 FILES: dict[str, Any] = {"action": "append", "metavar": "FILE"}
 
 _MOST_UNUSED = 20
+_TABLE_FLAGS = ("costs", "missing_costs", "encoding", "decimal", "no_data", "stores")
 _PASSED_ON = (
-    "costs",
     "beta",
     "decay",
     "cutoff",
@@ -30,17 +30,18 @@ _PASSED_ON = (
     "outside_utility",
     "surplus_weight",
     "nest_scale",
-    "missing_costs",
-    "encoding",
-    "decimal",
-    "no_data",
-    "stores",
 )
 
 
 def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool = True) -> None:
     """Add the flags for the tables and the model."""
     parser.set_defaults(beta_required=beta_required)
+    add_table_options(parser)
+    _add_model_options(parser, beta_required=beta_required)
+
+
+def add_table_options(parser: argparse.ArgumentParser, *, competitors: bool = True) -> None:
+    """Add the flags for the tables and the roads alone."""
     about = (
         "CSV, xlsx, Parquet or a GIS layer; FILE#NAME picks a sheet or layer. Repeat a flag to "
         "read several files, such as one for each brand, or the zones' shapes and their demand."
@@ -59,7 +60,8 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
         help="candidates on a grid over the zones, so many km apart, with or without --sites",
     )
     add("--stores", **FILES, help="more sites, which are ours and open already")
-    add("--competitors", **FILES, help="id and coordinates; optionally attractiveness")
+    if competitors:
+        add("--competitors", **FILES, help="id and coordinates; optionally attractiveness")
     add("--costs", **FILES, help="travel costs, as zone, site, cost or as a matrix")
     add(
         "--column",
@@ -78,7 +80,8 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
         metavar="TABLE",
         help="make one row of those that repeat a zone, a place or a pair, and add up its amounts",
     )
-    add("--competitor-sites", **ID_LIST, help="rows of the sites table that are competitors")
+    if competitors:
+        add("--competitor-sites", **ID_LIST, help="rows of the sites table that are competitors")
     add("--existing", **ID_LIST, help="our sites that are open already")
     add(
         "--largest",
@@ -110,6 +113,8 @@ def add_market_options(parser: argparse.ArgumentParser, *, beta_required: bool =
     )
     add_road_options(parser)
 
+
+def _add_model_options(parser: argparse.ArgumentParser, *, beta_required: bool) -> None:
     add = parser.add_argument_group("model").add_argument
     add(
         "--beta",
@@ -231,6 +236,21 @@ def _sites(args: argparse.Namespace) -> list[Any] | None:
     return [*(args.sites or ()), Grid(*numbers)]
 
 
+def tables_from_args(args: argparse.Namespace) -> tuple[list[Any] | None, dict[str, Any]]:
+    """The `sites` of `from_tables`, and its keywords that `add_table_options` has flags for."""
+    sites, options = _sites(args), {name: getattr(args, name) for name in _TABLE_FLAGS}
+    options |= {
+        "columns": columns_from_args(args),
+        "crs": systems_from_args(args),
+        **rows_from_args(args),
+        **roads_from_args(args),
+        "statuses": dict.fromkeys(args.existing, "existing"),
+    }
+    if args.largest:
+        options["largest"] = parse_count("--largest", args.largest[0]), args.largest[1]
+    return sites, options
+
+
 def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     """The market, and on standard error the columns it took. `overrides` go to `from_tables`."""
     market = read_market(args, **overrides)
@@ -245,23 +265,14 @@ def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     from .._api.market import Market
     from .._input.scale import ScaleWarning
 
-    sites = _sites(args)
+    sites, options = tables_from_args(args)
     for site in set(args.existing) & set(args.competitor_sites):
         raise InputError(f"{site!r} is in both --existing and --competitor-sites. Choose one.")
-    options = {name: getattr(args, name) for name in _PASSED_ON}
-    options |= {
-        "expansion": parse_expansion(args.expansion),
-        "columns": columns_from_args(args),
-        "crs": systems_from_args(args),
-        **rows_from_args(args),
-        **roads_from_args(args),
-        "statuses": dict.fromkeys(args.existing, "existing")
-        | dict.fromkeys(args.competitor_sites, "competitor"),
-    }
+    options |= {name: getattr(args, name) for name in _PASSED_ON}
+    options["expansion"] = parse_expansion(args.expansion)
+    options["statuses"] |= dict.fromkeys(args.competitor_sites, "competitor")
     if args.reference != "competitors":
         options["reference"] = parse_number("--reference", args.reference)
-    if args.largest:
-        options["largest"] = parse_count("--largest", args.largest[0]), args.largest[1]
     if args.segment:
         options["segments"] = parse_segments(args.segment)
     options |= overrides

@@ -50,10 +50,7 @@ def profit_from_args(args: argparse.Namespace, margin: float | None = None) -> "
 def add_plan_options(parser: argparse.ArgumentParser) -> None:
     """Add all such flags but `--max-sites`, which each command reads in its own way."""
     add_profit_options(parser)
-    add = parser.add_argument_group("closures").add_argument
-    add("--closable", **ID_LIST, help="existing sites that may close, or: all")
-    add("--min-closures", type=int, metavar="N", help="at least so many of them close (default: 0)")
-    add("--max-closures", type=int, metavar="N", help="at most so many close (default: all)")
+    add_closure_options(parser)
 
     add = parser.add_argument_group("alternatives").add_argument
     add(
@@ -69,6 +66,33 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
         help="those plans differ in at least N sites; an exchange counts 2 (default: 1)",
     )
 
+    add_rule_options(parser)
+
+    search = parser.add_argument_group("search")
+    add = search.add_argument
+    add(
+        "--method",
+        choices=("auto", "exact", "greedy", "local_search", "pia", "tla", "oa"),
+        default="auto",
+        help="default: auto, which proves its answer",
+    )
+    add_stopping_options(search)
+    add("--start", **ID_LIST, help="the new sites of a plan to begin from")
+    add("--tolerance", type=float, metavar="EPS", help="error allowed per zone, for pia and tla")
+    add("--formulation", metavar="NAME", help="an explicit MILP: ia-milp, milp-2 or milp-3")
+    add("--backend", metavar="NAME", help="the MILP solver: cbc (default), highs or gurobi")
+
+
+def add_closure_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that let existing sites close."""
+    add = parser.add_argument_group("closures").add_argument
+    add("--closable", **ID_LIST, help="existing sites that may close, or: all")
+    add("--min-closures", type=int, metavar="N", help="at least so many of them close (default: 0)")
+    add("--max-closures", type=int, metavar="N", help="at most so many close (default: all)")
+
+
+def add_rule_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags for required and excluded sites, and for the linear rules."""
     add = parser.add_argument_group("rules").add_argument
     add("--required", **ID_LIST, help="sites that must open; they count towards --max-sites")
     add("--excluded", **ID_LIST, help="sites that must not open")
@@ -96,13 +120,10 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
         help="linear rules: a row for each, with columns least, most and one for each site in it",
     )
 
-    add = parser.add_argument_group("search").add_argument
-    add(
-        "--method",
-        choices=("auto", "exact", "greedy", "local_search", "pia", "tla", "oa"),
-        default="auto",
-        help="default: auto, which proves its answer",
-    )
+
+def add_stopping_options(group: "argparse._ArgumentGroup") -> None:
+    """Add the flags that every search takes."""
+    add = group.add_argument
     add(
         "--gap",
         type=_gap,
@@ -111,11 +132,7 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
         "more work no longer pays",
     )
     add("--time-limit", type=float, metavar="SECONDS", help="then return the best plan so far")
-    add("--start", **ID_LIST, help="the new sites of a plan to begin from")
     add("--threads", type=int, metavar="N", help="for the search (default: every core)")
-    add("--tolerance", type=float, metavar="EPS", help="error allowed per zone, for pia and tla")
-    add("--formulation", metavar="NAME", help="an explicit MILP: ia-milp, milp-2 or milp-3")
-    add("--backend", metavar="NAME", help="the MILP solver: cbc (default), highs or gurobi")
 
 
 def _gap(text: str) -> float | str:
@@ -131,6 +148,7 @@ def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, 
     from .._input.reading import Dialect
     from .._model.constraints import Budget, GroupLimits, MinSpacing, OnePer
 
+    start = getattr(args, "start", None)
     constraints: list[object] = []
     if args.budget is not None:
         constraints.append(Budget(args.budget))
@@ -153,12 +171,12 @@ def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, 
         **{
             name: value
             for name in (*_SEARCH, *_COUNTS)
-            if (value := getattr(args, name)) is not None
+            if (value := getattr(args, name, None)) is not None
         },
         "required": site_ids("--required", args.required, market),
         "excluded": site_ids("--excluded", args.excluded, market),
         "constraints": constraints,
-        **({"start": site_ids("--start", args.start, market)} if args.start else {}),
+        **({"start": site_ids("--start", start, market)} if start else {}),
         **({"closable": _closable(args.closable, market)} if args.closable else {}),
     }
 
