@@ -1,4 +1,4 @@
-"""Travel times by road: their accuracy, their speed beside other routers, and their growth.
+"""Travel times by road: their accuracy, their speed beside other routers, catchments and growth.
 
     python benches/run.py roads
 
@@ -15,16 +15,18 @@ import statistics
 import subprocess
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from common import DATA, in_fresh_process, timed, with_memory
 
-from footfall._travel.roads import checked_roads
+from footfall._travel.roads import RoadRouter, checked_roads
 
 EXTRACT = DATA / "roads" / "porto-alegre.osm.pbf"
 CELLS = DATA / "roads" / "poa_hexgrid.csv"
+BANDS = (5, 10, 15)
 BLOCK_DEGREES = 0.001
 # Ten times the junctions, with as many zones and sites for each square kilometre.
 SIDES = (200, 632)
@@ -76,6 +78,29 @@ def speed() -> None:
             f"  {router:8} {total:7.3f} s, {total / seconds:5.1f} times "
             f"ours (set-up {taken['set-up']:.2f} s; its times are typically "
             f"{np.median(theirs[both] / ours[both]):.2f} of ours)"
+        )
+
+
+def catchments() -> None:
+    import shapely  # The other parts of the benchmark run without it.
+
+    cells = pd.read_csv(CELLS)[["lon", "lat"]].to_numpy()
+    sites = cells[np.random.default_rng(0).choice(len(cells), 20, replace=False)]
+    print(f"Catchments of {len(sites)} random cells, within {BANDS} minutes, on one thread")
+    for travel in ("car", "foot", "bicycle"):
+        router = RoadRouter(checked_roads(EXTRACT, travel, None, None, None), cells, threads=1)
+        searching, minutes = timed(partial(list, map(router.minutes_to, sites)))
+        drawing, areas = timed(partial(router.areas, sites, BANDS))
+        within = np.array(minutes)[:, None, :] <= np.array(BANDS)[:, None]
+        shapes = [
+            [shapely.MultiPolygon([(rings[0], rings[1:]) for rings in area]) for area in own]
+            for own in areas
+        ]
+        wrong = shapely.contains_xy(np.array(shapes)[:, :, None], *cells.T) != within
+        print(
+            f"  {travel:8} {1000 * searching / len(sites):5.1f} ms for all trips to a site, "
+            f"{1000 * drawing / len(sites):4.0f} ms for its polygons; cells on the wrong side of "
+            f"a polygon are {wrong.sum() / within.sum():.1%} of those in reach"
         )
 
 
@@ -150,6 +175,7 @@ def growth() -> None:
 def main() -> None:
     accuracy()
     speed()
+    catchments()
     growth()
 
 
