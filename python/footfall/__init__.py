@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ._analysis.sales_calibration import SalesCalibration, StoreFit
     from ._analysis.sweep import Sweep, sweep
     from ._api.breakpoints import Breakpoints, breakpoints
+    from ._api.catchments import Catchments
     from ._api.evaluation import Evaluation
     from ._api.market import Market
     from ._api.milp_model import MilpModel, build_milp
@@ -37,6 +38,7 @@ __all__ = [
     "Breakpoints",
     "Budget",
     "Calibration",
+    "Catchments",
     "Closure",
     "Evaluation",
     "Exponential",
@@ -80,6 +82,7 @@ _MODULES = {
     "._analysis.sales_calibration": ("SalesCalibration", "StoreFit"),
     "._analysis.sweep": ("Sweep", "sweep"),
     "._api.breakpoints": ("Breakpoints", "breakpoints"),
+    "._api.catchments": ("Catchments",),
     "._api.evaluation": ("Evaluation",),
     "._api.market": ("Market",),
     "._api.milp_model": ("MilpModel", "build_milp"),

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .._input.basemap import Layers
+    from .catchments import Catchments
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,24 @@ class Evaluation(Figures, Stored):
 
         check_plan(data_of(market), self)
         return share_table(data_of(market), self, least)
+
+    def catchments(
+        self,
+        market: BaseMarket,
+        bands: Iterable[float] | float | None = None,
+        *,
+        columns: Iterable[str] | str = (),
+    ) -> "Catchments":
+        """Each open site's areas, with the demand and the zones' `columns` summed inside.
+
+        On roads the `bands` are minutes, by default 5, 10 and 15. Otherwise they are the radii
+        of circles: in km, by default 1, 3 and 5, or in the unit of plain x and y.
+        """
+        from .._output.totals import check_plan
+        from .catchments import catchments_of
+
+        check_plan(data_of(market), self)
+        return catchments_of(data_of(market), self.site_demand, bands, columns)
 
     def white_space(self, market: BaseMarket) -> "pd.DataFrame":
         """What each remaining candidate alone would add to the objective, the best first."""

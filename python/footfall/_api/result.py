@@ -1,6 +1,6 @@
 """The answer of a solve."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .._input.basemap import Layers
+    from .catchments import Catchments
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,20 @@ class Result(Stored):
     def share_table(self, market: Market, *, least: float = 0.0) -> "pd.DataFrame":
         """Each open site's share of each zone, today and with the plan, from `least` on."""
         return self.evaluation.share_table(market, least=least)
+
+    def catchments(
+        self,
+        market: Market,
+        bands: Iterable[float] | float | None = None,
+        *,
+        columns: Iterable[str] | str = (),
+    ) -> "Catchments":
+        """Each open site's areas, with the demand and the zones' `columns` summed inside.
+
+        On roads the `bands` are minutes, by default 5, 10 and 15. Otherwise they are the radii
+        of circles: in km, by default 1, 3 and 5, or in the unit of plain x and y.
+        """
+        return self.evaluation.catchments(market, bands, columns=columns)
 
     def white_space(self, market: Market) -> "pd.DataFrame":
         """What each remaining candidate alone would add to the objective, the best first."""

@@ -144,7 +144,7 @@ def _check_keys(table: Mapping[str, Any], known: list[str], place: str) -> None:
 def _words(key: str, value: Any, action: argparse.Action, path: Path) -> list[str]:
     """One setting as it would be typed."""
     flag, repeats = f"--{key}", _repeats(action)
-    if action.nargs == 0 or (action.nargs == "?" and isinstance(value, bool)):
+    if action.nargs == 0 or (action.nargs in ("?", "*") and isinstance(value, bool)):
         if not isinstance(value, bool):
             raise InputError(f"{path}: {key} is {value!r}. Write true or false.")
         return [flag] * value
