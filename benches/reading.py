@@ -4,17 +4,23 @@
 
 The sites are the 59 most populous cities, and every tenth of them is also a competitor's place.
 The baseline stops at the distances; ours also checks the tables and builds the market.
+Then the example town, San Francisco and the tracts are read by this package and by the release.
 """
 
+import math
 import os
 import statistics
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import release
 
 import footfall as ff
 
@@ -47,6 +53,52 @@ def seconds(work: Callable[..., object], *arguments: Path) -> float:
     return time.perf_counter() - start
 
 
+def markets() -> dict[str, dict[str, Any]]:
+    town = Path(__file__).parents[1] / "examples" / "town"
+    zones, sites, costs = (
+        next((DATA / "san-francisco").glob(f"SF_{name}*.csv"))
+        for name in ("demand", "store", "network")
+    )
+    return {
+        "town": {name: town / f"{name}.csv" for name in ("zones", "sites", "competitors")}
+        | {"beta": 0.8},
+        "San Francisco": {"zones": zones, "sites": sites, "costs": costs}
+        | {"beta": 0.001, "statuses": {"Store_1": "competitor"}},
+        "tracts": {
+            "zones": TRACTS,
+            "sites": DATA / "us" / "us-cities-top-1k.csv",
+            "competitors": DATA / "us" / "1962_2006_walmart_store_openings.csv",
+        }
+        | {"beta": 0.1, "cutoff": 40, "outside_utility": -6},
+    }
+
+
+def read_markets() -> dict[str, tuple[float, float, int]]:
+    """For each market: the least seconds, the demand with all sites open, and the warnings."""
+    found = {}
+    for name, arguments in markets().items():
+        read = partial(ff.Market.from_tables, **arguments)
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            market = read()
+        plan = market.evaluate([site for site in market.site_ids if site not in market.existing])
+        least = min(seconds(read) for _ in range(ROUNDS))
+        found[name] = least, plan.captured_demand, len(caught)
+    return found
+
+
+def against_release() -> None:
+    ours, theirs = release.on_current(read_markets), release.on_release(read_markets)
+    print(f"\nAgainst {release.RELEASE}. Targets: no slower, the same demand, no more warnings.")
+    for name, (time_now, demand, warned) in ours.items():
+        time_then, demand_then, warned_then = theirs[name]
+        same = "the same" if math.isclose(demand, demand_then, rel_tol=1e-9) else "ANOTHER"
+        print(
+            f"{name:14}{1000 * time_now:6.1f} ms against {1000 * time_then:6.1f}; {same} demand; "
+            f"{warned} warnings against {warned_then}"
+        )
+
+
 def main() -> None:
     cities = pd.read_csv(DATA / "us" / "us-cities-top-1k.csv").nlargest(59, "Population")
     with tempfile.TemporaryDirectory() as folder:
@@ -61,6 +113,7 @@ def main() -> None:
     print(f"Market.from_tables          {1000 * ours:6.0f} ms")
     print(f"read_csv + NumPy haversine  {1000 * theirs:6.0f} ms")
     print(f"ratio                       {ours / theirs:6.2f} (below 1 is faster)")
+    against_release()
 
 
 if __name__ == "__main__":

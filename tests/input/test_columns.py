@@ -42,7 +42,10 @@ def test_statuses_from_the_table_and_by_id():
         found._data.segments[0].log_rivals, moved._data.segments[0].log_rivals
     )
     found = market(statuses={"007": "required", "1e3": "excluded"})
-    assert (found._data.origin.required, found._data.origin.excluded) == (("007",), ("1e3",))
+    assert (
+        found._data.origin.tables.with_status["required"],
+        found._data.origin.tables.with_status["excluded"],
+    ) == (("007",), ("1e3",))
     assert ff.solve(found, 2, method="greedy").sites == ("007", "Mill, The")
 
 
@@ -56,8 +59,8 @@ def test_largest_ranks_only_the_candidates():
 def test_an_optional_role_can_be_left_empty():
     sites = SITES.assign(status="leased", cost="tbd", group=["North", "north", None])
     found = market(sites=sites, columns={"sites.status": None, "sites.cost": ""})
-    assert found._data.origin.site_costs is None
-    assert found._data.origin.site_groups == ("North", "North", None)
+    assert found._data.site_table.costs is None
+    assert found._data.site_table.groups == ("North", "North", None)
 
 
 @pytest.mark.parametrize(

@@ -236,7 +236,7 @@ def test_merged_cells_hold_for_every_row(tmp_path):
         book.sheets["zones"].merge_cells("B2:B3")
     found = market(sites=path)
     assert found.existing == ("007", "Mill, The")
-    assert found._data.origin.site_groups == (None, "North", "North")
+    assert found._data.site_table.groups == (None, "North", "North")
     assert "rows 2 to 3" in findings(zones=path)[1]["merged_cells"].message
 
 

@@ -103,7 +103,7 @@ def test_a_value_for_no_data(saved):
     assert_is_sample(found)
     assert "row 5: no data" in notes(found, "zones")
     sites = SITES.assign(group=["-", "<NA>", "NA"])
-    assert market(sites=sites, no_data="-")._data.origin.site_groups == (None, None, "NA")
+    assert market(sites=sites, no_data="-")._data.site_table.groups == (None, None, "NA")
 
 
 def test_short_rows(saved):

@@ -60,8 +60,8 @@ def test_our_stores_beside_the_candidates():
     found = market(stores=SITES[2:], sites=SITES[:2].assign(cost=[4, 5], group=["a", pd.NA]))
     assert_is_sample(found)
     assert found.existing == ("1e3",)
-    assert found._data.origin.site_groups == ("a", None, None)
-    assert found._data.origin.site_costs[:2].tolist() == [4, 5]
+    assert found._data.site_table.groups == ("a", None, None)
+    assert found._data.site_table.costs[:2].tolist() == [4, 5]
 
 
 def test_numbered_files_do_not_share_their_numbers(saved):

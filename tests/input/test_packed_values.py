@@ -161,6 +161,8 @@ def test_competitors_without_a_position(saved):
         found, doubts = findings(competitors=table)
         assert_is_sample(found)
         assert doubts["missing_position"].ids == ("Online",)
+    both = pd.concat([SITES, rivals.assign(status="competitor")])
+    assert_is_sample(findings(sites=both, competitors=None)[0])
     with pytest.raises(ff.InputError, match="is not a coordinate"):
         market(competitors=RIVALS.assign(lat=[None, 52.3]))
 

@@ -114,6 +114,9 @@ def test_what_must_not_be_added_up():
 def test_repeated_zones_are_named_with_their_column():
     with pytest.raises(ff.InputError, match=r"differ in 'sex'.*--add-up zones"):
         market(zones=SEXES)
+    halves = [ZONES[["id", "lat", "lon"]], YEARS[["id", "year", "demand"]]]
+    with pytest.raises(ff.InputError, match="differ in 'year'"):
+        market(zones=[half.rename(columns={"id": "AREA24CD"}) for half in halves])
     for table, words in ((YEARS, "zones.year=2024."), (SEXES, "--add-up zones")):
         for ids in (table.drop(columns="id"), table.assign(id=range(8))):
             assert words in findings(zones=ids)[1]["repeated_zone"].message

@@ -34,6 +34,10 @@ def test_a_closed_competitor_is_left_out(column):
     [
         ({"status": ["", "", "CLOSED_TEMPORARILY"]}, "competitor_status"),
         ({"status": ["", "", "under_construction"]}, "competitor_status"),
+        ({"Status Code": ["E", "E", "T"]}, "competitor_status"),
+        ({"trading status": ["", "", "Closed - relocated"]}, "competitor_status"),
+        ({"is_ours": [0, 0, 1]}, "competitor_status"),
+        ({"TerminationDate": ["", "", "Mar 2019"]}, "closed_place"),
         ({"remark": ["", "", "Closed"]}, "closed_place"),
         ({"Date closed": ["", "9999-12-31", "31/03/2019"]}, "closed_place"),
         ({"closed": pd.to_datetime([None, None, "2020-02-01"])}, "closed_place"),
@@ -51,6 +55,9 @@ def test_a_competitor_that_may_be_closed_is_named(column, kind):
     [
         {"Sunday": ["Open", "Open", "Closed"]},
         {"closing": ["22:00", "20:00", "2100"]},
+        {"notes": ["", "", "Closed Sundays"]},
+        {"lease_end": ["", "", "2019-01-01"]},
+        {"closest_station_m": [1950, 2010, 300]},
         {"open_24h": [1, 0, 0]},
         {"opened": ["2001-01-01"] * 3},
         {"state": ["OH", "IA", "IN"]},
@@ -66,7 +73,10 @@ def test_statuses_under_any_header():
     kinds = ["Chosen", "Competitor", "Required"]
     for sites in (SITES.assign(Role=kinds), SITES.assign(FacilityType=kinds, Status="OK")):
         found = market(sites=sites)
-        assert (found.site_ids, found._data.origin.required) == (("007", "1e3"), ("1e3",))
+        assert (found.site_ids, found._data.origin.tables.with_status["required"]) == (
+            ("007", "1e3"),
+            ("1e3",),
+        )
     with pytest.raises(ff.InputError, match=r"statuses in 'a' and 'b'.*sites.status=a"):
         market(sites=SITES.assign(a=kinds, b=kinds[::-1]))
 
@@ -75,6 +85,8 @@ def test_statuses_under_any_header():
     ("column", "status"),
     [
         ({"type": ["Proposed", "Existing store", "Proposed"]}, "existing"),
+        ({"stage": ["Planned", "Open", "Planned"]}, "existing"),
+        ({"available": ["yes", "no", "yes"]}, "excluded"),
         ({"is_existing": [0, 1, 0]}, "existing"),
         ({"FacilityType": [0, 2, 0]}, "competitor"),
         ({"owner": ["Acme", "Rival", "Acme"], "status": ["", "existing", ""]}, "competitor"),
@@ -89,7 +101,10 @@ def test_a_column_that_suggests_a_status(column, status):
 
 def test_the_statuses_of_our_stores():
     found = market(sites=None, stores=SITES.assign(status=["Open", "TRADING", "Closed"]))
-    assert (found.existing, found._data.origin.excluded) == (("007", "Mill, The"), ("1e3",))
+    assert (found.existing, found._data.origin.tables.with_status["excluded"]) == (
+        ("007", "Mill, The"),
+        ("1e3",),
+    )
     dated = SITES.assign(closed_on=["", "", "2020-01"])
     assert list(findings(sites=None, stores=dated)[1]) == ["closed_place"]
     assert not findings(sites=dated)[1]

@@ -103,6 +103,11 @@ FORMS = {
     "by month": (lambda t: split(t, "month", ["2025-03", "2025-04"]), True, None),
     "dates under any name": (lambda t: split(t, "when", ["1/3/2025", "1/4/2025"]), True, None),
     "counts by another name": (lambda t: split(t, "week", [1, 2], "n_transactions"), True, None),
+    "counts for a period": (
+        lambda t: split(t, "year", [1, 2], "No. of visits per year"),
+        True,
+        None,
+    ),
     "a row for each customer": (lambda t: t.each.assign(age=t.each.index % 50), True, None),
     "pivot": (with_totals, True, None),
     "pivot, turned": (lambda t: with_totals(t, "All").T, True, None),
@@ -126,6 +131,18 @@ FORMS = {
     ),
     "pasted twice": (lambda t: pd.concat([t.long, t.long]), False, "already have a number"),
     "unknown counts": (lambda t: split(t, "month", [1, 2], "qty"), False, "visits.visits=qty"),
+    "money by month": (lambda t: split(t, "month", [1, 2], "spend")[9:], False, "visits=spend"),
+    "a count of other things": (
+        lambda t: t.each.assign(customer=t.each.index, pet_count=t.each.index % 3),
+        True,
+        "'pet_count' could be one",
+    ),
+    "the chosen id": (
+        lambda t: t.each.assign(chosen=t.each["site"][::-1].to_numpy()),
+        False,
+        "may be alternatives",
+    ),
+    "a code for no data": (in_row(visits=2**31 - 1), False, "no data"),
     "two counts": (
         lambda t: t.long.rename(columns={"visits": "orders"}).assign(devices=3),
         False,

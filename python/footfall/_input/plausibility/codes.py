@@ -19,12 +19,12 @@ _TYPED = re.compile(r"9{3,}[89]?(\.9+)?|8{5,}|32767|65535")
 
 
 def check_codes(tables: Sequence[Table]) -> None:
-    """Look for such a code in the demand or the attractiveness that each table has given."""
+    """Look for such a code in the demand, attractiveness or visits that each table has given."""
     for table in tables:
-        if name := table.taken.get("demand") or table.taken.get("attractiveness"):
+        for name in filter(None, map(table.taken.get, ("demand", "attractiveness", "visits"))):
             try:
                 values = table.numbers(column := named(table, name))
-            except InputError:  # The demand is another file's, or unused rows hold text.
+            except InputError:  # The column is another file's, or holds text.
                 continue
             _check(table, column, np.nan_to_num(values))
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from ..._model.columns import name_key as name_key
 
@@ -42,6 +43,7 @@ _UNITS = {
 _THOUSANDS = re.compile(r"(?<![\d])(1,?)?000s?\b|\bthousands?\b")
 
 
+@lru_cache(maxsize=4096)
 def role_key(name: str) -> str:
     """`name_key`, completed where a shapefile has cut a usual name."""
     key = name_key(name)

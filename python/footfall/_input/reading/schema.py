@@ -124,6 +124,12 @@ def _pattern(patterns: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile("|".join(patterns))
 
 
+@cache
+def _usual_names(table: str) -> re.Pattern[str]:
+    patterns = [pattern for role in ROLES[table].values() for pattern in role]
+    return _pattern((*patterns, *[EITHER_END] * ("zone" in ROLES[table])))
+
+
 @dataclass(frozen=True)
 class Schema:
     """What to look for in one table."""
@@ -160,11 +166,11 @@ class Schema:
 
     def knows(self, name: str) -> bool:
         """Whether a cell with this text looks like one of the header's."""
-        patterns = [pattern for role in ROLES[self.table].values() for pattern in role]
-        if "zone" in ROLES[self.table]:
-            patterns.append(EITHER_END)
+        # Most cells above and below the header are numbers.
+        if not self.chosen and not name.strip("0123456789.,+-"):
+            return False
         key = role_key(name)
-        return bool(key) and (bool(_pattern(tuple(patterns)).fullmatch(key)) or self.chose(name))
+        return bool(key) and (bool(_usual_names(self.table).fullmatch(key)) or self.chose(name))
 
     def holds_numbers(self, name: str) -> bool:
         """Whether the column of this name is read as numbers, if it is read at all."""
@@ -182,7 +188,7 @@ class Schema:
     def chose(self, name: str, roles: Collection[str] | None = None) -> bool:
         """Whether the user named this column for one of `roles`, or for any."""
         given = [text for role in roles or self.chosen for text in self.chosen.get(role, ())]
-        key = name_key(name)
+        key = name_key(name) if given else ""
         return any(
             key == name_key(part) or is_cut_from(name, part)
             for text in given

@@ -25,6 +25,7 @@ from ..reading.roles import matching, named, optional_column, usual_columns
 from ..reading.schema import SERIAL_NAMES
 from . import coordinates
 from .ids import IdChoice, id_choices, refuse_rounded_ids
+from .status_words import status_columns
 from .zones import read_demand
 
 _BUSINESS_NAMES = (
@@ -57,6 +58,14 @@ def place_groups(table: Table, choice: IdChoice, points: Floats) -> Positions:
 def check_repeated_places(choice: IdChoice, points: Floats, ids: Sequence[str]) -> None:
     """Name the open places that have several rows, such as one for each charger."""
     table, groups = choice.table, place_groups(choice.table, choice, points)
+    if not repeated_rows(groups).size:
+        return
+    # A store that closed and its successor have a row each, and another finding is about those.
+    for found in status_columns(table):
+        groups = np.where(
+            found.meanings == "closed", groups.max() + 1 + np.arange(len(table)), groups
+        )
+    groups = group_codes(groups)
     if not (rows := repeated_rows(groups)).size:
         return
     own = np.flatnonzero(groups == groups[rows[0]])
@@ -66,7 +75,8 @@ def check_repeated_places(choice: IdChoice, points: Floats, ids: Sequence[str]) 
         "Delete the repeats. If they are its parts, such as chargers, pass --add-up "
         f"{table.schema.table}: it then counts once, with any attractiveness added up."
     )
-    if (telling := telling_columns(table, groups)) and is_period(table, telling[0]):
+    telling = telling_columns(table, groups) if 2 * rows.size > len(table) else []
+    if telling and is_period(table, telling[0]):
         remedy = choice_remedy(table, telling[0], may_add=False)
     report(
         "repeated_site" if table.schema.table == "sites" else "repeated_competitor",

@@ -36,7 +36,7 @@ def open_competitors(table: Table, *, measured: bool) -> Table:
     if table.schema.chosen.get("status") != ():
         table = _without_closed(table)
     if measured:
-        table = _without_unplaced(table)
+        table = without_unplaced(table, np.ones(len(table), bool))
     if measured and table.geometry and (split := split_multipoints(table.geometry, table.source)):
         geometry, features = split
         table.notes.append(f"multipoints were split, and each of {features.size:,} points counts")
@@ -51,10 +51,11 @@ def _without_closed(table: Table) -> Table:
     kept = np.ones(len(table), bool)
     # A fit to monthly sales needs the places that closed on a date, so those are only named.
     for each in (each for each in found if each.is_certain and not each.is_date):
-        table.also_used.add(table.header[each.column])
+        if (each.meanings != "").any():
+            table.also_used.add(table.header[each.column])
         if (excluded := kept & (each.meanings == "excluded")).any():
-            rows = some(table.rows[excluded].tolist())
-            table.notes.append(f"{table.row_word} {rows}: excluded, and left out")
+            listed = some(table.rows[excluded].tolist())
+            table.notes.append(f"{table.row_word} {listed}: excluded, and left out")
         if (closed := kept & (each.meanings == "closed")).any():
             first = int(closed.argmax())
             text = cell_text(table.columns[each.column][first])
@@ -67,36 +68,45 @@ def _without_closed(table: Table) -> Table:
             )
         kept &= ~(excluded | closed)
     for each in found:
-        if each.is_certain and not each.is_date:
-            _report_doubtful(table, each.column, kept)
-        else:
-            report_closed(table, each, kept & np.isin(each.meanings, ("closed", "planned")))
+        is_status = each.is_certain and not each.is_date
+        if not is_status:
+            not_open = np.isin(each.meanings, ("closed", "paused", "planned"))
+            report_closed(table, each, kept & not_open)
+        doubtful = _doubtful(table, each) if is_status else each.meanings == "ours"
+        if (rows := np.flatnonzero(kept & doubtful)).size:
+            text = cell_text(table.columns[each.column][rows[0]])
+            report(
+                "competitor_status",
+                f"{table.place(rows[0], each.column)}: whatever {text!r} says, {table.row_word} "
+                f"{some(table.rows[rows].tolist())} counts as an open competitor.",
+                f"To leave such rows out, pass {drop_flag(table, each.column, text)}. {_KEEP_ALL}",
+            )
     return table if kept.all() else table.keep(kept)
 
 
-def _report_doubtful(table: Table, column: int, kept: Mask) -> None:
-    codes, texts = table.categories(column)
-    doubts = [bool(_NOT_A_RIVAL.search(name_words(text.replace("-", " ")))) for text in texts]
-    if (rows := np.flatnonzero(kept & np.array(doubts, bool)[codes])).size:
-        text = texts[codes[rows[0]]]
-        report(
-            "competitor_status",
-            f"{table.place(rows[0], column)}: in spite of the status {text!r}, {table.row_word} "
-            f"{some(table.rows[rows].tolist())} counts as an open competitor.",
-            f"To leave such rows out, pass {drop_flag(table, column, text)}. {_KEEP_ALL}",
-        )
+def _doubtful(table: Table, found: StatusColumn) -> Mask:
+    """The rows whose status may mean that they are not open, or no competitor."""
+    codes, texts = table.categories(found.column)
+    words = [bool(_NOT_A_RIVAL.search(name_words(text.replace("-", " ")))) for text in texts]
+    doubtful = np.array(words, bool)[codes] | np.isin(found.meanings, ("paused", "planned", "ours"))
+    # Of codes such as E, P and T, the commonest is taken to mean open.
+    unknown = (found.meanings == "") & ~table.is_blank(found.column)
+    if unknown.any() and "status" in table.header[found.column].casefold():
+        is_open = np.isin(found.meanings, ("open", "existing", "competitor"))
+        doubtful |= unknown & (is_open.any() | (codes != np.bincount(codes[unknown]).argmax()))
+    return np.asarray(doubtful)
 
 
-def _without_unplaced(table: Table) -> Table:
-    """A list of shops often has an online one, or an address that no geocoder found."""
-    unplaced = coordinates.unplaced_rows(table)
+def without_unplaced(table: Table, rivals: Mask) -> Table:
+    """Without the `rivals` that have no position, such as online shops."""
+    unplaced = rivals & coordinates.unplaced_rows(table) if rivals.any() else rivals
     if unplaced.all() or not unplaced.any():
         return table
     rows = np.flatnonzero(unplaced)
     report(
         "missing_position",
-        f"{table.source}: {rows.size:,} of {counted(len(table), 'competitor')} had no position, "
-        f"and {'was' if rows.size == 1 else 'were'} left out ({table.row_word} "
+        f"{table.source}: {rows.size:,} of {counted(int(rivals.sum()), 'competitor')} had no "
+        f"position, and {'was' if rows.size == 1 else 'were'} left out ({table.row_word} "
         f"{some(table.rows[rows].tolist())}).",
         "Our share is too high near any that is a real store, so give those their coordinates.",
         ids=id_choices(table)[0].take(rows),

@@ -11,7 +11,7 @@ from ..reading import Dialect, Schema, Sources, Table, read_tables
 from ..reading.sources import read_groups
 from . import coordinates
 from .adding import added_places, added_zones
-from .competitors import open_competitors
+from .competitors import open_competitors, without_unplaced
 from .grid import grid_table, split_grid
 from .joins import possible_ids
 from .own_columns import Stacked
@@ -19,7 +19,7 @@ from .pairs import Pairs, cost_pairs, ends, joined_pairs
 from .parts import combine_zones, share_choices, stack
 from .places import check_multipoints
 from .sizes import check_sizes, with_weights
-from .statuses import as_stores, with_status_column
+from .statuses import as_stores, competitor_rows, with_status_column
 
 
 @dataclass(frozen=True)
@@ -113,19 +113,16 @@ def gather(
     parts = coordinates.with_pair_cells(parts, systems, needed=measured)
     parts["sites"] = list(map(with_status_column, parts["sites"]))
     parts["sites"][len(sites) :] = map(as_stores, parts["sites"][len(sites) :])
-    listed = parts["competitors"]
-    parts["competitors"] = [open_competitors(table, measured=measured) for table in listed]
+    listed = parts["sites"] + parts["competitors"]
+    places = [without_unplaced(t, competitor_rows(t) & measured) for t in parts["sites"]]
+    places += [open_competitors(table, measured=measured) for table in parts["competitors"]]
     left_out: set[str] = set()
-    if any(a is not b for a, b in zip(listed, parts["competitors"], strict=True)):
-        left_out = possible_ids(listed) - possible_ids(parts["competitors"])
-
-    places = parts["sites"] + parts["competitors"]
+    if any(before is not after for before, after in zip(listed, places, strict=True)):
+        left_out = possible_ids(listed) - possible_ids(places)
     places = places if grid else with_weights(places, parts["zones"], attributes)
     check_sizes(places, parts["zones"], attributes)
-    parts["sites"], parts["competitors"] = (
-        places[: len(sites + stores)],
-        places[len(sites + stores) :],
-    )
+    ours = len(parts["sites"])
+    parts["sites"], parts["competitors"] = places[:ours], places[ours:]
     for name in parts.keys() & dialect.add_up:
         parts[name] = [
             added_zones(table, demand_columns) if name == "zones" else added_places(table)

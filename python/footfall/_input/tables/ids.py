@@ -23,7 +23,7 @@ _TAG_NAMES = "zone|shop|store|branch|outlet|facility|candidate|competitor|rival"
 _DISTRICT_NAMES = "zip(code)?|postcode|postalcode|city|town|place|location"
 _ANY_NAMES = f"name|code|label|key|{_DISTRICT_NAMES}"
 _ID_ENDINGS = ("id", "key", "code", "ref", "no", "num", "number", "name")
-_SCIENTIFIC = re.compile(r"\d([.,]\d+)?[eE]\+\d\d")
+_SCIENTIFIC = re.compile(r"\d([eE]\+|[.,]\d+[eE]\+?)\d\d")
 # OpenStreetMap says under `shop` what a shop sells.
 _SHOP_TAGS = {
     *("yes", "supermarket", "convenience", "bakery", "butcher", "chemist", "clothes", "kiosk"),

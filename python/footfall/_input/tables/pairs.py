@@ -12,6 +12,7 @@ from ..reading.cells import text_number
 from ..reading.durations import has_durations, read_minutes
 from ..reading.repeats import choice_remedy, group_codes, telling_columns
 from ..reading.roles import chosen_columns, missing, optional_column, required_column
+from ..reading.totals import refuse_totals
 from .ids import overlap, positions_in
 from .keys import Keys, key_columns
 
@@ -58,6 +59,7 @@ def cost_pairs(table: Table, zones: Collection[str], sites: Collection[str]) -> 
     """The travel costs. The known ids tell which way round the table is."""
     if (matrix := matrix_pairs(table, "cost", zones, sites)) is not None:
         return matrix
+    refuse_totals(table)
     column = required_column(table, "cost")
     zone, site = key_columns(table, zones, sites)
 

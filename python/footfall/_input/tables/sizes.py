@@ -15,7 +15,7 @@ from ..reading.roles import column_flag, matching, usual_columns
 
 _WEIGHT = "(facility|site|store)?weight"
 _SIZE = re.compile(
-    rf"{_WEIGHT}|(net|gross|total)?(floorarea|floorspace|salesarea|sellingarea).*"
+    r".*weight(s|ing)?|.*attract(ive|ion|ivity).*|importance|(net|gross|total)?(floorarea|floorspace|salesarea|sellingarea).*"
     "|(store|site|shop)?size|gla|nia|gia|square(footage|feet|met(re|er)s)|mass|pull"
 )
 _NOT_A_SHOP_FLOOR = re.compile("rent|price|cost|per|plot|lot|land|shape|park")

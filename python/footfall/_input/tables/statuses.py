@@ -19,7 +19,12 @@ from .status_words import StatusColumn, meaning, status_columns
 
 STATUSES = ("candidate", "existing", "required", "excluded", "competitor")
 
-_STORE_STATUSES = {"open": "existing", "existing": "existing", "closed": "excluded"}
+_STORE_STATUSES = {
+    "open": "existing",
+    "existing": "existing",
+    "ours": "existing",
+    "closed": "excluded",
+}
 _MARKING_FLAGS = {
     "existing": "--existing",
     "competitor": "--competitor-sites",
@@ -75,6 +80,13 @@ def read_statuses(table: Table) -> Cells:
     return statuses
 
 
+def competitor_rows(table: Table) -> Mask:
+    """Whether each row of a sites table has that status."""
+    column = optional_column(table, "status")
+    texts = [""] * len(table) if column is None else table.words(column)
+    return np.array([_status(text) == "competitor" for text in texts], bool)
+
+
 def as_stores(table: Table) -> Table:
     """The table with `existing` for every row that has no status, or one such as Open."""
     column = optional_column(table, "status")
@@ -115,12 +127,14 @@ def check_other_statuses(sites: Table, statuses: Cells, ids: Sequence[str]) -> N
         said = found.meanings
         report_closed(sites, found, is_open & np.isin(said, ("closed", "paused", "planned")))
         wrong = (said == "competitor") & ~np.isin(statuses, ("competitor", "excluded"))
+        marks = ["ours", *(("existing", "required", "excluded") if found.is_certain else ())]
+        # Without these signs, Existing may be said of a building, and Open of a planning case.
         if not has_status:
-            marks = ["existing", *(("open", "required", "excluded") if found.is_certain else ())]
-            wrong |= np.isin(said, marks)
+            marks += ["existing", *["open"] * (found.is_certain or "planned" in said)]
+        wrong |= np.isin(said, marks) & (statuses == "candidate")
         if (rows := np.flatnonzero(wrong)).size:
             first, named = int(rows[0]), [ids[row] for row in rows.tolist()]
-            status = "existing" if said[first] == "open" else said[first]
+            status = "existing" if said[first] in ("open", "ours") else said[first]
             text = cell_text(sites.columns[found.column][first])
             report(
                 "unused_column",

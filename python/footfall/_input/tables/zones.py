@@ -13,7 +13,7 @@ from ..reading import Table
 from ..reading.amounts import amounts
 from ..reading.names import name_key
 from ..reading.roles import named, required_column
-from .ids import IdChoice, close_id, id_choices, other_choices, positions_in
+from .ids import IdChoice, close_id, id_choices, other_choices, overlap, positions_in
 
 
 def read_demand(zones: Table, name: str | None) -> Floats:
@@ -99,6 +99,12 @@ def _shared_ids(shapes: Table, values: Table) -> tuple[IdChoice, IdChoice, Posit
         for row, label in enumerate(other.labels[:100]):
             if (alike := find_close(label)) and alike != label:
                 raise _zeros_dropped(values.place(row, *other.columns), label, alike, shapes)
+    # A column that both have may be the ids, with a row for each year.
+    for own, _ in ours:
+        if own.name in values.header:
+            other = IdChoice(values, [list(values.header).index(own.name)])
+            if overlap(own.labels, other.labels):
+                other.checked()
     raise InputError(
         f"{shapes.source} has the zones' places and {values.source} their demand, but they share "
         "no column of ids, and rows are never joined by their order. Give both such a column "

@@ -12,7 +12,7 @@ from ..findings import report
 from ..reading import Table
 from ..reading.names import name_words
 from ..reading.periods import is_period
-from ..reading.repeats import group_codes, repeated_rows
+from ..reading.repeats import group_codes, repeated_rows, tell_apart, telling_columns
 from ..reading.roles import column_flag, matching, missing
 from ..reading.row_rules import keep_flag
 from ..tables.keys import Keys
@@ -20,10 +20,16 @@ from ..tables.keys import Keys
 CUSTOMER = "(customer|respondent|visitor|member|person|household|card|transaction)(id|no|number)?"
 SERIAL = "id|objectid|fid|index|(case|obs|observation|chid|individual|trip|order|receipt)(id|no)?"
 _CHOICE = "(is|was)?(choice|chosen|chose|selected|picked|visited)"
+_COUNTED = (
+    "visit|visitor|trip|customer|transaction|txn|purchase|order|basket|receipt|session|checkin"
+    "|patient|pupil|student|passenger|device|flow"
+)
+_HOW_MANY = "count|cnt|n|num|number|no|freq|frequency"
+_FILLER = r"of|total|raw|sum|per|(year|month|week)(ly)?|daily|day|annual|\d{4}"
+# Such as n_transactions or "No. of visits", and not "children count", which counts other things.
 _COUNT = re.compile(
-    r"\b(visits|visitors|counts?|cnt|trips|customers|transactions|txns|purchases|orders|baskets"
-    r"|receipts|sessions|check ?ins|patients|pupils|students|passengers|devices|footfall|flows?"
-    r"|freq(uency)?)\b"
+    rf"(?=.*\b(({_COUNTED})s|footfall|counts?|cnt|freq(uency)?)\b)"
+    rf"((({_COUNTED}|{_HOW_MANY})s?|footfall|{_FILLER})\b ?)+"
 )
 # What a survey or a till records about one customer or one visit.
 _TRAIT = re.compile(
@@ -45,16 +51,19 @@ def visits_by_row(
     if choices := _choice_columns(table, free):
         return flags_in(table, _only(table, choices)), choices[0]
     amounts = {c: values for c in free if (values := _amounts(table, c)) is not None}
-    words = {column: name_words(table.header[column]) for column in amounts}
-    unknown = [column for column in amounts if not _TRAIT.search(words[column])]
-    if counts := [column for column in unknown if _COUNT.search(words[column])]:
+    words = {column: name_words(table.header[column]).strip() for column in amounts}
+    if counts := [column for column in amounts if _COUNT.fullmatch(words[column])]:
         return table.numbers(_only(table, counts), blank_words=True), counts[0]
 
     pairs = group_codes(zones.codes, sites.codes)
     if not (is_by_customer or repeated_rows(pairs).size):
         raise missing(table, "visits")
-    # Other flags, such as being a member, say nothing of how often.
-    for column in [c for c in unknown if not np.isin(amounts[c], (0, 1)).all()][:1]:
+    # Flags, such as being a member, say nothing of how often.
+    unknown = [c for c in amounts if not (is_period(table, c) or np.isin(amounts[c], (0, 1)).all())]
+    if is_by_customer or not _is_summary(table, pairs, unknown):
+        unknown = [column for column in unknown if not _TRAIT.search(words[column])]
+    if unknown:
+        column = unknown[0]
         fault = f"{table.source} has no visits column, but {table.header[column]!r} could be one"
         remedy = (
             f"To use it, pass {column_flag(table, 'visits', column)}. For one visit a row, pass "
@@ -65,6 +74,14 @@ def visits_by_row(
         report("unused_column", f"{fault}. Each row was counted as one visit.", remedy)
     _refuse_alternatives(table, zones, pairs)
     return _one_each(table)
+
+
+def _is_summary(table: Table, pairs: Positions, amounts: list[int]) -> bool:
+    """Whether each pair has one row for each of a few months or categories, as sums have."""
+    telling = telling_columns(table, pairs, amounts)
+    most = 2 * np.bincount(pairs).max()
+    is_few = all(len(table.categories(column)[1]) <= most for column in telling)
+    return bool(telling) and is_few and tell_apart(table, pairs, telling)
 
 
 def refuse_unchosen(table: Table, counts: int) -> None:
@@ -108,7 +125,7 @@ def _free_columns(table: Table, keys: Collection[str]) -> list[int]:
     return [
         column
         for column, name in enumerate(table.header)
-        if name and name not in taken and column not in ids and not is_period(table, column)
+        if name and name not in taken and column not in ids
     ]
 
 
@@ -122,6 +139,13 @@ def _choice_columns(table: Table, free: list[int]) -> list[int]:
     flags = [column for column in free if _is_flag(table, column)]
     if named := [column for column in flags if column in matching(table, _CHOICE)]:
         return named
+    for column in set(free).intersection(matching(table, _CHOICE)):
+        if len(table.categories(column)[1]) > 1:
+            raise InputError(
+                f"{table.source} has the column {table.header[column]!r}, so its rows may be "
+                "alternatives and not visits, but that column does not hold 0 and 1. Keep only the "
+                "chosen rows or, if each row is a visit, pass --column visits.visits= with no name."
+            )
     cases = [table.categories(c)[0] for c in matching(table, f"{CUSTOMER}|{SERIAL}")]
     return [
         column

@@ -15,6 +15,7 @@ from ..reading.point_cells import with_point_cells
 from ..reading.repeats import group_codes
 from ..reading.roles import matching, usual_columns
 from ..reading.schema import COORDINATE_ROLES, TRIP_START
+from ..reading.totals import refuse_totals
 from ..tables import coordinates
 from ..tables.ids import overlap
 from ..tables.keys import Keys
@@ -44,6 +45,7 @@ def with_zones(table: Table, places: Places | None, zone_ids: Collection[str]) -
             f"{theirs if places else 'no coordinates'}. Give both the same kind of coordinates, or "
             "give each customer a zone."
         )
+    refuse_totals(table)
     rows = np.flatnonzero(~coordinates.unplaced_rows(placed))
     points = coordinates.read_points(placed.take(rows), places.geographic)
     polygons = _usable_polygons(places)
@@ -83,15 +85,11 @@ def _has_zones(table: Table, zone_ids: Collection[str]) -> bool:
         if name and column not in others and not table.schema.holds_numbers(name):
             labels = table.categories(column)[1]
             least = 1 if column in matching(table, TRIP_START) else len(labels) // 2 + 1
+            # Beside coordinates, small numbers under an unknown header are ages or counts.
             is_code = all(label.isdecimal() and len(label) < 4 for label in labels)
-            if overlap(labels, zone_ids) >= least and not (is_code and _has_axes(table)):
+            if overlap(labels, zone_ids) >= least and not (is_code and coordinates.kinds(table)):
                 return True
     return False
-
-
-def _has_axes(table: Table) -> bool:
-    """Beside coordinates, small numbers under an unknown header are more likely ages or counts."""
-    return bool(coordinates.kinds(table))
 
 
 def _usable_polygons(places: Places) -> Polygons | None:

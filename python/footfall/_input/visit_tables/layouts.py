@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._base.errors import InputError
 from ..._model.origin import Places
+from ..plausibility.codes import check_codes
 from ..reading import Table
 from ..reading.periods import is_period
 from ..reading.repeats import (
@@ -51,6 +52,7 @@ def visit_pairs(
         if np.isnan(values).any() or table.head(20).has_numbers(column):
             values = table.numbers(column, blank_words=True)
     table.taken["visits"] = "one for each row" if column is None else table.header[column]
+    check_codes([table])
     cell = () if column is None else (column,)
     pairs = Pairs(zones, sites, values, lambda row: table.place(row, *cell), adds_up=True)
     if is_by_customer or column is None:
