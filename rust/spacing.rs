@@ -62,14 +62,25 @@ pub fn rows(
     space: Space,
     control: &Control,
 ) -> Option<SpacingRows> {
-    let near = neighbours(points, distance, space, control)?;
-    let mut uncovered = near.clone();
+    Some(cover(&neighbours(points, distance, space, control)?, is_new, control))
+}
+
+/// The same rows for any pairs that exclude each other. `conflicts` has a rising list for each
+/// site, and holds each pair both ways.
+pub fn conflict_rows(conflicts: &[Vec<usize>], control: &Control) -> SpacingRows {
+    let word = |sites: &[usize]| (sites[0] / 64, sites.iter().map(|site| 1 << (site % 64)).sum());
+    let set = |sites: &Vec<usize>| sites.chunk_by(|a, b| a / 64 == b / 64).map(word).collect();
+    cover(&conflicts.iter().map(set).collect::<Vec<_>>(), &vec![true; conflicts.len()], control)
+}
+
+fn cover(near: &[SiteSet], is_new: &[bool], control: &Control) -> SpacingRows {
+    let mut uncovered = near.to_vec();
     let mut rows =
         SpacingRows { starts: vec![0], members: vec![], weights: vec![], limits: vec![] };
-    let mut in_clique = vec![0_u64; points.len().div_ceil(64)];
-    for first in 0..points.len() {
+    let mut in_clique = vec![0_u64; near.len().div_ceil(64)];
+    for first in 0..near.len() {
         while members(&uncovered[first]).next().is_some() && !control.should_stop() {
-            let clique = clique_around(first, &near, &uncovered[first]);
+            let clique = clique_around(first, near, &uncovered[first]);
             clique.iter().for_each(|&site| in_clique[site / 64] |= 1 << (site % 64));
             for &member in &clique {
                 uncovered[member].iter_mut().for_each(|(at, bits)| *bits &= !in_clique[*at]);
@@ -85,7 +96,7 @@ pub fn rows(
             rows.push([(first, count)].into_iter().chain(others), count);
         }
     }
-    Some(rows)
+    rows
 }
 
 /// A maximal clique with `first`, rising. Its `preferred` neighbours get the first chance to join.

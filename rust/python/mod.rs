@@ -16,6 +16,7 @@ mod solve;
 mod spacing;
 mod threads;
 mod trade_areas;
+mod valued;
 
 use pyo3::prelude::*;
 
@@ -30,6 +31,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     access::register(module)?;
     changes::register(module)?;
+    valued::register(module)?;
     fitting::register(module)?;
     geo::register(module)?;
     roads::register(module)?;

@@ -19,7 +19,12 @@ pub struct PyRules(Rules);
 impl PyRules {
     /// The rules, if they are about the sites of `market`.
     pub fn of(&self, market: &Market) -> PyResult<&Rules> {
-        require(self.0.fixes.len() == market.sites(), "the rules are for another market")?;
+        self.over(market.sites())
+    }
+
+    /// The rules, if they are about so many `sites`.
+    pub fn over(&self, sites: usize) -> PyResult<&Rules> {
+        require(self.0.fixes.len() == sites, "the rules are for another market")?;
         Ok(&self.0)
     }
 }

@@ -1,0 +1,278 @@
+//! One market's value, among the plans in which each open store's load is within its limits.
+//!
+//! In a market of fixed size a load only falls as other sites open, and by less the more are open.
+//! That lets a node exclude sites and add rows. Under another curve only whole plans are checked.
+
+use std::rc::Rc;
+
+use super::overlaps::Overlaps;
+use super::valuation::{Estimate, Precision, Valuation, values_with};
+use crate::control::Control;
+use crate::exact::bound::Subproblem;
+use crate::exact::tree::Cuts;
+use crate::kernels::{Loads, PlanState, Relaxation};
+use crate::model::{Curve, Market};
+use crate::problem::{Fix, Row, Rules, sites_with};
+use crate::spacing::conflict_rows;
+
+/// A load that is computed from its change may be off by this part of the load before.
+const ROUNDING: f64 = 1e-11;
+/// Opening each free site on trial is skipped where it would read more cells than this.
+const PROBING_WORK: f64 = 2e10;
+
+/// The valuation.
+pub struct LoadLimits<'a> {
+    least: &'a [f64],
+    most: &'a [f64],
+    state: PlanState<'a>,
+    relaxation: Relaxation<'a>,
+    loads_only_fall: bool,
+    overlaps: Overlaps,
+    /// The last survey for each number of open sites. Nodes that only close sites share one.
+    surveys: Vec<Option<Rc<Survey>>>,
+    /// How many stores the last survey had.
+    stores: usize,
+}
+
+/// The loads with some sites open, and with each of some others.
+pub(super) struct Survey {
+    open: Vec<usize>,
+    /// The open sites that have a limit.
+    pub stores: Vec<usize>,
+    /// Rising.
+    pub sites: Vec<usize>,
+    pub loads: Loads,
+}
+
+impl Survey {
+    /// What the store at position `store` loses to `site`.
+    pub fn loss(&self, store: usize, site: usize) -> f64 {
+        self.sites.binary_search(&site).map_or(0.0, |at| -self.loads.changes(at)[store])
+    }
+}
+
+impl<'a> LoadLimits<'a> {
+    /// If it is open, each site must capture from its `least` to its `most`.
+    pub fn new(market: &'a Market, least: &'a [f64], most: &'a [f64]) -> Self {
+        Self {
+            least,
+            most,
+            state: PlanState::new(market, &[]),
+            relaxation: Relaxation::new(market),
+            loads_only_fall: market
+                .tiles()
+                .iter()
+                .all(|tile| tile.zone(0.0, 0).curve == Curve::Fixed),
+            overlaps: Overlaps::default(),
+            surveys: Vec::new(),
+            stores: 0,
+        }
+    }
+
+    fn survey(&mut self, open: &[usize], sites: &[usize]) -> Survey {
+        let limited = |&site: &usize| self.least[site] > 0.0 || self.most[site].is_finite();
+        let stores: Vec<_> = open.iter().copied().filter(limited).collect();
+        self.stores = stores.len();
+        self.state.set(open);
+        let loads = self.state.loads(&stores, sites);
+        Survey { open: open.to_vec(), stores, sites: sites.to_vec(), loads }
+    }
+
+    fn node_survey(&mut self, open: &[usize], free: &[usize]) -> Rc<Survey> {
+        self.surveys.resize(self.surveys.len().max(open.len() + 1), None);
+        let covers = |last: &Rc<Survey>| {
+            last.open == open && free.iter().all(|site| last.sites.binary_search(site).is_ok())
+        };
+        let survey = self.surveys[open.len()].take().filter(covers);
+        let survey = survey.unwrap_or_else(|| Rc::new(self.survey(open, free)));
+        self.surveys[open.len()].insert(survey).clone()
+    }
+
+    /// The demand by which the stores fall short of their least, and exceed their most, with the
+    /// survey's site `at` this position open too. Doubts of rounding go in the plan's favour.
+    fn breaches(&self, survey: &Survey, at: Option<usize>) -> [f64; 2] {
+        let (mut short, mut over) = (0.0, 0.0);
+        let mut count = |site: usize, load: f64, doubt: f64| {
+            short += (self.least[site] - load - doubt).max(0.0);
+            over += (load - doubt - self.most[site]).max(0.0);
+        };
+        for (store, (&site, &now)) in survey.stores.iter().zip(survey.loads.now()).enumerate() {
+            match at.map(|at| survey.loads.changes(at)[store]) {
+                Some(change) => count(site, now + change, ROUNDING * (now + change.abs())),
+                None => count(site, now, 0.0),
+            }
+        }
+        if let Some(at) = at {
+            let own = survey.loads.own(at);
+            count(survey.sites[at], own, ROUNDING * own);
+        }
+        [short, over]
+    }
+
+    /// The survey's sites whose opening would leave a store short, now or with any further sites.
+    fn too_harmful(&self, survey: &Survey) -> Vec<usize> {
+        let harmful =
+            (0..survey.sites.len()).filter(|&at| self.breaches(survey, Some(at))[0] > 0.0);
+        harmful.map(|at| survey.sites[at]).collect()
+    }
+
+    /// Adds a row for each store that must lose demand, or can lose only so much. None if some
+    /// store cannot lose enough.
+    fn add_rows(
+        &self,
+        node: &mut Subproblem,
+        fixes: &[Fix],
+        survey: &Survey,
+        first: usize,
+    ) -> Option<()> {
+        let free = sites_with(fixes, Fix::Free);
+        let placed: Vec<_> =
+            free.iter().filter_map(|site| survey.sites.binary_search(site).ok()).collect();
+        for (store, (&site, &now)) in survey.stores.iter().zip(survey.loads.now()).enumerate() {
+            let losses = || placed.iter().map(|&at| (-survey.loads.changes(at)[store]).max(0.0));
+            let doubt = ROUNDING * now * (node.count * node.count + 1) as f64;
+            // Sites together take at most the sum of what each takes alone.
+            let needed = now - self.most[site] - doubt;
+            if needed > 0.0 {
+                let terms = nonzero(losses().map(|loss| -loss.min(needed)));
+                (largest(terms.iter().map(|term| -term.1), node.count) >= needed - doubt)
+                    .then_some(())?;
+                if !terms.is_empty() {
+                    node.rows.push((first + 2 * site, Row { terms, limit: -needed }));
+                }
+            }
+            // And at least that sum, less the overlap of each pair.
+            let limit = now - self.least[site] + doubt;
+            if self.overlaps.knows(site) && largest(losses(), node.count) > limit {
+                let overlap =
+                    |other| self.overlaps.most(site, other, fixes, node.count.saturating_sub(1));
+                let terms = nonzero(
+                    losses().zip(&free).map(|(loss, &other)| (loss - overlap(other)).max(0.0)),
+                );
+                if largest(terms.iter().map(|term| term.1), node.count) > limit {
+                    node.rows.push((first + 2 * site + 1, Row { terms, limit }));
+                }
+            }
+        }
+        Some(())
+    }
+}
+
+fn nonzero(weights: impl Iterator<Item = f64>) -> Vec<(usize, f64)> {
+    weights.enumerate().filter(|term| term.1 != 0.0).collect()
+}
+
+/// The sum of the `count` largest `values`.
+fn largest(values: impl Iterator<Item = f64>, count: usize) -> f64 {
+    let mut values: Vec<_> = values.collect();
+    if values.len() > count {
+        values.select_nth_unstable_by(count, |a, b| b.total_cmp(a));
+    }
+    values.iter().take(count).sum()
+}
+
+impl Valuation for LoadLimits<'_> {
+    fn scale(&self) -> Precision {
+        let market = self.state.market();
+        Precision::of([(market, 1.0)].into_iter(), market.baseline())
+    }
+
+    fn work_per_site(&self) -> f64 {
+        let market = self.state.market();
+        market.cells() as f64 / market.sites() as f64 + 500.0
+    }
+
+    /// A store's load takes about a sixth of the time of a gain.
+    fn estimate_passes(&self) -> f64 {
+        2.0 + self.stores as f64 / 6.0
+    }
+
+    fn estimates(&mut self, base: &[usize], sites: &[usize]) -> Vec<Estimate> {
+        let survey = self.survey(base, sites);
+        let positions = (0..sites.len()).map(Some).chain([None]);
+        let breaches: Vec<f64> =
+            positions.map(|at| self.breaches(&survey, at).iter().sum()).collect();
+        let values = values_with(&mut self.state, base, sites).into_iter();
+        values.zip(breaches).map(|(value, breach)| Estimate { value, breach }).collect()
+    }
+
+    fn relax(&mut self, open: &[usize], free: &[usize], count: usize) -> (Cuts<'_>, Vec<f64>) {
+        self.relaxation.prepare(open, free, count);
+        let relaxation = &self.relaxation;
+        (Box::new(|x| relaxation.cut(x)), relaxation.alone().to_vec())
+    }
+
+    /// Opens each free site on trial. That shows the pairs that leave a store short, and how far
+    /// the others' harm overlaps.
+    fn implied_rules(&mut self, rules: &Rules, control: &Control) -> Rules {
+        let mut implied = rules.clone();
+        let mut fixes = rules.fixes.clone();
+        let Some(root) = self.settle(&mut fixes, rules).filter(|root| root.count > 2) else {
+            return implied;
+        };
+        let free = sites_with(&fixes, Fix::Free);
+        let work = self.work_per_site() * (free.len() * free.len() * (self.stores + 8)) as f64;
+        if !self.loads_only_fall
+            || work > PROBING_WORK
+            || self.least.iter().all(|&least| least <= 0.0)
+        {
+            return implied;
+        }
+        let alone = self.survey(&root.open, &free);
+        let (mut conflicts, mut overlaps) = (vec![Vec::new(); fixes.len()], Overlaps::default());
+        for &site in &free {
+            if control.should_stop() {
+                return implied;
+            }
+            let mut open = [&root.open[..], &[site]].concat();
+            open.sort_unstable();
+            let others: Vec<_> = free.iter().copied().filter(|&other| other != site).collect();
+            let beside = self.survey(&open, &others);
+            let harmful = self.too_harmful(&beside);
+            overlaps.learn(site, &alone, &beside, &harmful, |store| self.least[store] > 0.0);
+            for other in harmful {
+                conflicts[site].push(other);
+                conflicts[other].push(site);
+            }
+        }
+        for sites in &mut conflicts {
+            sites.sort_unstable();
+            sites.dedup();
+        }
+        let rows = conflict_rows(&conflicts, control);
+        for (ends, &limit) in rows.starts.windows(2).zip(&rows.limits) {
+            let terms: Vec<_> =
+                (ends[0]..ends[1]).map(|at| (rows.members[at], rows.weights[at])).collect();
+            implied.add(&terms, f64::NEG_INFINITY, limit);
+        }
+        (self.overlaps, implied.fixes) = (overlaps, fixes);
+        implied
+    }
+
+    fn own_rows(&self) -> usize {
+        2 * self.least.len()
+    }
+
+    fn settle(&mut self, fixes: &mut [Fix], rules: &Rules) -> Option<Subproblem> {
+        loop {
+            let mut node = Subproblem::settled(fixes, rules)?;
+            if !self.loads_only_fall {
+                return Some(node);
+            }
+            let survey = self.node_survey(&node.open, &sites_with(fixes, Fix::Free));
+            let short = |(&site, now): (&usize, &f64)| now * (1.0 + ROUNDING) < self.least[site];
+            if survey.stores.iter().zip(survey.loads.now()).any(short) {
+                return None;
+            }
+            let mut harmful = self.too_harmful(&survey);
+            harmful.retain(|&site| fixes[site] == Fix::Free);
+            if harmful.is_empty() {
+                self.add_rows(&mut node, fixes, &survey, rules.rows().len())?;
+                return Some(node);
+            }
+            for site in harmful {
+                fixes[site] = Fix::Closed;
+            }
+        }
+    }
+}
