@@ -4,7 +4,7 @@ use super::master::Master;
 use super::{Certificate, Subproblem};
 use crate::control::Control;
 use crate::exact::tuning::tree::{KEPT_NUMBERS, MOST_CUTS};
-use crate::kernels::{Cut, Relaxation};
+use crate::kernels::Cut;
 use crate::problem::{Fix, Row};
 
 /// Cuts over a node's free sites, with the multipliers and the point that suited them last.
@@ -91,9 +91,10 @@ impl Bundle {
 }
 
 /// The bundle method at work on one node.
-pub struct Descent<'a, 'm> {
+pub struct Descent<'a> {
     bundle: &'a mut Bundle,
-    relaxation: &'a Relaxation<'m>,
+    /// The deepest cut at a point.
+    cut_at: &'a dyn Fn(&[f64]) -> Cut,
     subproblem: &'a Subproblem,
     rounding: f64,
     control: &'a Control,
@@ -110,16 +111,16 @@ pub struct Descent<'a, 'm> {
     pub certificate: Certificate,
 }
 
-impl<'a, 'm> Descent<'a, 'm> {
+impl<'a> Descent<'a> {
     pub fn new(
         bundle: &'a mut Bundle,
-        relaxation: &'a Relaxation<'m>,
+        cut_at: &'a dyn Fn(&[f64]) -> Cut,
         subproblem: &'a Subproblem,
         rounding: f64,
         control: &'a Control,
     ) -> Self {
         if bundle.cuts.is_empty() {
-            bundle.add(subproblem.charge(relaxation.cut(&bundle.centre)));
+            bundle.add(subproblem.charge(cut_at(&bundle.centre)));
         }
         let (free, count) = (bundle.centre.len(), subproblem.count);
         let mut latest = bundle.cuts.last().map(|cut| cut.weights.clone()).unwrap_or_default();
@@ -146,7 +147,7 @@ impl<'a, 'm> Descent<'a, 'm> {
         let (trial, reached) = ((Vec::new(), 0.0), f64::NEG_INFINITY);
         let mut descent = Self {
             bundle,
-            relaxation,
+            cut_at,
             subproblem,
             rounding,
             control,
@@ -164,7 +165,7 @@ impl<'a, 'm> Descent<'a, 'm> {
     /// One pass over the zones: cuts at the master's point, then solves the master again.
     pub fn pass(&mut self) {
         let (x, predicted) = std::mem::take(&mut self.trial);
-        let cut = self.subproblem.charge(self.relaxation.cut(&x));
+        let cut = self.subproblem.charge((self.cut_at)(&x));
         let value = cut.at(&x).min(predicted);
         // The part of the predicted rise that came about moves the centre and sizes the step.
         let achieved = (value - self.reached) / (predicted - self.reached);

@@ -1,7 +1,12 @@
 //! Branch and bound on single sites.
 
 mod node;
+mod objective;
+mod one_market;
 mod search;
 mod trials;
 
-pub use search::search;
+pub use node::Node;
+pub use objective::{Cuts, Objective};
+pub use one_market::search;
+pub use search::maximise;

@@ -1,14 +1,14 @@
 //! A node of the search: the sites decided so far, and what its parent learned.
 
-use crate::exact::bound::{Bundle, Subproblem};
+use crate::exact::bound::Bundle;
 use crate::exact::search::Branch;
-use crate::problem::{Fix, Rules};
+use crate::problem::Fix;
 
 /// The plans that agree with `fixes`.
 #[derive(Clone)]
 pub struct Node {
     pub fixes: Vec<Fix>,
-    /// The free sites as of the last [`Node::settle`]; the bundle's vectors follow this list.
+    /// The free sites as of the last [`Node::drop_decided`]; the bundle's vectors follow this list.
     pub free: Vec<usize>,
     pub bundle: Bundle,
     /// On the value of these plans.
@@ -20,12 +20,9 @@ pub struct Node {
 }
 
 impl Node {
-    /// Draws the rules' consequences, and drops the decided sites from the bundle. None if no plan
-    /// is left.
-    pub fn settle(&mut self, rules: &Rules) -> Option<Subproblem> {
-        let subproblem = Subproblem::settled(&mut self.fixes, rules)?;
+    /// Drops the decided sites from the list and the bundle.
+    pub fn drop_decided(&mut self) {
         self.bundle.restrict(&self.free.iter().map(|&site| self.fixes[site]).collect::<Vec<_>>());
         self.free.retain(|&site| self.fixes[site] == Fix::Free);
-        Some(subproblem)
     }
 }

@@ -1,37 +1,36 @@
 //! The depth-first search.
 
 use super::node::Node;
-use super::trials::Trials;
+use super::objective::Objective;
 use crate::exact::bound::{Bundle, Certificate, Descent, Subproblem};
-use crate::exact::search::{Branch, Pseudocosts, Record, representatives};
-use crate::kernels::Relaxation;
-use crate::model::Market;
+use crate::exact::search::{Branch, Pseudocosts, Record, Scale};
 use crate::problem::{Fix, Rules, sites_with};
 
-/// Searches the plans that `rules` allow, which may decide more sites than the record's own. Nodes
-/// are bounded on the `merged` markets first, from the coarsest. Once there is a plan, it gives up
-/// after about so much `work`. Returns whether it left nothing to search.
-pub fn search(record: &mut Record, rules: &Rules, merged: &[Market], work: f64) -> bool {
-    let markets: Vec<_> = merged.iter().chain([record.market]).collect();
+/// Searches the plans that `rules` allow for the best by `objective`. Once there is a plan, it gives
+/// up after about so much `work`. Returns whether it left nothing to search.
+pub fn maximise<O: Objective>(
+    objective: &mut O,
+    record: &mut Record<O::Scale>,
+    rules: &Rules,
+    work: f64,
+) -> bool {
     let mut search = Search {
-        relaxations: markets.iter().map(|_| None).collect(),
         rules,
-        trials: Trials::new(&markets, rules, record),
-        representatives: representatives(record.market, markets[0], rules),
+        representatives: objective.representatives(rules),
         pseudocosts: Pseudocosts::new(rules.fixes.len()),
         waiting: Vec::new(),
+        alone: Vec::new(),
         rounding: record.market.rounding(),
         first_node: record.nodes + 1,
         most_work: record.work + work,
-        markets: &markets,
         record,
     };
-    let root = search.root();
+    let root = search.root(objective);
     search.waiting.push(root);
     search.publish(f64::NEG_INFINITY);
     while !search.waiting.is_empty() && !search.should_stop() {
         if let Some(node) = search.waiting.pop() {
-            search.visit(node);
+            search.visit(node, objective);
         }
         search.publish(f64::NEG_INFINITY);
     }
@@ -39,16 +38,14 @@ pub fn search(record: &mut Record, rules: &Rules, merged: &[Market], work: f64) 
     search.waiting.is_empty()
 }
 
-struct Search<'a, 'r> {
-    record: &'a mut Record<'r>,
-    /// Coarsest first; the last is the true market.
-    markets: &'a [&'a Market],
-    relaxations: Vec<Option<Relaxation<'a>>>,
+struct Search<'a, 'r, O: Objective> {
+    record: &'a mut Record<'r, O::Scale>,
     rules: &'a Rules,
-    trials: Trials<'a>,
     representatives: Vec<usize>,
     pseudocosts: Pseudocosts,
     waiting: Vec<Node>,
+    /// About what each free site of the node in hand would add alone.
+    alone: Vec<f64>,
     rounding: f64,
     /// The record's count of nodes at the root.
     first_node: u64,
@@ -56,19 +53,13 @@ struct Search<'a, 'r> {
     most_work: f64,
 }
 
-impl Search<'_, '_> {
-    fn root(&mut self) -> Node {
+impl<O: Objective> Search<'_, '_, O> {
+    fn root(&mut self, objective: &mut O) -> Node {
         let fixes = self.rules.fixes.clone();
         let (open, free) = (sites_with(&fixes, Fix::Open), sites_with(&fixes, Fix::Free));
-        let known = self.record.plan().filter(|plan| self.rules.allows(plan)).map(<[_]>::to_vec);
-        for start in known.iter().chain([&open]) {
-            if !self.record.has_enough() {
-                self.trials.offer_improved(start, self.record);
-            }
-        }
+        let bound = objective.start(&open, &free, self.record);
         let plan = self.record.plan().unwrap_or_default();
-        let bundle = Bundle::around(plan, &free, self.rules.rows().len());
-        let bound = self.trials.ceiling(&[&open[..], &free].concat());
+        let bundle = Bundle::around(plan, &free, self.rules.rows().len() + objective.own_rows());
         Node { fixes, free, bundle, bound, level: 0, branch: None }
     }
 
@@ -82,25 +73,32 @@ impl Search<'_, '_> {
     }
 
     /// Settles a node, or leaves it or its two children waiting.
-    fn visit(&mut self, mut node: Node) {
+    fn visit(&mut self, mut node: Node, objective: &mut O) {
         if self.record.prunes(node.bound) {
             return;
         }
-        let Some(subproblem) = node.settle(self.rules) else { return };
+        let Some(subproblem) = objective.settle(&mut node.fixes, self.rules) else { return };
+        node.drop_decided();
         self.record.nodes += 1;
         if subproblem.count <= 1 {
-            self.record.work += self.pass_work(&node);
-            return self.trials.settle_leaf(&subproblem.open, &node.free, self.record);
+            self.record.work += objective.pass_work(&node);
+            if !objective.settle_leaf(&subproblem.open, &node.free, self.record) {
+                self.waiting.push(node);
+            }
+            return;
         }
         let unhindered = subproblem.rows.is_empty() && subproblem.costs.is_empty();
-        if unhindered && subproblem.count == node.free.len() {
-            return self.trials.settle_leaf(
-                &[subproblem.open, node.free].concat(),
+        if unhindered && objective.never_falls() && subproblem.count == node.free.len() {
+            if !objective.settle_leaf(
+                &[&subproblem.open, &node.free[..]].concat(),
                 &[],
                 self.record,
-            );
+            ) {
+                self.waiting.push(node);
+            }
+            return;
         }
-        let (certificate, reached) = self.descend(&mut node, &subproblem);
+        let (certificate, reached) = self.descend(&mut node, &subproblem, objective);
         node.bound = node.bound.min(certificate.bound);
         self.record.check(node.bound, &node.fixes);
         let cut_off = node.bound <= self.record.cutoff();
@@ -109,47 +107,36 @@ impl Search<'_, '_> {
             self.pseudocosts.learn(&branch, value, cut_off);
         }
         if !cut_off {
-            self.round(&node, &subproblem);
+            let at_root = self.record.nodes == self.first_node;
+            objective.offer_rounded(&self.rounded(&node, &subproblem), at_root, self.record);
         }
         if self.record.prunes(node.bound) {
             return;
         }
         let (opened, closed) = self.fix_by_reduced_costs(&mut node, &certificate);
-        let finer_would_do =
-            node.bound - self.trials.overstatements[node.level] < self.record.cutoff();
         // Once much is fixed, the envelopes are tighter and the node is worth bounding again.
-        if finer_would_do && node.level + 1 < self.markets.len() {
-            node.level += 1;
-        } else if opened == 0 && 3 * closed < node.free.len() {
+        let refined = objective.refine(&mut node, self.record.cutoff());
+        if !refined && opened == 0 && 3 * closed < node.free.len() {
             self.branch(&mut node, value);
         }
         self.waiting.push(node);
     }
 
-    /// Of one pass over the zones. Decided sites cost nothing, and the master problem about as much
-    /// as 500 zones.
-    fn pass_work(&self, node: &Node) -> f64 {
-        let market = self.markets[node.level];
-        (market.cells() as f64 / market.sites() as f64 + 500.0) * node.free.len() as f64
-    }
-
     /// Lowers the node's bound until it is set aside or clearly cannot be.
-    fn descend(&mut self, node: &mut Node, subproblem: &Subproblem) -> (Certificate, f64) {
-        let market = self.markets[node.level];
-        let mut relaxation =
-            self.relaxations[node.level].take().unwrap_or_else(|| Relaxation::new(market));
-        relaxation.prepare(&subproblem.open, &node.free, subproblem.count);
-        let (pass, cutoff) = (self.pass_work(node), self.record.cutoff());
+    fn descend(
+        &mut self,
+        node: &mut Node,
+        subproblem: &Subproblem,
+        objective: &mut O,
+    ) -> (Certificate, f64) {
+        let (pass, cutoff) = (objective.pass_work(node), self.record.cutoff());
+        let cuts;
+        (cuts, self.alone) = objective.relax(node, subproblem);
         self.record.work += 3.0 * pass;
         // With no other node waiting, this bound is the one that the caller sees.
         let (patience, most_passes) = if self.waiting.is_empty() { (0.2, 90) } else { (0.5, 40) };
-        let mut descent = Descent::new(
-            &mut node.bundle,
-            &relaxation,
-            subproblem,
-            self.rounding,
-            self.record.control,
-        );
+        let mut descent =
+            Descent::new(&mut node.bundle, &*cuts, subproblem, self.rounding, self.record.control);
         for _ in 0..most_passes {
             let (bound, reached) = (descent.certificate.bound, descent.reached);
             let hopeless = bound - reached <= patience * (reached - cutoff).max(1e-9 * bound);
@@ -160,13 +147,11 @@ impl Search<'_, '_> {
             self.record.work += pass;
             self.publish(node.bound.min(descent.certificate.bound));
         }
-        let found = (descent.certificate, descent.reached);
-        self.relaxations[node.level] = Some(relaxation);
-        found
+        (descent.certificate, descent.reached)
     }
 
-    /// Tries the plan of the sites that the relaxation opens most.
-    fn round(&mut self, node: &Node, subproblem: &Subproblem) {
+    /// The plan of the sites that the relaxation opens most.
+    fn rounded(&self, node: &Node, subproblem: &Subproblem) -> Vec<usize> {
         let mut plan = subproblem.open.clone();
         let mut room = self.rules.room(&plan);
         // Under costs, more sites are not always better.
@@ -177,9 +162,7 @@ impl Search<'_, '_> {
                 self.rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] -= weight);
             }
         }
-        if self.trials.offer(&plan, self.record) || self.record.nodes == self.first_node {
-            self.trials.offer_improved(&plan, self.record);
-        }
+        plan
     }
 
     /// Decides each site whose other choice the certificate rules out. Returns how many were
@@ -204,13 +187,12 @@ impl Search<'_, '_> {
     /// Opens a site in `node`, and leaves the node with that site closed waiting.
     fn branch(&mut self, node: &mut Node, value: f64) {
         let x = &node.bundle.centre;
-        let alone = self.relaxations[node.level].as_ref().map_or(&[][..], Relaxation::alone);
         let ways = |at: usize| {
             [false, true].map(|opened| Branch {
                 site: node.free[at],
                 opened,
                 x: x[at],
-                scale: alone[at],
+                scale: self.alone[at],
                 value,
             })
         };
