@@ -11,6 +11,7 @@ pub mod search;
 mod tests;
 mod tree;
 mod tuning;
+pub mod valued;
 
 use crate::control::Control;
 use crate::heuristics::{Plan, best_greedy};
@@ -48,6 +49,18 @@ pub fn solve(
     } else {
         search_tree_and_blocks(&mut record);
     }
+    record.conclude()
+}
+
+/// The same for a search within another one, which publishes the progress. Not for `nest_scale=0`.
+fn solve_silently(
+    market: &Market,
+    rules: &Rules,
+    goal: Goal,
+    control: &Control,
+) -> Result<Solution, LowBound> {
+    let mut record = Record::new(market, rules, goal, control).silent();
+    search_tree_and_blocks(&mut record);
     record.conclude()
 }
 

@@ -8,7 +8,9 @@ mod value;
 
 pub use cuts::{Bridge, Cut, DenseRelaxation, Relaxation, log_reach, nonconcave_rows};
 pub use gains::Gain;
-pub use value::{Evaluation, PlanState, PowerSums, Sample, ZoneValue, evaluate, sample_totals};
+pub use value::{
+    Evaluation, Loads, PlanState, PowerSums, Sample, ZoneValue, evaluate, sample_totals,
+};
 
 use crate::model::MAX_WIDTH;
 

@@ -15,6 +15,7 @@ mod sharing;
 mod subset;
 mod tile;
 mod utility;
+mod with_rivals;
 mod zone;
 
 pub use build::Segment;
