@@ -1,4 +1,4 @@
-# Everything installs into .venv, from the lock files. Needs Python 3.11+, Rust and make.
+# Everything installs into .venv, from the lock files. Needs Python 3.14+, Rust and make.
 
 PYTHON ?= python3
 VENV := .venv
@@ -63,7 +63,7 @@ dist: $(VENV)/base
 
 # The tests compare with the package huff, which pulls in 400 MB for graphics cards and uses none.
 lock: $(VENV)/base
-	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.11 \
+	$(BIN)/uv pip compile --quiet --universal --no-header --no-annotate --python-version 3.14 --upgrade \
 		--no-emit-package nvidia-nccl-cu12 --no-emit-package nvidia-nccl-cu13 \
 		pyproject.toml --all-extras --group dev --group docs --output-file requirements.lock
 
