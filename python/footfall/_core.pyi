@@ -1,15 +1,15 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeAlias, final
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
 
-_Floats: TypeAlias = NDArray[np.float64]
-_Positions: TypeAlias = NDArray[np.int64]
-_Utility: TypeAlias = _Floats | tuple[_Positions, NDArray[np.int32], _Floats, int]
-_Compressed: TypeAlias = tuple[_Positions, _Positions, _Floats]
-_Watch: TypeAlias = tuple[float, int, Callable[..., bool]]
+type _Floats = NDArray[np.float64]
+type _Positions = NDArray[np.int64]
+type _Utility = _Floats | tuple[_Positions, NDArray[np.int32], _Floats, int]
+type _Compressed = tuple[_Positions, _Positions, _Floats]
+type _Watch = tuple[float, int, Callable[..., bool]]
 
 __all__ = [
     "Approximation",

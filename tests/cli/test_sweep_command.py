@@ -25,7 +25,7 @@ def test_one_to_c_sites_with_files_and_a_picture(town_tables, tmp_path, capsys):
     town = ff.Market.from_tables(*town_tables, beta=0.8)
     plans = ["; ".join(ff.solve(town, count).sites) for count in (1, 2, 3)]
     lines = capsys.readouterr().out.splitlines()
-    assert all(map(str.endswith, lines[1:4], plans))
+    assert all(map(str.endswith, lines[1:4], plans, strict=False))
     assert pd.read_csv(tmp_path / "scenarios.csv")["sites"].tolist() == plans
     assert pd.read_csv(tmp_path / "site_frequency.csv")["times_chosen"].sum() == 1 + 2 + 3
     saved = json.loads((tmp_path / "sweep.json").read_text())

@@ -157,6 +157,6 @@ def test_any_text_gives_a_table_or_an_input_error(tmp_path_factory, pieces):
     path.write_bytes("".join(pieces).encode())
     try:
         found = market(zones=path)
-    except (ff.InputError, ff.InputWarning):
+    except ff.InputError, ff.InputWarning:
         return
     assert 0 < len(found.zone_ids) <= len(pieces)

@@ -71,7 +71,7 @@ class SalesCalibration:
         ]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [
-            "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:])])
+            "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:], strict=False)])
             for name, *figures in rows
         ]
         rest = len(self.stores) - len(worst)

@@ -50,7 +50,7 @@ def with_alternatives(problem: Problem, run: Run, best_of: Callable[[Problem], R
                 latest = best_of(replace(problem, rows=tuple(rows), explains=False))
         except InfeasibleError:
             break
-        except (TimeoutError, KeyboardInterrupt):
+        except TimeoutError, KeyboardInterrupt:
             complete = False
             break
         if latest.status is Status.INTERRUPTED:

@@ -4,8 +4,6 @@
 the two imports the other.
 """
 
-from typing import TypeVar
-
 from .._base.errors import InputError
 from .._model.market import MarketData
 
@@ -16,9 +14,6 @@ class BaseMarket:
     _data: MarketData
 
 
-_Kind = TypeVar("_Kind", bound=BaseMarket)
-
-
 def data_of(market: object) -> MarketData:
     """The record behind a caller's `market` argument."""
     if not isinstance(market, BaseMarket):
@@ -26,7 +21,7 @@ def data_of(market: object) -> MarketData:
     return market._data  # noqa: SLF001
 
 
-def wrap(data: MarketData, kind: type[_Kind]) -> _Kind:
+def wrap[Kind: BaseMarket](data: MarketData, kind: type[Kind]) -> Kind:
     """The public market around a record."""
     market = kind.__new__(kind)
     market._data = data  # noqa: SLF001

@@ -2,15 +2,15 @@
 
 import math
 import numbers
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
 
-Floats: TypeAlias = NDArray[np.float64]
-Positions: TypeAlias = NDArray[np.int64]
+type Floats = NDArray[np.float64]
+type Positions = NDArray[np.int64]
 
 # The plain types come first, since they are far quicker to test for.
 _REAL = (float, int, numbers.Real)

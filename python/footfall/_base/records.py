@@ -1,11 +1,9 @@
 """Make frozen dataclasses quickly."""
 
-from typing import Any, TypeVar
-
-_Record = TypeVar("_Record")
+from typing import Any
 
 
-def filled(kind: type[_Record], **fields: Any) -> _Record:
+def filled[Record](kind: type[Record], **fields: Any) -> Record:
     """`kind(**fields)`, for a dataclass with plain defaults and no checks of its own.
 
     A frozen class sets its fields one call at a time, which is a tenth of a small solve.

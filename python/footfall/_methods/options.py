@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal
 
 from .._base.checks import count, number
 from .._base.errors import InputError
@@ -11,7 +11,7 @@ NATIVE_METHODS = ("exact", "greedy", "local_search")
 MILP_METHODS = ("pia", "tla", "oa")
 DEFAULT_GAP = 1e-6
 
-Gap: TypeAlias = float | Literal["auto"]
+type Gap = float | Literal["auto"]
 
 
 @dataclass

@@ -1,7 +1,6 @@
 """Expansion curves: the part g(t) of a zone's demand that is spent at expected surplus t."""
 
 from dataclasses import asdict, dataclass
-from typing import TypeAlias
 
 from .._base.checks import number
 from .._base.errors import InputError
@@ -46,7 +45,7 @@ class Logistic:
         number("Logistic's midpoint", self.midpoint)
 
 
-Expansion: TypeAlias = Fixed | Exponential | Ratio | Logistic
+type Expansion = Fixed | Exponential | Ratio | Logistic
 
 
 def curve_spec(expansion: object) -> tuple[str, list[float]]:

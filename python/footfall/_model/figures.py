@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import starmap
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -118,9 +118,6 @@ class Figures:
         return self.captured_demand / self.market_size if self.market_size else 0.0
 
 
-_Kind = TypeVar("_Kind", bound=Figures)
-
-
 def ranked_sites(plan: Figures) -> list[Hashable]:
     """The new sites, from the one that captures most."""
     return sorted(plan.sites, key=lambda site: -plan.site_demand[site].captured)
@@ -136,14 +133,14 @@ def today(market: MarketData, plan: Figures | None = None) -> Figures:
     return evaluate(market, NO_POSITIONS, Figures, profit=terms, question=question)
 
 
-def evaluate(
+def evaluate[Kind: Figures](
     market: MarketData,
     positions: Positions,
-    kind: type[_Kind],
+    kind: type[Kind],
     closed: Positions = NO_POSITIONS,
     profit: ProfitTerms | None = None,
     question: Question | None = None,
-) -> _Kind:
+) -> Kind:
     """Evaluate the sites at `positions`, together with the existing ones but for the `closed`.
 
     The figures are made as a `kind`, so that the public `Evaluation` costs no copy.
@@ -158,9 +155,9 @@ def evaluate(
     return plan if profit is None else _with_profit(plan, market, profit)
 
 
-def _with_closures(
-    plan: _Kind, market: MarketData, closed: Positions, kept: Positions, new: Positions
-) -> _Kind:
+def _with_closures[Kind: Figures](
+    plan: Kind, market: MarketData, closed: Positions, kept: Positions, new: Positions
+) -> Kind:
     """Adds the closures. The new sites' sources then count from today, with those still open."""
     ids, receivers = market.sites.take(closed), market.sites.take([*kept, *new])
 
@@ -184,12 +181,12 @@ def _with_closures(
         for (name, part), move in zip(plan.segments.items(), moves, strict=False)
     }
     sources, destinations = (np.sum(parts, axis=0) for parts in zip(*moves, strict=True))
-    whole: _Kind = traced(replace(plan, segments=segments), sources, destinations)
+    whole: Kind = traced(replace(plan, segments=segments), sources, destinations)
     return whole
 
 
-def _with_profit(plan: _Kind, market: MarketData, profit: ProfitTerms) -> _Kind:
-    def priced(part: _Kind, surplus: float, costs: Mapping[Hashable, float]) -> _Kind:
+def _with_profit[Kind: Figures](plan: Kind, market: MarketData, profit: ProfitTerms) -> Kind:
+    def priced(part: Kind, surplus: float, costs: Mapping[Hashable, float]) -> Kind:
         contribution = profit.margin * part.captured_demand
         paid = math.fsum(costs.get(site, 0.0) for site in part.site_demand)
         accounts = Accounts(profit.margin, contribution, surplus, paid, costs, profit.given_costs)
@@ -210,9 +207,9 @@ def _with_profit(plan: _Kind, market: MarketData, profit: ProfitTerms) -> _Kind:
     return priced(replace(plan, segments=segments), sum(surpluses), costs)
 
 
-def _demand_figures(
-    market: MarketData, kept: Positions, positions: Positions, kind: type[_Kind]
-) -> _Kind:
+def _demand_figures[Kind: Figures](
+    market: MarketData, kept: Positions, positions: Positions, kind: type[Kind]
+) -> Kind:
     parts = [evaluate_segment(market, at, kept, positions) for at in range(len(market.cores))]
     if market.segment_names is None:
         return _summary(kind, market, market.segments[0].demand, *parts[0], {})
@@ -238,8 +235,8 @@ def _demand_figures(
     )
 
 
-def _summary(
-    kind: type[_Kind],
+def _summary[Kind: Figures](
+    kind: type[Kind],
     market: MarketData,
     demand: Floats,
     objective: float,
@@ -247,8 +244,8 @@ def _summary(
     zones: Floats,
     opened: list[int],
     figures: Iterable[Sequence[float]],
-    segments: Mapping[Hashable, _Kind],
-) -> _Kind:
+    segments: Mapping[Hashable, Kind],
+) -> Kind:
     captured, size, surplus, total_demand = totals
     labels = market.sites.take(opened)
     existing = set(market.existing_ids) if market.existing.size else ()

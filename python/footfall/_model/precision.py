@@ -81,7 +81,7 @@ def with_closer_rivals(market: MarketData) -> MarketData | None:
     other gains, so its bounds hold for `market` too. None where there are no such competitors.
     """
     segments = tuple(map(_with_closer_rivals, market.segments))
-    if all(map(operator.is_, segments, market.segments)):
+    if all(map(operator.is_, segments, market.segments, strict=False)):
         return None
     return market.with_segments(segments)
 

@@ -4,15 +4,13 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from .._base.errors import InputError
 from .constraints import LinearConstraint, linear_rows
 from .profit import Profit
-
-_Record = TypeVar("_Record")
 
 
 def to_json(record: Any) -> dict[str, Any]:
@@ -51,7 +49,9 @@ def _written_rows(rule: LinearConstraint) -> dict[str, Any]:
     }
 
 
-def from_json(document: Mapping[str, Any], kind: type[_Record], parts: Iterable[type]) -> _Record:
+def from_json[Record](
+    document: Mapping[str, Any], kind: type[Record], parts: Iterable[type]
+) -> Record:
     """The question of that `kind`, whose fields may hold a `Profit` and these other `parts`."""
     kinds = {part.__name__: part for part in (Profit, *parts)}
 

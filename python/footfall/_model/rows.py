@@ -3,13 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import numpy as np
 
 from .._base.checks import Floats, Positions
 
-RowKind: TypeAlias = Literal["rule", "closures"]
+type RowKind = Literal["rule", "closures"]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Utility matrices, dense or sparse, in the form that the core reads."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +30,7 @@ class SparseUtility:
     shape: tuple[int, int]
 
 
-Utility: TypeAlias = Floats | SparseUtility
+type Utility = Floats | SparseUtility
 
 
 def as_utility(name: str, value: Any) -> Utility:

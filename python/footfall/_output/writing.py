@@ -7,13 +7,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from .._base.errors import InputError
 from .._model.market import MarketData
 from .formats import json_bytes
 
-Location: TypeAlias = str | os.PathLike[str]
+type Location = str | os.PathLike[str]
 
 # A folder's settings file takes the first of these names that no file of the user's has.
 _SETTINGS_NAMES = ("footfall.toml", "footfall-{kind}.toml")

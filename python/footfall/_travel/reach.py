@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 
@@ -12,9 +11,9 @@ from .decay import Decay
 from .measured import MeasuredTravel
 from .roads import RoadRouter
 
-Area: TypeAlias = list[list[Floats]]
+type Area = list[list[Floats]]
 """Polygons, each an anticlockwise ring and then its holes."""
-Pairs: TypeAlias = tuple[Positions, Positions, Floats]
+type Pairs = tuple[Positions, Positions, Floats]
 """Zones, sites and the trips between them."""
 
 KM_PER_DEGREE = float(np.radians(6371.0088))

@@ -10,7 +10,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from .._base.errors import InputError
 
@@ -24,7 +24,7 @@ _HEADER = (
     "# A rerun into the folder replaces this file, so edit a copy. Paths are relative to it.\n"
 )
 
-_Flags: TypeAlias = dict[str, argparse.Action]
+type _Flags = dict[str, argparse.Action]
 
 
 def add_config_option(parser: argparse.ArgumentParser) -> None:

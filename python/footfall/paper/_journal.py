@@ -45,7 +45,7 @@ class Journal:
                 run = json.loads(line)
                 case = Case(Setting(**run["setting"]), run["method"], run["tolerance"])
                 self.records[case] = Record(**run["result"])
-            except (ValueError, LookupError, TypeError):
+            except ValueError, LookupError, TypeError:
                 # A line that a crash cut short; its run is made again.
                 continue
         if not content.endswith(b"\n"):
@@ -67,7 +67,7 @@ class Journal:
         compared = {key: value for key, value in self._header.items() if key != "footfall"}
         try:
             found = {key: json.loads(line)[key] for key in compared}
-        except (ValueError, LookupError, TypeError):
+        except ValueError, LookupError, TypeError:
             raise InputError(f"{self._path} is not a study's. Choose another folder.") from None
         for key, wanted in compared.items():
             if found[key] != wanted:

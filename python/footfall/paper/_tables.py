@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from ._cases import CURVES, METHODS, RATES, TOLERANCES, Case, Design, Setting, data_set
 from ._grid import NEW_YORK
 from ._journal import Record
 from ._published import PUBLISHED
 
-Records: TypeAlias = Mapping[Case, Record]
-Series: TypeAlias = dict[str, list[float]]
+type Records = Mapping[Case, Record]
+type Series = dict[str, list[float]]
 
 # Objectives this close, relative to the best, count as equal.
 _TIE = 1e-6

@@ -77,4 +77,4 @@ def _outlines(flat: FlatMap, polygons: Polygons) -> tuple[Positions, list[Path]]
     codes[rings.starts[:-1]], codes[rings.starts[1:] - 1] = Path.MOVETO, Path.CLOSEPOLY
     rows, firsts = np.unique(polygons.rows, return_index=True)
     cuts = rings.starts[firsts[1:]]
-    return rows, list(map(Path, np.split(rings.points, cuts), np.split(codes, cuts)))
+    return rows, list(map(Path, np.split(rings.points, cuts), np.split(codes, cuts), strict=False))

@@ -47,7 +47,7 @@ def plot_trade_off(
     others = [name for name in SETTINGS if name in varied[1:]]
     lines: Any = table.groupby(others, sort=False) if others else [((), table)]
     for values, rows in lines:
-        name = ", ".join(map(_setting, others, values))
+        name = ", ".join(map(_setting, others, values, strict=False))
         if x != "expansion":
             rows = rows.sort_values(x)
         (line,) = ax.plot(rows[x], rows[y], "o" if x == "expansion" else "o-", label=name or None)

@@ -62,7 +62,7 @@ class Checkpoint:
             if (kept["format_version"], kept["key"]) != (FORMAT_VERSION, name):
                 return None
             return _read(kept["answer"])
-        except (FileNotFoundError, ValueError, LookupError, TypeError):
+        except FileNotFoundError, ValueError, LookupError, TypeError:
             return None
         except OSError as error:
             raise InputError(

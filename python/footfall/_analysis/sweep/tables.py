@@ -171,4 +171,6 @@ def _cells(row: Mapping[str, Any], settings: list[str], extras: list[str]) -> li
 def _aligned(rows: list[list[str]]) -> list[str]:
     """Columns set to the right, but for the last, which is free text."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)][:-1]
-    return ["  ".join([*map(str.rjust, row, widths), row[-1]]).rstrip() for row in rows]
+    return [
+        "  ".join([*map(str.rjust, row, widths, strict=False), row[-1]]).rstrip() for row in rows
+    ]

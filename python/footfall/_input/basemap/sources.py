@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,8 +18,8 @@ from .tiles import checked_tiles
 if TYPE_CHECKING:
     import pandas as pd
 
-Layer: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
-Layers: TypeAlias = "Layer | Sequence[Layer] | None"
+type Layer = str | os.PathLike[str] | pd.DataFrame
+type Layers = Layer | Sequence[Layer] | None
 
 
 def read_basemap(

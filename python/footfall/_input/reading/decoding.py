@@ -78,7 +78,7 @@ def _decoded(data: bytes, source: str, encoding: str) -> str:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         raise _undecodable(source, error) from None
-    except (LookupError, TypeError):
+    except LookupError, TypeError:
         raise InputError(f"encoding {encoding!r} is unknown. Use one such as cp1251.") from None
 
 

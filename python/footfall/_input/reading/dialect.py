@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from ..._base.errors import InputError
 from .cells import cell_text
 
-RowRules: TypeAlias = tuple[tuple[str, str, tuple[str, ...]], ...]
+type RowRules = tuple[tuple[str, str, tuple[str, ...]], ...]
 """Each has a table, a column and the values to look for."""
 
 _ADDED_TABLES = ("zones", "sites", "competitors", "visits", "sales")

@@ -25,7 +25,7 @@ def reading_as(kind: str, path: object) -> Iterator[None]:
     """Name the file in whatever a library raises over damage to it."""
     try:
         yield
-    except (InputError, InputWarning, MemoryError):
+    except InputError, InputWarning, MemoryError:
         raise
     except Exception as error:
         raise InputError(

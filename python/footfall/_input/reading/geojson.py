@@ -78,7 +78,7 @@ def _read_features(document: dict[str, Any], source: str, schema: Schema) -> Tab
 def _shape(shapes: Any, geometry: dict[str, Any]) -> Any:
     try:
         return shapes.shape(geometry)
-    except (ValueError, TypeError):
+    except ValueError, TypeError:
         # A position may have a height, a measure and more, which Shapely does not always take.
         return shapes.shape(_two_dimensional(geometry))
 

@@ -87,7 +87,7 @@ def coordinate_system(name: object) -> Any:
     pyproj = optional("pyproj", "geo", "coordinates in another system")
     try:
         crs = pyproj.CRS.from_user_input(name)
-    except (pyproj.exceptions.CRSError, TypeError):
+    except pyproj.exceptions.CRSError, TypeError:
         crs = None
     if crs is None or not (crs.is_geographic or crs.is_projected):
         raise InputError(

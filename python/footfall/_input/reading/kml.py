@@ -45,7 +45,7 @@ class Folders:
         root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
         document = SubElement(root, "Document")
         SubElement(document, "name").text = "places"
-        document.extend(map(_with_folder, places, places.values()))
+        document.extend(map(_with_folder, places, places.values(), strict=False))
         return ElementTree.tostring(root, "utf-8"), list(dict.fromkeys(places.values()))
 
 

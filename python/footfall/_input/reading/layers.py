@@ -153,7 +153,7 @@ def _dbf_encoding(path: Path, dialect: Dialect) -> tuple[str | None, bool]:
     if dialect.encoding is not None:
         try:
             return codecs.lookup(dialect.encoding).name, False
-        except (LookupError, TypeError):
+        except LookupError, TypeError:
             raise InputError(
                 f"encoding {dialect.encoding!r} is unknown. Use one such as cp1251."
             ) from None

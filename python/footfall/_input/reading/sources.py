@@ -4,7 +4,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
 
 import pandas as pd
 
@@ -23,8 +22,8 @@ from .table import Table
 from .totals import refuse_totals
 from .workbook import read_workbook
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-Sources: TypeAlias = Source | Sequence[Source]
+type Source = str | os.PathLike[str] | pd.DataFrame
+type Sources = Source | Sequence[Source]
 
 LAYERS = (".gpkg", ".shp", ".gdb", ".kml", ".kmz", ".fgb")
 _WORKBOOKS = (".xlsx", ".xlsm")

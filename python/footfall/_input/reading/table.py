@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,8 +21,8 @@ from .decoding import check_western
 from .dialect import Dialect as Dialect  # Pickles of earlier releases name it here.
 from .schema import Schema
 
-Cells: TypeAlias = NDArray[Any]
-Mask: TypeAlias = NDArray[np.bool_]
+type Cells = NDArray[Any]
+type Mask = NDArray[np.bool_]
 
 # What R, pandas, databases, ArcGIS and Excel write for a missing number.
 _BLANK_WORDS = frozenset(("na", "n/a", "<na>", "#n/a", "null", "<null>", "none", "\\n"))

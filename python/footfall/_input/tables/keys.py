@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -21,7 +20,7 @@ _ARCGIS_JOINER = " - "
 _MOST_TRIED_COLUMNS = 12
 _RANK = ".*rank|order|seq(uence)?|position|nth"
 
-_Pairing: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
+type _Pairing = tuple[tuple[int, ...], tuple[int, ...]]
 """The columns of the zones, and those of the sites."""
 
 

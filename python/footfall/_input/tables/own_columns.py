@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..reading.names import name_key, unit_of
 from ..reading.roles import matching, optional_column
 from ..reading.table import Cells
 
-Stacked: TypeAlias = tuple[Sequence[Table], Positions]
+type Stacked = tuple[Sequence[Table], Positions]
 """Files end to end, and for each row of the market its row among them."""
 
 _NAMES = (

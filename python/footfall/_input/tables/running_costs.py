@@ -22,7 +22,7 @@ def read_running_costs(parts: Sequence[Table], rows: Positions) -> RunningCosts 
     named = [optional_column(part, _ROLE) for part in parts]
     try:
         with recording() as doubts, warnings.catch_warnings(action="ignore"):
-            found = list(map(_read, parts, named))
+            found = list(map(_read, parts, named, strict=False))
     except InputError as error:
         return RunningCosts(np.full(rows.size, np.nan), fault=str(error))
     if all(costs is None for costs in found):

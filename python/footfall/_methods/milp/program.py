@@ -1,7 +1,7 @@
 """A mixed-integer linear program as arrays, and the part of it that states a problem's rules."""
 
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,7 @@ from ..._base.checks import Floats, Positions
 from ..._model.segment import check_smooth
 from ..problem import Problem
 
-Matrix: TypeAlias = "sparse.csr_array[np.float64]"
+type Matrix = sparse.csr_array[np.float64]
 
 UNIT = 1e4
 """What the largest possible gain is scaled to, far above the back ends' absolute tolerances."""

@@ -74,7 +74,7 @@ def map_data(pack: Pack, places: Places, room: WhiteSpace, basemap: Basemap) -> 
             "gains": packed(room.gains),
             "shown": unused.size <= _MANY_CANDIDATES,
         },
-        "rivals": sheet.points(flat.competitors, map(beside, rivals, rival_names)),
+        "rivals": sheet.points(flat.competitors, map(beside, rivals, rival_names, strict=False)),
         "areas": _trade_areas(market, ours, {"after": after, "before": before}),
         "outlines": outline_data(sheet, pack.extras.outlines, site_numbers(after)),
         "spots": spot_data(sheet, spots),

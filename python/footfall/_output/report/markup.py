@@ -45,7 +45,11 @@ def table(
 
     head = tag("thead", tag("tr", *(tag("th", name, scope="col") for name in header)))
     lines = (
-        tag("tr", *map(cell, header, row), **({"class_": "folded"} if at >= shown else {}))
+        tag(
+            "tr",
+            *map(cell, header, row, strict=False),
+            **({"class_": "folded"} if at >= shown else {}),
+        )
         for at, row in enumerate(rows)
     )
     whole = tag("table", head, tag("tbody", *lines), class_=class_ + " wide" * is_wide)
