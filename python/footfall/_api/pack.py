@@ -18,7 +18,11 @@ def pack_of(
     proof: Proof | None = None,
     settings: Mapping[str, Any] | None = None,
     extras: Extras = NO_EXTRAS,
+    *,
+    unit: str | None = None,
+    currency: str | None = None,
 ) -> Pack:
     """`settings` has a command's flags. `extras` is added to what follows from the plan itself."""
     check_plan(market, plan)
-    return Pack(market, plan, proof, settings, extras_of(market, plan, proof) + extras)
+    extras = extras_of(market, plan, proof) + extras + Extras(unit=unit, currency=currency)
+    return Pack(market, plan, proof, settings, extras)

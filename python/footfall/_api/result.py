@@ -131,11 +131,14 @@ class Result(Stored):
         basemap: "Layers" = None,
         tiles: str | None = None,
         credit: str | None = None,
+        unit: str | None = None,
+        currency: str | None = None,
     ) -> None:
         """Write the report, one HTML file that works offline. `market` is the one solved.
 
         `basemap` has layers of streets, water and names. The page loads map tiles only if `tiles`
-        gives a URL template. `credit` is shown for both.
+        gives a URL template. `credit` is shown for both. `unit` is what demand is counted in, such
+        as "visits" or "$", and `currency` that of a profit.
         """
         from .._input.basemap import read_basemap
         from .._output.report import write_report
@@ -143,7 +146,28 @@ class Result(Stored):
 
         data = data_of(market)
         background = read_basemap(data, basemap, tiles, credit)
-        write_report(path, pack_of(data, self.evaluation, proof_of(self)), background)
+        pack = pack_of(data, self.evaluation, proof_of(self), unit=unit, currency=currency)
+        write_report(path, pack, background)
+
+    def write_excel(
+        self,
+        path: str | PathLike[str],
+        market: Market,
+        *,
+        unit: str | None = None,
+        currency: str | None = None,
+    ) -> None:
+        """Write the decision, the tables and the assumptions as one .xlsx workbook.
+
+        The other arguments are those of `write_report`. It needs the `excel` extra.
+        """
+        from .._output.workbook import write_workbook
+        from .pack import pack_of
+
+        pack = pack_of(
+            data_of(market), self.evaluation, proof_of(self), unit=unit, currency=currency
+        )
+        write_workbook(path, pack)
 
     def __str__(self) -> str:
         from .._output.display import as_text

@@ -21,6 +21,7 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object and nothing else")
     add("--out", metavar="DIR", help="write tables and layers per site and zone, and result.json")
     add("--report", metavar="FILE.html", help="write a report with a map, which works offline")
+    add("--excel", metavar="FILE.xlsx", help="write the decision and all tables as a workbook")
     add_unit_options(parser)
     add_map_options(parser)
 
@@ -42,19 +43,22 @@ def deliver(
 ) -> None:
     """Write the files, then print. A closed pipe loses no file, and a full disk no answer."""
     from .._api.pack import pack_of
-    from .._output.extras import NO_EXTRAS, Extras
+    from .._output.extras import NO_EXTRAS
     from .._output.folder import write_folder
     from .._output.report import write_report
     from .._output.totals import summary
+    from .._output.workbook import write_workbook
     from .plan_text import plan_lines
 
-    extras = (extras or NO_EXTRAS) + Extras(unit=args.unit, currency=args.currency)
-    pack = pack_of(market, plan, proof, settings, extras)
+    extras = extras or NO_EXTRAS
+    pack = pack_of(market, plan, proof, settings, extras, unit=args.unit, currency=args.currency)
     try:
         if args.out is not None:
             write_folder(args.out, pack, args.shares, repeating_settings(args))
         if args.report is not None:
             write_report(args.report, pack, args.background)
+        if args.excel is not None:
+            write_workbook(args.excel, pack)
     finally:
         if args.json:
             print(json.dumps(summary(pack), indent=2, allow_nan=False))

@@ -36,6 +36,7 @@ def prepare_output(args: argparse.Namespace, market: "MarketData", tables: list[
     from .._input.basemap import read_basemap
     from .._output.folder import check_targets
     from .._output.words import checked_unit
+    from .._output.workbook import workbook_path
 
     for flag in ("unit", "currency"):
         checked_unit(flag, getattr(args, flag, None))
@@ -50,5 +51,7 @@ def prepare_output(args: argparse.Namespace, market: "MarketData", tables: list[
     check_targets(
         market, args.out, args.report, tables + ["shares.csv"] * (args.shares is not None)
     )
+    if getattr(args, "excel", None) is not None:
+        workbook_path(args.excel, market)
     if args.report is not None:
         args.background = read_basemap(market, args.basemap, args.tiles, args.map_credit)
