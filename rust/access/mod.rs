@@ -16,7 +16,7 @@ mod trips;
 mod tuning;
 
 pub use floors::Floor;
-pub use trips::Trips;
+pub use trips::{Trips, cost_in};
 
 use crate::control::Control;
 use crate::exact::search::LowBound;

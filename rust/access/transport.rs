@@ -36,13 +36,15 @@ impl Assignment {
         let limit = |&site: &usize| capacities.get(site).copied().unwrap_or(f64::INFINITY);
         let mut room: Vec<_> = plan.iter().map(limit).chain([f64::INFINITY]).collect();
         let (mut options, mut parts) = (Vec::new(), vec![Vec::new(); room.len()]);
+        let (mut slots, mut own) = (vec![None; charges.trips.sites()], Vec::new());
+        plan.iter().enumerate().for_each(|(slot, &site)| slots[site] = Some(slot as u32));
         for (row, &zone) in charges.zones.iter().enumerate() {
-            let amount = charges.weight(zone);
-            let costs = plan.iter().map(|&site| charges.trips.cost(zone, site)).enumerate();
-            let own: Vec<_> = (costs.filter(|option| option.1 <= charges.tariff.longest))
-                .map(|(slot, cost)| (slot, charges.tariff.charge(cost)))
-                .chain([(plan.len(), -charges.unserved(zone) / amount)])
-                .collect();
+            let (amount, tariff) = (charges.weight(zone), charges.tariff);
+            own.clear();
+            charges.trips.each_of(zone, (plan, &slots), tariff.longest, |slot, cost| {
+                own.push((slot, tariff.charge(cost)));
+            });
+            own.push((plan.len(), -charges.unserved(zone) / amount));
             let best = |a: &&(usize, f64), b: &&(usize, f64)| {
                 a.1.total_cmp(&b.1).then(room[b.0].total_cmp(&room[a.0]))
             };
@@ -50,7 +52,7 @@ impl Assignment {
                 parts[slot].push(Part { row, amount, charge });
                 room[slot] -= amount;
             }
-            options.push(if capacities.is_empty() { Vec::new() } else { own });
+            options.push(if capacities.is_empty() { Vec::new() } else { own.clone() });
         }
         let work = charges.zones.len() * (10 + 2 * plan.len());
         let mut assignment = Self { parts, prices: vec![0.0; room.len()], work };

@@ -79,14 +79,27 @@ impl<'a> Trips<'a> {
     /// The cost of one trip.
     #[inline]
     pub fn cost(&self, zone: usize, site: usize) -> f64 {
-        match self.costs {
-            Utility::Dense { values, shape } => values[zone * shape.1 + site],
-            Utility::Sparse { starts, columns, values, .. } => {
-                let span = starts[zone] as usize..starts[zone + 1] as usize;
-                let at = columns[span.clone()].binary_search_by_key(&site, |&site| site as usize);
-                at.map_or(f64::INFINITY, |at| values[span.start + at])
-            }
+        cost_in(self.costs, zone, site)
+    }
+
+    /// Visits the position in `plan` and the cost of each of its sites that `zone` reaches at a
+    /// cost of at most the finite `limit`. `slots` has those positions by site.
+    #[inline]
+    pub fn each_of(
+        &self,
+        zone: usize,
+        (plan, slots): (&[usize], &[Option<u32>]),
+        limit: f64,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        if matches!(self.costs, Utility::Sparse { starts, .. } if ((starts[zone + 1] - starts[zone]) as usize) < 8 * plan.len())
+        {
+            return self.each(zone, limit, |site, cost| {
+                slots[site].into_iter().for_each(|slot| visit(slot as usize, cost));
+            });
         }
+        let costs = plan.iter().map(|&site| self.cost(zone, site)).enumerate();
+        costs.filter(|pair| pair.1 <= limit).for_each(|(slot, cost)| visit(slot, cost));
     }
 
     /// The least cost above `level` of any trip of these `zones`.
@@ -105,3 +118,17 @@ impl<'a> Trips<'a> {
         plan.iter().map(|&site| self.cost(zone, site)).fold(f64::INFINITY, f64::min)
     }
 }
+
+/// One entry of `costs`, which is infinite where it is missing.
+#[inline]
+pub fn cost_in(costs: Utility, zone: usize, site: usize) -> f64 {
+        match costs {
+            Utility::Dense { values, shape } => values[zone * shape.1 + site],
+            Utility::Sparse { starts, columns, values, .. } => {
+                let span = starts[zone] as usize..starts[zone + 1] as usize;
+                let at = columns[span.clone()].binary_search_by_key(&site, |&site| site as usize);
+                at.map_or(f64::INFINITY, |at| values[span.start + at])
+            }
+        }
+    }
+

@@ -7,15 +7,14 @@ use pyo3::prelude::*;
 use super::arrays::{
     Floats, NewFloats, NewPositions, Positions, UtilityArrays, new_positions, positions, require,
 };
-use super::market::PyMarket;
 use super::rules::PyRules;
 use super::threads::watched;
-use crate::access::{self, Aim, Floor, Flow, Question, Trips};
+use crate::access::{self, Aim, Floor, Flow, Question, Trips, cost_in};
 use crate::control::Control;
 use crate::model::Utility;
 
-/// Zones, sites and amounts.
-type Flows<'py> = (NewPositions<'py>, NewPositions<'py>, NewFloats<'py>);
+/// Zones, sites, amounts and costs.
+type Flows<'py> = (NewPositions<'py>, NewPositions<'py>, NewFloats<'py>, NewFloats<'py>);
 /// The plan if there is one, its flows, the bound, why the search stopped early, and its nodes.
 type Outcome<'py> = (Option<NewPositions<'py>>, Flows<'py>, f64, Option<&'static str>, u64);
 
@@ -40,19 +39,20 @@ impl Setting<'_> {
     }
 }
 
-fn new_flows<'py>(py: Python<'py>, flows: &[Flow]) -> Flows<'py> {
+fn new_flows<'py>(py: Python<'py>, flows: &[Flow], costs: Utility) -> Flows<'py> {
     let (zones, sites): (Vec<_>, Vec<_>) = flows.iter().map(|flow| (flow.0, flow.1)).unzip();
     let amounts = PyArray1::from_iter(py, flows.iter().map(|flow| flow.2));
-    (new_positions(py, &zones), new_positions(py, &sites), amounts)
+    let costs = PyArray1::from_iter(py, flows.iter().map(|flow| cost_in(costs, flow.0, flow.1)));
+    (new_positions(py, &zones), new_positions(py, &sites), amounts, costs)
 }
 
-/// `rules` come with the market whose sites they are about. `goal` is a name, the reach and the
-/// demand to reach. A floor is its zones, its reach and its demand. `search` is the gap, the seconds
-/// and the threads. The bound and the progress are of an objective that is maximised.
+/// `goal` is a name, the reach and the demand to reach. A floor is its zones, its reach and its
+/// demand. `search` is the gap, the seconds and the threads. The bound and the progress are of an
+/// objective that is maximised.
 #[pyfunction]
 fn solve_access<'py>(
     setting: Setting<'py>,
-    rules: (Bound<'py, PyRules>, Bound<'py, PyMarket>),
+    rules: &PyRules,
     new: Positions<'py>,
     goal: (String, f64, f64),
     floors: Vec<(Positions<'py>, f64, f64)>,
@@ -61,8 +61,8 @@ fn solve_access<'py>(
 ) -> PyResult<Outcome<'py>> {
     let (py, (gap, seconds, threads)) = (new.py(), search);
     let (demand, costs, capacities, sites) = setting.borrowed()?;
-    let rules = rules.0.get().of(&rules.1.get().0)?;
-    require(rules.fixes.len() == sites && rules.costs.is_empty(), "the rules do not fit")?;
+    let rules = rules.over(sites)?;
+    require(rules.costs.is_empty(), "access has no running costs")?;
     let aim = match goal.0.as_str() {
         "mean" => Aim::Mean,
         "worst" => Aim::Worst,
@@ -82,7 +82,7 @@ fn solve_access<'py>(
     let reason = if control.interrupted() { "interrupted" } else { "time_limit" };
     let (plan, stopped) =
         (found.plan.map(|plan| new_positions(py, &plan)), control.cut_short().then_some(reason));
-    Ok((plan, new_flows(py, &found.flows), found.bound, stopped, found.nodes))
+    Ok((plan, new_flows(py, &found.flows, costs), found.bound, stopped, found.nodes))
 }
 
 /// Who goes where with the sites of `plan` open.
@@ -95,7 +95,7 @@ fn access_flows<'py>(
     let (demand, costs, capacities, sites) = setting.borrowed()?;
     let (py, plan) = (plan.py(), positions(&plan, sites)?);
     let flows = py.detach(|| access::flows(&Trips::new(demand, costs), &plan, capacities, within));
-    Ok(new_flows(py, &flows))
+    Ok(new_flows(py, &flows, costs))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
