@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from ._analysis.sales import calibrate_sales
     from ._analysis.sales_calibration import SalesCalibration, StoreFit
     from ._analysis.sweep import Sweep, sweep
+    from ._api.access import Access, solve_access
+    from ._api.access_result import AccessEvaluation, AccessResult
     from ._api.breakpoints import Breakpoints, breakpoints
     from ._api.catchments import Catchments
     from ._api.evaluation import Evaluation
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from ._api.solve import solve
     from ._base.errors import InfeasibleError, InputError, InputWarning
     from ._methods.run import Progress
+    from ._model.access_question import DistrictFloor
     from ._model.constraints import Budget, GroupLimits, LinearConstraint, MinSpacing, OnePer
     from ._model.expansion import Exponential, Fixed, Logistic, Ratio
     from ._model.figures import Accounts, Closure, SiteDemand
@@ -34,12 +37,16 @@ if TYPE_CHECKING:
     from ._model.runners_up import Replacement
 
 __all__ = [
+    "Access",
+    "AccessEvaluation",
+    "AccessResult",
     "Accounts",
     "Breakpoints",
     "Budget",
     "Calibration",
     "Catchments",
     "Closure",
+    "DistrictFloor",
     "Evaluation",
     "Exponential",
     "Fixed",
@@ -71,6 +78,7 @@ __all__ = [
     "calibrate_sales",
     "fewest_sites",
     "solve",
+    "solve_access",
     "sweep",
 ]
 
@@ -81,6 +89,8 @@ _MODULES = {
     "._analysis.sales": ("calibrate_sales",),
     "._analysis.sales_calibration": ("SalesCalibration", "StoreFit"),
     "._analysis.sweep": ("Sweep", "sweep"),
+    "._api.access": ("Access", "solve_access"),
+    "._api.access_result": ("AccessEvaluation", "AccessResult"),
     "._api.breakpoints": ("Breakpoints", "breakpoints"),
     "._api.catchments": ("Catchments",),
     "._api.evaluation": ("Evaluation",),
@@ -90,6 +100,7 @@ _MODULES = {
     "._api.solve": ("solve",),
     "._base.errors": ("InfeasibleError", "InputError", "InputWarning"),
     "._methods.run": ("Progress",),
+    "._model.access_question": ("DistrictFloor",),
     "._model.constraints": ("Budget", "GroupLimits", "LinearConstraint", "MinSpacing", "OnePer"),
     "._model.expansion": ("Exponential", "Fixed", "Logistic", "Ratio"),
     "._model.figures": ("Accounts", "Closure", "SiteDemand"),

@@ -231,16 +231,18 @@ def road_labels(
 ) -> list[tuple[str, float, float, float | None]]: ...
 def access_flows(
     setting: tuple[_Floats, _Utility, _Floats], plan: _Positions, within: float | None
-) -> tuple[_Positions, _Positions, _Floats]: ...
+) -> tuple[_Positions, _Positions, _Floats, _Floats]: ...
 def solve_access(
     setting: tuple[_Floats, _Utility, _Floats],
-    rules: tuple[Rules, Market],
+    rules: Rules,
     new: _Positions,
     goal: tuple[str, float, float],
     floors: Sequence[tuple[_Positions, float, float]],
     search: tuple[float, float, int],
     report: Callable[[float | None, float | None, int], bool],
-) -> tuple[_Positions | None, tuple[_Positions, _Positions, _Floats], float, str | None, int]: ...
+) -> tuple[
+    _Positions | None, tuple[_Positions, _Positions, _Floats, _Floats], float, str | None, int
+]: ...
 def spacing_rows(
     points: _Floats,
     is_new: NDArray[np.bool_],
