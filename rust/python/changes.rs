@@ -28,6 +28,23 @@ fn flows<'py>(
     Ok((PyArray1::from_vec(py, sources), PyArray1::from_vec(py, destinations)))
 }
 
+/// See [`crate::model::Market::customers`].
+#[pyfunction]
+fn customers<'py>(
+    market: &Bound<'py, PyMarket>,
+    closed: Positions<'_>,
+    kept: Positions<'_>,
+    new: Positions<'_>,
+    followed: Positions<'_>,
+) -> PyResult<(NewFloats<'py>, NewFloats<'py>, NewFloats<'py>)> {
+    let (py, market) = (market.py(), &market.get().0);
+    let [closed, kept, new] = [closed, kept, new].map(|sites| positions(&sites, market.sites()));
+    let (closed, kept, new) = (closed?, kept?, new?);
+    let followed = positions(&followed, closed.len() + kept.len() + new.len())?;
+    let found = passes(py, market.cells(), || market.customers([&closed, &kept, &new], &followed))?;
+    Ok(found.map(|rows| PyArray1::from_vec(py, rows)).into())
+}
+
 /// The best partner and the change in the objective, for each of `leaving` and of `entering`;
 /// None if the work was stopped. Then whether the user asked to stop.
 #[pyfunction]
@@ -53,6 +70,7 @@ fn replacements(
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(customers, module)?)?;
     module.add_function(wrap_pyfunction!(flows, module)?)?;
     module.add_function(wrap_pyfunction!(replacements, module)?)
 }

@@ -21,6 +21,7 @@ def test_it_opens_with_the_decision(show, town, town_result):
         "New sites",
         "Our existing sites",
         "Assumptions",
+        "A brief for each site",
     ]
 
 

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .._input.basemap import Layers
+    from .._model.new_rivals import NewRivals
+    from .._output.report import NotebookMap
     from .catchments import Catchments
 
 
@@ -43,6 +45,13 @@ class Evaluation(Figures, Stored):
         from .._output.frames import closure_table
 
         return closure_table(self)
+
+    def flow_table(self, market: BaseMarket) -> "pd.DataFrame":
+        """Whose customers each new site gets, and where each closed site's own customers go."""
+        from .._output.briefs import flow_table
+        from .pack import pack_of
+
+        return flow_table(pack_of(data_of(market), self))
 
     def share_table(self, market: BaseMarket, *, least: float = 0.0) -> "pd.DataFrame":
         """Each open site's share of each zone, today and with the plan, from `least` on."""
@@ -100,12 +109,14 @@ class Evaluation(Figures, Stored):
         credit: str | None = None,
         unit: str | None = None,
         currency: str | None = None,
+        briefs: bool = True,
     ) -> None:
         """Write the report, one HTML file that works offline. `market` is the one evaluated.
 
         `basemap` has layers of streets, water and names. The page loads map tiles only if `tiles`
         gives a URL template. `credit` is shown for both. `unit` is what demand is counted in, such
-        as "visits" or "$", and `currency` that of a profit.
+        as "visits" or "$", and `currency` that of a profit. `briefs` adds a page for each site
+        that opens or closes.
         """
         from .._input.basemap import read_basemap
         from .._output.report import write_report
@@ -114,7 +125,7 @@ class Evaluation(Figures, Stored):
         data = data_of(market)
         background = read_basemap(data, basemap, tiles, credit)
         pack = pack_of(data, self, unit=unit, currency=currency)
-        write_report(path, pack, background)
+        write_report(path, pack, background, briefs=briefs)
 
     def write_excel(
         self,
@@ -134,6 +145,24 @@ class Evaluation(Figures, Stored):
         pack = pack_of(data_of(market), self, unit=unit, currency=currency)
         write_workbook(path, pack)
 
+    def show_map(
+        self,
+        market: BaseMarket,
+        *,
+        basemap: "Layers" = None,
+        tiles: str | None = None,
+        credit: str | None = None,
+        unit: str | None = None,
+    ) -> "NotebookMap":
+        """The report's map, which a notebook shows. The arguments are those of `write_report`."""
+        from .._input.basemap import read_basemap
+        from .._output.report import notebook_map
+        from .pack import pack_of
+
+        data = data_of(market)
+        background = read_basemap(data, basemap, tiles, credit)
+        return notebook_map(pack_of(data, self, unit=unit), background)
+
     def __str__(self) -> str:
         from .._output.display import as_text
 
@@ -146,15 +175,23 @@ class Evaluation(Figures, Stored):
 
 
 def evaluate_plan(
-    market: MarketData, sites: Iterable[Hashable], closed: Iterable[Hashable], profit: Profit | None
+    market: MarketData,
+    sites: Iterable[Hashable],
+    closed: Iterable[Hashable],
+    profit: Profit | None,
+    new_rivals: "NewRivals | None" = None,
 ) -> Evaluation:
     """Check the arguments of `Market.evaluate`, and evaluate."""
     opened = market.sites.positions("sites", sites)
     shut = existing_positions("closed", closed, market.site_table)
     if shut.size and (both := np.intersect1d(opened, shut)).size:
         raise InputError(f"The plan both opens and closes {market.sites.name(both[0])}. Drop one.")
-    if profit is None:
-        return evaluate(market, opened, Evaluation, shut)
-    may_open = np.union1d(opened, market.existing)
-    terms = profit_terms(checked_copy(profit, market.site_table), market, may_open)
-    return evaluate(market, opened, Evaluation, shut, terms)
+    terms = None
+    if profit is not None:
+        may_open = np.union1d(opened, market.existing)
+        terms = profit_terms(checked_copy(profit, market.site_table), market, may_open)
+    if new_rivals is None:
+        return evaluate(market, opened, Evaluation, shut, terms)
+    from .._model.with_rivals import evaluate_with_rivals
+
+    return evaluate_with_rivals(market, new_rivals, opened, Evaluation, shut, terms)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from .._input.basemap import Layers
+    from .._output.report import NotebookMap
     from .catchments import Catchments
 
 
@@ -88,6 +89,10 @@ class Result(Stored):
 
         return replacement_table(self.evaluation, self.replacements)
 
+    def flow_table(self, market: Market) -> "pd.DataFrame":
+        """Whose customers each new site gets, and where each closed site's own customers go."""
+        return self.evaluation.flow_table(market)
+
     def share_table(self, market: Market, *, least: float = 0.0) -> "pd.DataFrame":
         """Each open site's share of each zone, today and with the plan, from `least` on."""
         return self.evaluation.share_table(market, least=least)
@@ -133,12 +138,14 @@ class Result(Stored):
         credit: str | None = None,
         unit: str | None = None,
         currency: str | None = None,
+        briefs: bool = True,
     ) -> None:
         """Write the report, one HTML file that works offline. `market` is the one solved.
 
         `basemap` has layers of streets, water and names. The page loads map tiles only if `tiles`
         gives a URL template. `credit` is shown for both. `unit` is what demand is counted in, such
-        as "visits" or "$", and `currency` that of a profit.
+        as "visits" or "$", and `currency` that of a profit. `briefs` adds a page for each site
+        that opens or closes.
         """
         from .._input.basemap import read_basemap
         from .._output.report import write_report
@@ -147,7 +154,7 @@ class Result(Stored):
         data = data_of(market)
         background = read_basemap(data, basemap, tiles, credit)
         pack = pack_of(data, self.evaluation, proof_of(self), unit=unit, currency=currency)
-        write_report(path, pack, background)
+        write_report(path, pack, background, briefs=briefs)
 
     def write_excel(
         self,
@@ -168,6 +175,24 @@ class Result(Stored):
             data_of(market), self.evaluation, proof_of(self), unit=unit, currency=currency
         )
         write_workbook(path, pack)
+
+    def show_map(
+        self,
+        market: Market,
+        *,
+        basemap: "Layers" = None,
+        tiles: str | None = None,
+        credit: str | None = None,
+        unit: str | None = None,
+    ) -> "NotebookMap":
+        """The report's map, which a notebook shows. The arguments are those of `write_report`."""
+        from .._input.basemap import read_basemap
+        from .._output.report import notebook_map
+        from .pack import pack_of
+
+        data = data_of(market)
+        background = read_basemap(data, basemap, tiles, credit)
+        return notebook_map(pack_of(data, self.evaluation, proof_of(self), unit=unit), background)
 
     def __str__(self) -> str:
         from .._output.display import as_text

@@ -38,7 +38,10 @@ def check_targets(
 
 def choice_tables(*, closures: bool = False, alternatives: bool = False) -> list[str]:
     """The further files that such a question may fill."""
-    return ["closures.csv"] * closures + ["alternatives.csv", "replacements.csv"] * alternatives
+    return [
+        *["closures.csv", "site_flows.csv"] * closures,
+        *["alternatives.csv", "replacements.csv"] * alternatives,
+    ]
 
 
 def least_share(shares: bool | float) -> float | None:
@@ -58,12 +61,15 @@ def write_folder(
 
     With a `least_share`, each site's share of each zone is written too.
     """
+    from .briefs import flow_table
     from .map_tables import share_table
     from .plan_tables import plan_layers, plan_tables
 
     market, places = pack.market, pack.market.places
     layers = plan_layers(pack)
     tables = plan_tables(pack, layers)
+    if pack.plan.closed:
+        tables["site_flows"] = flow_table(pack)
     if least_share is not None:
         tables["shares"] = share_table(market, pack.plan, least_share)
     files = {f"{name}.csv": csv_bytes(table) for name, table in tables.items()}

@@ -5,17 +5,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from .._base.checks import Floats, Positions
+from .._base.checks import Floats
 from .._model.figures import Figures, today
 from .._model.market import MarketData
 from .._model.proof import Proof
 from .._model.runners_up import Replacement
 from .certainty import certainty
+from .customers import traced
 from .extras import NO_EXTRAS, Extras
 from .words import Words
 
 if TYPE_CHECKING:
     from .._model.columns import Columns
+
+type People = tuple[str, Floats]
+"""What a column of the zones counts, and its values."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +29,13 @@ class Lookups:
     zone_columns: "Columns | None" = None
     rival_ids: tuple[Hashable, ...] = ()
     rival_names: tuple[str | None, ...] | None = None
-    rival_utility: Callable[[int, Positions], Floats] | None = None
-    """From a segment's number and some zones: those zones × today's competitors."""
-    replacements: Callable[[], tuple[Replacement, ...]] = tuple
-    """Of each choice, where the proof has none. It gives none where they cannot be found."""
+    by_competitor: Callable[[int, Floats], Floats | None] = lambda *_: None
+    """Divides rows of a segment's demand by zone among today's competitors, if it can."""
+    trips: Callable[[int], Floats | None] = lambda _: None
+    """From each zone to the site at a position."""
+    people: Callable[[], People | None] = lambda: None
+    replacements: Callable[[], tuple[tuple[Replacement, ...], bool]] = lambda: ((), True)
+    """Of each choice, where the proof has none; and whether they heed the whole question."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +55,21 @@ class Pack:
     def before(self) -> Figures:
         """Today's figures."""
         return today(self.market, self.plan)
+
+    @cached_property
+    def traced(self) -> Figures:
+        """The plan as people are shown it: with its sites' own customers, and not net flows."""
+        return traced(self.market, self.plan, self.before)
+
+    @cached_property
+    def site_cells(self) -> dict[str, Mapping[Hashable, str]]:
+        """Text by heading and site: the extras' cells, after what new rivals cost."""
+        rivals, cells = self.plan.new_rivals, dict(self.extras.site_cells)
+        if rivals is None or rivals.losses is None:
+            return cells
+        least = 1e-9 * self.plan.captured_demand
+        lost = {s: self.words.cell(v * (abs(v) > least)) for s, v in rivals.losses.items()}
+        return {"lost to new rivals": lost, **cells}
 
     @cached_property
     def words(self) -> Words:

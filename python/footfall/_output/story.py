@@ -6,6 +6,8 @@ from collections.abc import Hashable, Sequence
 from .._base.wording import counted, percent
 from .choices import changes
 from .pack import Pack
+from .rival_opening import rival_sentence
+from .words import in_a_list
 
 
 def headline(pack: Pack) -> str:
@@ -24,7 +26,8 @@ def headline(pack: Pack) -> str:
 
 def lead(pack: Pack) -> str:
     """What the plan brings, and where that comes from."""
-    return _profit(pack) + _effect(pack) + _lost(pack)
+    rivals = rival_sentence(pack.plan, pack.words)
+    return f"{_profit(pack)}{_effect(pack)}{_lost(pack)} {rivals}".rstrip()
 
 
 def headline_figures(pack: Pack) -> list[tuple[str, str, str]]:
@@ -69,8 +72,8 @@ def _profit(pack: Pack) -> str:
 
 
 def _lost(pack: Pack) -> str:
-    """Where the closed sites' demand goes."""
-    plan, words = pack.plan, pack.words
+    """Where the closed sites' own customers go."""
+    plan, words = pack.traced, pack.words
     whole = sum(closure.captured for closure in plan.closures)
     places = {
         "moves to our other sites": sum(sum(c.to_own_sites.values()) for c in plan.closures),
@@ -78,16 +81,13 @@ def _lost(pack: Pack) -> str:
         "leaves the market": sum(closure.out_of_market for closure in plan.closures),
     }
     parts = [
-        f"{words.demand(value)} {verb}" for verb, value in places.items() if value > 1e-9 * whole
+        f"{words.cell(value)} {verb}" for verb, value in places.items() if value > 1e-9 * whole
     ]
-    if not parts:
-        return ""
-    listed = f"{', '.join(parts[:-1])} and {parts[-1]}" if parts[1:] else parts[0]
-    return f" Of what the closed sites capture today, {listed}."
+    return f" Of what the closed sites capture today, {in_a_list(parts)}." if parts else ""
 
 
 def _effect(pack: Pack) -> str:
-    after, before, words = pack.plan, pack.before, pack.words
+    after, before, words = pack.traced, pack.before, pack.words
     market = f"{percent(after.market_share)} of the market"
     captured = words.demand(after.captured_demand)
     if _is_today(pack):
@@ -106,14 +106,12 @@ def _effect(pack: Pack) -> str:
         "moves from our existing sites": sum(site.from_own_sites for site in new),
     }
     least = 1e-9 * after.captured_demand
-    parts = [
-        f"{words.demand(value)} {verb}" for verb, value in sources.items() if abs(value) > least
-    ]
+    parts = [f"{words.cell(value)} {verb}" for verb, value in sources.items() if abs(value) > least]
     if len(parts) > 1:
-        text += f" Of what the plan's sites capture, {', '.join(parts[:-1])} and {parts[-1]}."
+        text += f" Of what the plan's sites capture, {in_a_list(parts)}."
     # Existing sites share in a market that grows, which no new site's figures show.
     brought = sum(site.captured - site.from_own_sites for site in new)
     regained = after.captured_demand - before.captured_demand - brought
-    if regained > 1e-6 * after.captured_demand and not after.closed:
+    if regained > 1e-6 * after.captured_demand and not (after.closed or after.new_rivals):
         text += f" Our existing sites win back {words.demand(regained)} as the market grows."
     return text

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from .._base.errors import InputError
-from .._model.figures import Figures, evaluate
+from .._model.figures import Closure, Figures, evaluate
 from .._model.market import MarketData
 from .choices import alternative_rows, replacement_rows
 from .formats import plain
@@ -23,6 +23,8 @@ def summary(pack: Pack) -> dict[str, Any]:
     document |= _figures(plan, before)
     for entry in document["site_demand"]:
         entry |= {name: own.get(entry["id"]) for name, own in pack.extras.site_columns.items()}
+    for entry, own in zip(document["closures"], pack.traced.closures, strict=True):
+        entry["own_customers"] = _destinations(own)
     document["existing"] = market.existing_ids
     document["closed"] = plan.closed
     if proof is not None:
@@ -34,6 +36,8 @@ def summary(pack: Pack) -> dict[str, Any]:
         {"name": name, **_figures(part, before.segments[name])}
         for name, part in plan.segments.items()
     ]
+    units = {"unit": pack.words.unit, "currency": pack.words.currency}
+    document |= {name: unit for name, unit in units.items() if unit is not None}
     return dict(plain({**document, **pack.extras.document}))
 
 
@@ -73,12 +77,22 @@ def _figures(after: Figures, before: Figures) -> dict[str, Any]:
             entry["running_cost"] = after.accounts.site_costs[site]
     closures = [
         {
-            **vars(closure),
-            "to_own_sites": [{"id": s, "demand": d} for s, d in closure.to_own_sites.items()],
+            "site": closure.site,
+            **({"name": after.site_names.get(closure.site)} if after.site_names else {}),
+            "captured": closure.captured,
+            **_destinations(closure),
         }
         for closure in after.closures
     ]
     return {**_totals(after), "site_demand": sites, "closures": closures, "before": _totals(before)}
+
+
+def _destinations(closure: Closure) -> dict[str, Any]:
+    return {
+        "to_competitors": closure.to_competitors,
+        "out_of_market": closure.out_of_market,
+        "to_own_sites": [{"id": s, "demand": d} for s, d in closure.to_own_sites.items()],
+    }
 
 
 def captured_before(site: Any, before: Figures) -> float:

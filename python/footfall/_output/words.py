@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .._base.errors import InputError
@@ -78,6 +78,11 @@ def beside(identifier: Hashable, name: str | None) -> str:
     """A name with its id, where it has a name."""
     text = label(identifier)
     return f"{name} ({text})" if name and name != text else text
+
+
+def in_a_list(parts: Sequence[str]) -> str:
+    """Such as `a, b and c`."""
+    return f"{', '.join(parts[:-1])} and {parts[-1]}" if parts[1:] else "".join(parts)
 
 
 def capitalised(text: str) -> str:

@@ -21,6 +21,7 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object and nothing else")
     add("--out", metavar="DIR", help="write tables and layers per site and zone, and result.json")
     add("--report", metavar="FILE.html", help="write a report with a map, which works offline")
+    add("--no-briefs", action="store_true", help="leave each site's own page out of the report")
     add("--excel", metavar="FILE.xlsx", help="write the decision and all tables as a workbook")
     add_unit_options(parser)
     add_map_options(parser)
@@ -56,7 +57,7 @@ def deliver(
         if args.out is not None:
             write_folder(args.out, pack, args.shares, repeating_settings(args))
         if args.report is not None:
-            write_report(args.report, pack, args.background)
+            write_report(args.report, pack, args.background, briefs=not args.no_briefs)
         if args.excel is not None:
             write_workbook(args.excel, pack)
     finally:

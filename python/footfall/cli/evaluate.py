@@ -1,11 +1,17 @@
 """`footfall evaluate`: score a given plan."""
 
 import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .answer import add_output_options, deliver
-from .map_options import prepare_output
-from .market_options import ID_LIST, add_market_options, market_from_args
+from .map_options import check_outputs, prepare_output
+from .market_options import FILES, ID_LIST, add_market_options, market_from_args, read_market
 from .plan_options import add_profit_options, profit_from_args, site_ids
+
+if TYPE_CHECKING:
+    from .._model.market import MarketData
+    from .._model.new_rivals import NewRivals
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -19,6 +25,11 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add = parser.add_argument_group("question").add_argument
     add("--open", **ID_LIST, help="the new sites; those with the status required open too")
     add("--close", **ID_LIST, help="the existing sites that close")
+    add(
+        "--rival-opens",
+        **FILES,
+        help="competitors that are there after, and not before, in the form of --competitors",
+    )
     add_profit_options(parser)
     add_market_options(parser)
     add_output_options(parser)
@@ -35,8 +46,22 @@ def run(args: argparse.Namespace) -> int:
     required = market.sites.take(market.site_table.required)
     sites = {*site_ids("--open", args.open, market), *required}
     closed = site_ids("--close", args.close, market)
-    plan = evaluate_plan(market, sites, closed, profit_from_args(args))
+    plan = evaluate_plan(market, sites, closed, profit_from_args(args), _new_rivals(args, market))
     given = {name: getattr(args, name) for name in ("close", "margin", "running_cost")}
     settings = {name: value for name, value in given.items() if value not in (None, [])}
+    if args.rival_opens:
+        settings["rival_opens"] = [Path(name).name for name in args.rival_opens]
     deliver(args, market, plan, None, {"open": args.open, **settings})
     return 0
+
+
+def _new_rivals(args: argparse.Namespace, market: "MarketData") -> "NewRivals | None":
+    """They are read as more competitors, so that every flag for those holds for them too."""
+    if not args.rival_opens:
+        return None
+    from .._api.rival_opens import new_rivals_of
+
+    competitors = [*(args.competitors or ()), *args.rival_opens]
+    later = read_market(argparse.Namespace(**{**vars(args), "competitors": competitors}))
+    check_outputs(args, later)
+    return new_rivals_of(market, later)

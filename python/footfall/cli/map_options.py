@@ -1,6 +1,7 @@
 """The flags for the report's map and for the table of shares."""
 
 import argparse
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .._base.errors import InputError
@@ -34,9 +35,7 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
 def prepare_output(args: argparse.Namespace, market: "MarketData", tables: list[str]) -> None:
     """Refuse now what could not be written after the solve, and read `args.background`."""
     from .._input.basemap import read_basemap
-    from .._output.folder import check_targets
     from .._output.words import checked_unit
-    from .._output.workbook import workbook_path
 
     for flag in ("unit", "currency"):
         checked_unit(flag, getattr(args, flag, None))
@@ -48,10 +47,20 @@ def prepare_output(args: argparse.Namespace, market: "MarketData", tables: list[
             raise InputError("--shares adds shares.csv to the output folder. Add --out DIR.")
         if not 0 <= args.shares <= 1:
             raise InputError(f"--shares must be a share from 0 to 1, not {args.shares:g}.")
-    check_targets(
-        market, args.out, args.report, tables + ["shares.csv"] * (args.shares is not None)
-    )
-    if getattr(args, "excel", None) is not None:
-        workbook_path(args.excel, market)
+    if getattr(args, "no_briefs", False) and args.report is None:
+        raise InputError("--no-briefs is for the report. Add --report FILE.")
+    check_outputs(args, market, tables + ["shares.csv"] * (args.shares is not None))
     if args.report is not None:
         args.background = read_basemap(market, args.basemap, args.tiles, args.map_credit)
+
+
+def check_outputs(
+    args: argparse.Namespace, market: "MarketData", tables: Iterable[str] = ()
+) -> None:
+    """Refuse files that cannot be written, or that `market` was read from."""
+    from .._output.folder import check_targets
+    from .._output.workbook import workbook_path
+
+    check_targets(market, args.out, args.report, tables)
+    if getattr(args, "excel", None) is not None:
+        workbook_path(args.excel, market)

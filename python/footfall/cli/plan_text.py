@@ -16,6 +16,7 @@ from .._output.choices import (
 from .._output.extras import Section
 from .._output.folding import MOST_SHOWN, shown_rows
 from .._output.pack import Pack
+from .._output.rival_opening import rival_sentence
 from .._output.story import folded_sites
 from .console import aligned, printable
 
@@ -24,7 +25,12 @@ def plan_lines(pack: Pack) -> Iterator[str]:
     """Every decision, what changes most, the totals, and how far to trust them."""
     plan, proof, extras = pack.plan, pack.proof, pack.extras
     reason = (proof and proof.why_no_site) or ""
-    yield from _new_sites(pack) if plan.sites else [f"No new site. {reason}".rstrip()]
+    if rivals := rival_sentence(plan, pack.words):
+        yield from (printable(rivals), *[""] * bool(plan.sites))
+    if plan.sites:
+        yield from _new_sites(pack)
+    elif proof or not rivals:
+        yield f"No new site. {reason}".rstrip()
     if pack.before.site_demand:
         yield from ("", *_existing_sites(pack))
     if plan.closures:
@@ -57,7 +63,7 @@ def section_lines(section: Section) -> Iterator[str]:
 
 
 def _new_sites(pack: Pack) -> list[str]:
-    plan, words, parts = pack.plan, pack.words, {"captured": "captured"}
+    plan, words, parts = pack.traced, pack.words, {"captured": "captured"}
     if pack.before.site_demand:
         parts |= {
             "from_competitors": "from competitors",
@@ -95,7 +101,7 @@ def _site_lines(
     pack: Pack, sites: Sequence[Hashable], header: list[str], rows: list[list[str]]
 ) -> list[str]:
     """The table with the running costs and the extras' cells."""
-    columns = dict(pack.extras.site_cells)
+    columns = dict(pack.site_cells)
     if (accounts := pack.plan.accounts) is not None:
         costs = {site: pack.words.cost(accounts.site_costs[site]) for site in sites}
         columns = {"running cost": costs, **columns}
@@ -112,7 +118,7 @@ def _closures(pack: Pack) -> list[str]:
     header = ["closed site", "captured", "to own sites", "to competitors", "out of market"]
     rows = [
         [words.site(one.site), *closure_cells(one, words), receivers(one, words)]
-        for one in pack.plan.closures
+        for one in pack.traced.closures
     ]
     return _with_remarks([[*header, "own sites that gain"], *rows])
 

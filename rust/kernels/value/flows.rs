@@ -10,7 +10,7 @@ use crate::model::{Domain, Market, Tile, TileJob};
 use crate::simd::Lanes;
 
 /// The columns before those of the open sites in a closed site's row.
-const LEADING: usize = 2;
+pub(super) const LEADING: usize = 2;
 
 impl Market {
     /// The movements from `closed` and `kept` being open to `kept` and `new` being open.
@@ -64,7 +64,13 @@ struct Movement<'a> {
 
 /// Divides the share `ours` among `slots`, for the zones from `lane` on.
 #[inline(always)]
-fn divide<L: Lanes, D: Domain>(tile: &Tile, slots: &[usize], lane: usize, ours: L, into: &mut [L]) {
+pub(super) fn divide<L: Lanes, D: Domain>(
+    tile: &Tile,
+    slots: &[usize],
+    lane: usize,
+    ours: L,
+    into: &mut [L],
+) {
     let (mut top, mut sum) = (ours.splat(D::TINY), ours.splat(0.0));
     for &slot in slots {
         top = top.max(ours.load(tile.column(slot), lane));

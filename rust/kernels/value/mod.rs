@@ -1,5 +1,6 @@
 //! What zones are worth under a plan.
 
+mod customers;
 mod evaluate;
 mod flows;
 mod integer_curve;

@@ -12,7 +12,7 @@ _SCRIPTS = (*DRAWING_SCRIPTS, "scene.js", "map.js", "start.js")
 
 def page_bytes(title: str, *sections: str, mapped: bool = False, tiles: str | None = None) -> bytes:
     """A page of `sections`. It is `mapped` if one of them is a map, which may load `tiles`."""
-    styles, scripts = [asset("report.css")], {}
+    styles, scripts = [asset("report.css"), asset("briefs.css")], {}
     if mapped:
         styles += [leaflet("leaflet.css"), asset("map.css")]
         ours = Html("\n".join(map(asset, _SCRIPTS)))

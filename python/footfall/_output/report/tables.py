@@ -1,6 +1,6 @@
 """The report's tables of sites, segments and alternatives."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 
 from ..._base.wording import label, percent
 from ..._model.figures import Figures, ranked_sites
@@ -25,10 +25,17 @@ _SOURCES = {
 }
 
 
-def decision_tables(pack: Pack) -> Html:
-    """Every site that opens or closes. None of these rows is folded away."""
+def decision_tables(pack: Pack, briefs: Mapping[Hashable, str] | None = None) -> Html:
+    """Every site that opens or closes, with a link to its brief. No row is folded away."""
+    button = site_button(pack)
+
+    def name(site: Hashable) -> Html:
+        link = tag("a", "brief", href=f"#{briefs[site]}", class_="to-brief") if briefs else ""
+        return join(button(site), link)
+
     return join(
-        _new_sites(pack) if pack.plan.sites else "", _closures(pack) if pack.plan.closed else ""
+        _new_sites(pack, name) if pack.plan.sites else "",
+        _closures(pack, name) if pack.plan.closed else "",
     )
 
 
@@ -53,8 +60,8 @@ def site_button(pack: Pack) -> Callable[[Hashable], Html]:
     return name
 
 
-def _new_sites(pack: Pack) -> Html:
-    plan, words, name = pack.plan, pack.words, site_button(pack)
+def _new_sites(pack: Pack, name: Callable[[Hashable], Html]) -> Html:
+    plan, words = pack.traced, pack.words
     sites, least = ranked_sites(plan), 1e-9 * plan.captured_demand
     demands = [plan.site_demand[site] for site in sites]
     shown = [key for key in _SOURCES if any(abs(getattr(d, key)) > least for d in demands)]
@@ -74,14 +81,14 @@ def _new_sites(pack: Pack) -> Html:
     return tag("section", tag("h2", "New sites"), table(header, rows, class_="numbers totalled"))
 
 
-def _closures(pack: Pack) -> Html:
-    name, words = site_button(pack), pack.words
+def _closures(pack: Pack, name: Callable[[Hashable], Html]) -> Html:
+    words = pack.words
     rows = [
         [
             join(name(one.site), Html("<br>"), tag("small", receivers(one, words))),
             *closure_cells(one, words),
         ]
-        for one in pack.plan.closures
+        for one in pack.traced.closures
     ]
     header = [
         "Site, and ours that gain",
@@ -166,7 +173,7 @@ def _add_columns(
     if (accounts := pack.plan.accounts) is not None:
         costs = [accounts.site_costs[site] for site in sites]
         columns["Running cost"] = list(map(pack.words.cost, [*costs, sum(costs)]))
-    for heading, cells in pack.extras.site_cells.items():
+    for heading, cells in pack.site_cells.items():
         if any(site in cells for site in sites):
             columns[capitalised(heading)] = [*(cells.get(site, "") for site in sites), ""]
     header += columns

@@ -1,10 +1,12 @@
 """The workbook of a plan."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..._model.figures import ranked_sites
 from ..assumptions import assumption_sentences, setting_rows
+from ..briefs import flow_table
 from ..pack import Pack
 from ..provenance import provenance
 from ..story import headline, lead
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
 type _Row = list[str | Figure | None]
 
 # These come first, in this order, and the long ones last.
-_FIRST = ("sites", "customers", "closures", "alternatives", "replacements")
+_FIRST = ("sites", "site_flows", "alternatives", "replacements")
 _LAST = ("white_space", "zones", "zones_by_segment")
 _SITE_AMOUNTS = (
     *("captured", "captured_before", "captured_low", "captured_high", "lost_to_new_rivals"),
@@ -29,8 +31,7 @@ _ZONE_AMOUNTS = ("demand", "market_size", "captured", "captured_before")
 _AMOUNTS = {
     "sites": _SITE_AMOUNTS,
     "zones": _ZONE_AMOUNTS,
-    "customers": ("demand",),
-    "closures": ("demand",),
+    "site_flows": ("demand",),
     "alternatives": ("captured_demand",),
 }
 _OBJECTIVES = {
@@ -38,7 +39,11 @@ _OBJECTIVES = {
     "alternatives": ("objective", "bound", "loss"),
     "replacements": ("loss",),
 }
-_SHARES = {"zones": ("share", "share_before", "leading_share"), "customers": ("part",)}
+_OTHER_FORMATS = {
+    "zones": dict.fromkeys(("share", "share_before", "leading_share"), PERCENT),
+    "site_flows": {"distance": "#,##0.0", "part": PERCENT},
+    "alternatives": {"gap": "0.0000%"},
+}
 
 
 def write_workbook(path: Location, pack: Pack) -> None:
@@ -53,7 +58,11 @@ def workbook_bytes(pack: Pack) -> bytes:
 
     book = Book()
     _decision(book.page("Decision", [46, *[17] * 6]), pack)
-    tables = plan_tables(pack, plan_layers(pack))
+    shown = replace(pack, plan=pack.traced)
+    tables = plan_tables(shown, plan_layers(shown))
+    # The flows say all that this table does, and name the competitors.
+    tables.pop("closures", None)
+    tables["site_flows"] = flow_table(pack)
     middle = [name for name in tables if name not in (*_FIRST, *_LAST)]
     for name in (*_FIRST, *middle, *_LAST):
         if name in tables and len(tables[name]):
@@ -75,12 +84,12 @@ def _formats(pack: Pack, name: str, table: "pd.DataFrame") -> dict[str, str]:
     units |= dict.fromkeys(_OBJECTIVES.get(name, ()), objective)
     if name == "sites" and words.is_profit:
         units |= dict.fromkeys(("contribution", "running_cost"), words.currency)
-    formats = dict.fromkeys(_SHARES.get(name, ()), PERCENT)
+    formats = {}
     for column, unit in units.items():
         if column in table and table[column].dtype.kind == "f":
             sizes = table[column].abs()
             formats[column] = amount_format(sizes[sizes < float("inf")].max(), unit)
-    return formats | {"gap": "0.0000%"} if name == "alternatives" else formats
+    return formats | _OTHER_FORMATS.get(name, {})
 
 
 def _decision(page: Page, pack: Pack) -> None:
@@ -130,7 +139,7 @@ def _totals(pack: Pack) -> list[_Row]:
 
 def _new_sites(page: Page, pack: Pack) -> None:
     sites = ranked_sites(pack.plan)
-    amounts = [list(vars(pack.plan.site_demand[site]).values()) for site in sites]
+    amounts = [list(vars(pack.traced.site_demand[site]).values()) for site in sites]
     header = ["Captured demand", "From competitors", "New to the market", "From our own sites"]
     page.heading("New sites")
     _site_table(page, pack, sites, header, _totalled(pack, amounts))
@@ -139,7 +148,7 @@ def _new_sites(page: Page, pack: Pack) -> None:
 def _closed_sites(page: Page, pack: Pack) -> None:
     amounts = [
         [one.captured, sum(one.to_own_sites.values()), one.to_competitors, one.out_of_market]
-        for one in pack.plan.closures
+        for one in pack.traced.closures
     ]
     header = ["Captured today", "To our sites", "To competitors", "Out of the market"]
     page.heading("Closed sites")
@@ -178,7 +187,7 @@ def _site_table(
         costs = [accounts.site_costs[site] for site in sites]
         style = amount_format(max(costs), pack.words.currency)
         columns["Running cost"] = [Figure(cost, style) for cost in (*costs, sum(costs))]
-    for heading, texts in pack.extras.site_cells.items():
+    for heading, texts in pack.site_cells.items():
         if any(site in texts for site in sites):
             columns[capitalised(heading)] = [*map(texts.get, sites), None]
     names = [*map(pack.words.site, sites), "Together"]

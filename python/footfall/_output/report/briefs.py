@@ -1,0 +1,250 @@
+"""A page for each site that the plan opens or closes."""
+
+import math
+from collections.abc import Hashable, Mapping, Sequence
+
+import numpy as np
+
+from ..._base.wording import amount, counted, percent
+from ..._model.runners_up import Replacement
+from ..briefs import Brief, Partner, briefs_of
+from ..colours import MARKER_COLOURS
+from ..geography import FlatMap
+from ..pack import Pack, People
+from ..provenance import model_settings
+from ..words import beside, capitalised, in_a_list
+from .decision import cards
+from .map_data import site_numbers
+from .map_frame import key
+from .markup import Html, join, table, tag
+
+_MOST_PARTNERS = 5
+# A map shows at least so many zones, however small the trade area is.
+_FEWEST_ZONES = 8
+_RANGE = "captured_low", "captured_high"
+
+
+def brief_anchors(pack: Pack) -> dict[Hashable, str]:
+    """The id of each site's brief in the page."""
+    numbers = site_numbers(pack.plan)
+    return {site: f"brief-{numbers[site]}" for site in (*pack.plan.sites, *pack.plan.closed)}
+
+
+def brief_pages(pack: Pack, credits: Sequence[str] = ()) -> Html:
+    """Nothing for a plan that changes no site. `credits` are those of the maps' background."""
+    if not (anchors := brief_anchors(pack)):
+        return Html()
+    runners_up = pack.proof and pack.proof.runners_up
+    found, is_whole = (runners_up.replacements if runners_up else ()), True
+    if not found:
+        found, is_whole = pack.lookups.replacements()
+    # Such a plan was chosen for more than this one market.
+    is_whole = is_whole and pack.extras.certainty is None
+    replacements = {one.site: one for one in found}
+    flat = FlatMap.of(places) if (places := pack.market.places) else None
+    numbers, people = site_numbers(pack.plan), pack.lookups.people()
+    pages = [
+        tag(
+            "article",
+            _title(pack, brief, rank),
+            cards(_figures(pack, brief, people)),
+            _map(pack, brief, flat, numbers[brief.site], credits) if flat else "",
+            tag("p", _area_words(pack, brief), _catchment_words(pack, brief.site)),
+            tag("p", _flow_words(pack, brief)),
+            _partners(pack, brief),
+            _replacement(pack, brief, replacements.get(brief.site), is_whole),
+            tag("p", " ".join(pack.extras.caveats), class_="note") if pack.extras.caveats else "",
+            id=anchors[brief.site],
+            class_="brief",
+        )
+        for rank, brief in enumerate(briefs_of(pack), 1)
+    ]
+    return tag("section", tag("h2", "A brief for each site"), *pages, id="briefs")
+
+
+def _title(pack: Pack, brief: Brief, rank: int) -> Html:
+    sign = tag("span", str(rank), class_="rank")
+    if not brief.is_new:
+        sign = tag("span", "×", class_="rank shut", aria_hidden="true")
+    verb = "Open " if brief.is_new else "Close "
+    return tag("h3", sign, verb, tag("bdi", pack.words.site(brief.site)))
+
+
+def _figures(pack: Pack, brief: Brief, people: People | None) -> list[tuple[str, str, str]]:
+    words, site, extras = pack.words, brief.site, pack.extras
+    low, high = (extras.site_columns.get(name, {}).get(site) for name in _RANGE)
+    remark = "no range: the model was not fitted to sales" if brief.is_new else ""
+    if low is not None and high is not None and math.isfinite(low + high):
+        remark = f"80% range {words.cell(low)} to {words.cell(high)}"
+    ours = sum(partner.demand for partner in brief.own_sites)
+    net, kept = max(brief.captured - ours, 0), ours / brief.captured if brief.captured else 0.0
+    figures = [
+        ("Forecast" if brief.is_new else "Captured today", words.demand(brief.captured), remark)
+    ]
+    if not brief.is_new:
+        figures.append(("Lost to us", words.cell(net), f"our other sites keep {percent(kept)}"))
+    elif pack.before.site_demand:
+        figures.append(("New to us", words.cell(net), f"{percent(kept)} is ours today"))
+    if (accounts := pack.plan.accounts) is not None:
+        cost = accounts.site_costs[site]
+        earned = words.money(accounts.margin * brief.captured - cost)
+        figures.append(("Its own profit", earned, f"after running costs of {words.cost(cost)}"))
+    if (area := brief.area) is not None:
+        size, what = words.cell(area.market_size), "demand"
+        if people is not None:
+            size, what = amount(float(people[1][area.zones].sum())), people[0]
+        figures.append(("Trade area", size, f"{what} in {counted(area.zones.size, 'zone')}"))
+    return figures + [
+        (capitalised(heading), cells[site], "")
+        for heading, cells in pack.site_cells.items()
+        if cells.get(site) and "range" not in heading
+    ]
+
+
+def _map(pack: Pack, brief: Brief, flat: FlatMap, number: int, credits: Sequence[str]) -> Html:
+    """`start.js` draws it."""
+    apart = np.hypot(*(flat.zones - flat.sites[pack.market.sites.position_of(brief.site)]).T)
+    if not (nearest := np.sort(apart[np.isfinite(apart)])[:_FEWEST_ZONES]).size:
+        return Html()
+    inside = np.append(apart[brief.area.zones] if brief.area else [], 0.0)
+    reach = 1.3 * max(np.nanquantile(inside, 0.9, method="higher"), nearest[-1]) or 1.0
+    signs = [
+        tag("span", key(shape, MARKER_COLOURS[colour], words))
+        for is_there, shape, colour, words in (
+            (pack.plan.sites and brief.is_new, "disc", "new", "New site"),
+            (pack.before.site_demand, "square", "existing", "Our existing site"),
+            (pack.plan.closed, "cross", "closed", "Closed"),
+            (flat.competitors.size, "triangle", "rival", "Competitor"),
+        )
+        if is_there
+    ]
+    title = f"Its share of each zone{'' if brief.is_new else ' today'}"
+    return tag(
+        "figure",
+        tag("canvas", role="img", aria_label=f"Map of {pack.words.site(brief.site)}. {title}."),
+        tag(
+            "figcaption",
+            tag("div", tag("b", f"{title}:"), tag("div", class_="classes")),
+            tag("div", *signs, *(tag("small", credit) for credit in credits)),
+            class_="legend",
+        ),
+        data_brief=str(number),
+        data_reach=f"{reach:.6g}",
+    )
+
+
+def _area_words(pack: Pack, brief: Brief) -> str:
+    if (area := brief.area) is None:
+        return "No customer chooses this site."
+    share = area.part * brief.captured / area.market_size
+    text = (
+        f"Its trade area is the {counted(area.zones.size, 'zone')} where its share is highest, "
+        f"which bring{'s' * (area.zones.size == 1)} {area.part:.0%} of its demand. There it has "
+        f"{percent(share)} of a market of {pack.words.demand(area.market_size)}."
+    )
+    if area.median_trip is None:
+        return text
+    unit = model_settings(pack.market).get("distance_unit") or "units of distance"
+    return f"{text} Half of its demand comes from within {_length(area.median_trip)} {unit}."
+
+
+def _catchment_words(pack: Pack, site: Hashable) -> str:
+    if (layer := pack.extras.layers.get("catchments")) is None:
+        return ""
+    rows = layer.table[[other == site for other in layer.table["site"]]]
+    sums = list(rows.columns[list(rows.columns).index("zones") + 1 :])
+    return "".join(
+        f" {capitalised(name)} within "
+        + "; ".join(
+            f"{band:,.12g} {unit}".rstrip() + f": {amount(value)}"
+            for band, unit, value in zip(rows["within"], rows["unit"], rows[name], strict=True)
+        )
+        + "."
+        for name in (sums[1:] or sums)[:2]
+        if len(rows)
+    )
+
+
+def _flow_words(pack: Pack, brief: Brief) -> str:
+    amounts = (
+        sum(partner.demand for partner in brief.competitors),
+        sum(partner.demand for partner in brief.own_sites),
+        brief.market,
+    )
+    verbs = "goes to competitors", "goes to our other sites", "leaves the market"
+    if brief.is_new:
+        verbs = "comes from competitors", "comes from our own sites", "is new to the market"
+    parts = [
+        f"{percent(demand / brief.captured)} {verb}"
+        for demand, verb in zip(amounts, verbs, strict=True)
+        if demand > 1e-9 * brief.captured
+    ]
+    opening = "Of its demand" if brief.is_new else "Of its own customers' demand"
+    return f"{opening}, {in_a_list(parts)}." if parts else ""
+
+
+def _partners(pack: Pack, brief: Brief) -> Html:
+    verb = "From" if brief.is_new else "To"
+    rest = "Others"
+    if model_settings(pack.market).get("outside_utility") is not None:
+        rest = "Others, and buying nowhere"
+    tables = [
+        _partner_table(pack, f"{verb} {whom}", partners, others)
+        for whom, partners, others in (
+            ("our sites", brief.own_sites, "Others"),
+            ("competitors", brief.competitors, rest),
+        )
+        if any(partner.kind != "others" for partner in partners)
+    ]
+    return tag("div", *tables, class_="partners")
+
+
+def _partner_table(pack: Pack, heading: str, partners: Sequence[Partner], others: str) -> Html:
+    places, words = pack.market.places, pack.words
+    named = [partner for partner in partners if partner.kind != "others"][:_MOST_PARTNERS]
+    states: Mapping[str, str] = {"new site": ", new", "closed site": ", closed"}
+    rows = [
+        [
+            tag("bdi", _name(partner) + states.get(partner.kind, "")),
+            "" if partner.distance is None else _length(partner.distance),
+            words.cell(partner.demand),
+        ]
+        for partner in named
+    ]
+    rest = sum(partner.demand for partner in partners[len(named) :])
+    if rest > 1e-4 * named[0].demand:
+        rows.append([Html(others), "", words.cell(rest)])
+    header = [heading, "km" if places and places.geographic else "Apart", "Demand"]
+    if all(partner.distance is None for partner in named):
+        header, rows = header[::2], [row[::2] for row in rows]
+    return table(header, rows, class_="numbers")
+
+
+def _name(partner: Partner) -> str:
+    return (
+        capitalised(partner.name or "") if partner.id is None else beside(partner.id, partner.name)
+    )
+
+
+def _length(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.1f}" if value >= 1 else f"{value:.2g}"
+
+
+def _replacement(pack: Pack, brief: Brief, found: Replacement | None, is_whole: bool) -> Html:
+    words, verb = pack.words, "open" if brief.is_new else "close"
+    if found is None:
+        return Html()
+    if found.loss == math.inf:
+        text = join("none within the rules.")
+    else:
+        other = "no other site" if found.replacement is None else words.site(found.replacement)
+        measure = "profit" if words.is_profit else "captured demand"
+        if not words.is_profit and pack.market.weighs_surplus:
+            measure = "the objective"
+        size = abs(found.loss)
+        effect = f"{'cost' if found.loss > 0 else 'gain'} {words.objective(size)} in {measure}"
+        if size <= 1e-9 * abs(pack.plan.objective):
+            effect = f"leave {measure} the same"
+        text = join(f"{verb} ", tag("bdi", other), f" instead. That would {effect}.")
+    doubt = "" if is_whole else " This weighs one market alone, and checks only the linear rules."
+    return tag("p", tag("b", "Best replacement: "), text, doubt)
