@@ -166,6 +166,9 @@ def log_totals(utility: _Utility) -> _Floats: ...
 def flows(
     market: Market, closed: _Positions, kept: _Positions, new: _Positions
 ) -> tuple[_Floats, _Floats]: ...
+def customers(
+    market: Market, closed: _Positions, kept: _Positions, new: _Positions, followed: _Positions
+) -> tuple[_Floats, _Floats, _Floats]: ...
 def replacements(
     market: Market,
     rules: Rules,

@@ -6,9 +6,12 @@ from .._model.figures import Figures
 from .._model.market import MarketData
 from .._model.proof import Proof
 from .extras import NO_EXTRAS, Extras
+from .rival_opening import rival_extras
 
 # The market is None where a plan shows itself alone: in `print(plan)` and `plan.site_table()`.
-_SOURCES: list[Callable[[MarketData | None, Figures, Proof | None], Extras]] = []
+_SOURCES: list[Callable[[MarketData | None, Figures, Proof | None], Extras]] = [
+    lambda _, plan, __: rival_extras(plan),
+]
 
 
 def extras_of(market: MarketData | None, plan: Figures, proof: Proof | None) -> Extras:
