@@ -19,7 +19,7 @@ def setting_rows(pack: Pack) -> list[list[str]]:
     plan, proof = pack.plan, pack.proof
     record = plain(provenance(pack.market, pack.settings))
     rows = [
-        [key.replace("_", " "), _shown(value)]
+        [key.replace("_", " "), setting_text(value)]
         for key, value in record["settings"].items()
         if value is not None and value not in ([], {})
     ]
@@ -98,12 +98,13 @@ def _distance(settings: Mapping[str, Any]) -> Iterator[str]:
         yield f"Nobody travels farther than {cutoff:,.10g} {unit}."
 
 
-def _shown(value: Any) -> str:
+def setting_text(value: Any) -> str:
+    """A JSON value as people read it."""
     if isinstance(value, list):
-        return "; ".join(map(_shown, value))
+        return "; ".join(map(setting_text, value))
     if isinstance(value, dict):
         return ", ".join(
-            f"{key}: {_shown(item)}" for key, item in value.items() if item is not None
+            f"{key}: {setting_text(item)}" for key, item in value.items() if item is not None
         )
     if isinstance(value, float):
         return f"{value:.10g}"

@@ -7,6 +7,7 @@ import numpy as np
 from .._base.checks import number
 from .._base.errors import InputError
 from .._model.market import MarketData
+from .fingerprint import fingerprint
 from .formats import csv_bytes, geojson_bytes
 from .pack import Pack
 from .provenance import provenance
@@ -77,7 +78,7 @@ def write_folder(
         points = np.full((len(layer.table), 2), np.nan) if layer.points is None else layer.points
         geographic = places is not None and places.geographic
         files[f"{name}.geojson"] = geojson_bytes(layer.table, points, geographic, layer.polygons)
-    document = {**summary(pack), **provenance(market, pack.settings)}
+    document = {**summary(pack), **provenance(market, pack.settings), "market": fingerprint(pack)}
     OutputFolder(folder, "result", FORMAT_VERSION, market).write(files, document, settings_file)
 
 

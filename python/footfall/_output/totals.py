@@ -36,7 +36,7 @@ def summary(pack: Pack) -> dict[str, Any]:
         {"name": name, **_figures(part, before.segments[name])}
         for name, part in plan.segments.items()
     ]
-    units = {"unit": pack.words.unit, "currency": pack.words.currency}
+    units = {name: getattr(pack.words, name) for name in ("unit", "currency", "digits")}
     document |= {name: unit for name, unit in units.items() if unit is not None}
     return dict(plain({**document, **pack.extras.document}))
 
