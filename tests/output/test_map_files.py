@@ -58,7 +58,7 @@ def test_the_command_goes_from_a_grid_to_shares_and_a_map(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        ([], "Give --sites FILE or --grid"),
+        ([], "Give --sites FILE, or --grid"),
         (["--grid", "wide"], "--grid"),
         (["--grid", "2,1500", "--shares"], "Add --out"),
         (["--grid", "2,1500", "--shares", "5", "--out", "plan"], "from 0 to 1"),
