@@ -5,9 +5,9 @@ use pyo3::prelude::*;
 use super::arrays::{NewPositions, Positions, new_positions, positions, require};
 use super::market::PyMarket;
 use super::rules::PyRules;
-use super::threads::watched;
+use super::threads::{passes, watched};
 use crate::control::Control;
-use crate::exact::valued::{self, AfterReply, LoadLimits, Periods, Rival, WorstCase};
+use crate::exact::valued::{self, AfterReply, LoadLimits, Periods, Rival, Valuation, WorstCase};
 use crate::exact::{Goal, LowBound, Solution};
 use crate::model::Market;
 
@@ -57,23 +57,59 @@ fn alike<'a>(markets: &'a [Bound<'_, PyMarket>], numbers: &[usize]) -> PyResult<
     Ok(markets)
 }
 
+/// The market in which loads are counted, and each site's least and most load.
+#[derive(FromPyObject)]
+struct Limits<'py>(Bound<'py, PyMarket>, Vec<f64>, Vec<f64>);
+
+impl Limits<'_> {
+    fn of(&self, market: &Market) -> PyResult<(&Market, &[f64], &[f64])> {
+        let Self(counted, least, most) = self;
+        let sizes = [counted.get().0.sites(), least.len(), most.len()];
+        require(sizes == [market.sites(); 3], "each site needs limits")?;
+        Ok((&counted.get().0, least, most))
+    }
+}
+
+/// The objectives of `base` with each of the closed `sites`, and then alone. That of a plan which
+/// breaks the `limits` is −∞.
+#[pyfunction]
+fn objectives_within_limits(
+    market: &Bound<'_, PyMarket>,
+    limits: Limits<'_>,
+    base: Positions<'_>,
+    sites: Positions<'_>,
+) -> PyResult<Vec<f64>> {
+    let (py, market) = (market.py(), &market.get().0);
+    let (counted, least, most) = limits.of(market)?;
+    let (base, sites) = (positions(&base, market.sites())?, positions(&sites, market.sites())?);
+    let estimates = passes(py, market.cells(), || {
+        LoadLimits::new(market, counted, least, most).estimates(&base, &sites)
+    })?;
+    let objectives = estimates.iter().map(|estimate| {
+        if estimate.breach > 0.0 { f64::NEG_INFINITY } else { market.baseline() + estimate.value }
+    });
+    Ok(objectives.collect())
+}
+
 /// The best plan in which each open site's load is within its `limits`. A heuristic `method` that
-/// finds none returns the plan that comes closest.
+/// finds none returns the plan that comes closest. `enough` is that of [`Goal`].
 #[pyfunction]
 fn solve_within_limits<'py>(
     market: &Bound<'py, PyMarket>,
     rules: &PyRules,
-    limits: (Vec<f64>, Vec<f64>),
+    limits: Limits<'py>,
     method: &str,
     known: Known<'py>,
+    enough: f64,
     run: Run,
 ) -> PyResult<Outcome<'py>> {
-    let (py, market, (least, most)) = (market.py(), &market.get().0, limits);
-    require(least.len() == market.sites() && most.len() == least.len(), "each site needs limits")?;
+    let (py, market) = (market.py(), &market.get().0);
+    let (counted, least, most) = limits.of(market)?;
     let (rules, starts, bound) = (rules.of(market)?, plans(&known.0, market.sites())?, known.1);
     run.watch(py, market, |goal, control| {
-        let mut valuation = LoadLimits::new(market, &least, &most);
+        let mut valuation = LoadLimits::new(market, counted, least, most);
         if method == "exact" {
+            let goal = Goal { enough, ..goal };
             return valued::solve(&mut valuation, rules, goal, (&starts, bound), control);
         }
         let plan = valued::heuristic(&mut valuation, rules, (&starts, method != "greedy"), control);
@@ -141,7 +177,8 @@ fn solve_against_rival<'py>(
     let outcome = run.watch(py, market, |goal, control| {
         let mut valuation = AfterReply::new(market, rival);
         let found = valued::solve(&mut valuation, rules, goal, (&starts, bound), control)?;
-        reply = valuation.into_reply()?;
+        reply =
+            valuation.into_reply(found.plan.as_deref().unwrap_or_default())?.unwrap_or_default();
         Ok(found)
     })?;
     Ok((outcome, new_positions(py, &reply)))
@@ -162,6 +199,7 @@ fn best_reply<'py>(
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(objectives_within_limits, module)?)?;
     module.add_function(wrap_pyfunction!(solve_within_limits, module)?)?;
     module.add_function(wrap_pyfunction!(solve_worst_case, module)?)?;
     module.add_function(wrap_pyfunction!(solve_periods, module)?)?;

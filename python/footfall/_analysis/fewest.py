@@ -15,6 +15,7 @@ from .._methods.native import solve_native
 from .._methods.options import Gap, Options
 from .._methods.problem import Problem
 from .._methods.run import Outcome, Progress, Run
+from .._methods.within_limits import no_plan
 from .._model.proof import Status
 from .._model.question import checked_question
 
@@ -59,7 +60,7 @@ def fewest_sites(
     if data.weighs_surplus:
         data = data.changed(surplus_weight=0.0)
     try:
-        return _CountSearch(Problem.of(data, question, run), run).result()
+        return _CountSearch(Problem.with_store_rules(data, question, run), run).result()
     finally:
         run.clear()
 
@@ -154,8 +155,10 @@ class _CountSearch:
                 'does. Raise time_limit, or give a number in place of gap="auto".'
             )
         if self._nearest is None:
-            return problem.infeasible(self._run)
-        rules = [rows.name for rows in problem.rows]
+            return no_plan(problem, self._run) if problem.limits else problem.infeasible(self._run)
+        rules = [rows.name for rows in problem.rows] + (
+            problem.limits.names if problem.limits else []
+        )
         if problem.limit < len(problem.market.sites):
             rules.insert(0, f"max_sites={problem.question.max_sites}")
         under = f" under {'; '.join(rules)}" if rules else ""

@@ -32,37 +32,37 @@ def conclude(problem: Problem, run: Run, method: str, outcome: Outcome) -> Resul
     return result
 
 
+def plan_or_error(problem: Problem, run: Run, outcome: Outcome) -> Positions:
+    """The outcome's open sites, if it has any."""
+    if outcome.sites is not None:
+        return outcome.sites
+    if outcome.stopped is Status.INTERRUPTED:
+        raise KeyboardInterrupt
+    if outcome.stopped is Status.TIME_LIMIT:
+        raise TimeoutError(
+            "Time ran out before any plan that meets the constraints was found. "
+            "Raise time_limit, or relax the constraints."
+        )
+    raise problem.infeasible(run)
+
+
 def found_plan(problem: Problem, run: Run, outcome: Outcome) -> Positions:
     """The outcome's open sites, less the changes that bring nothing."""
-    plan = outcome.sites
-    if plan is None:
-        if outcome.stopped is Status.INTERRUPTED:
-            raise KeyboardInterrupt
-        if outcome.stopped is Status.TIME_LIMIT:
-            raise TimeoutError(
-                "Time ran out before any plan that meets the constraints was found. "
-                "Raise time_limit, or relax the constraints."
-            )
-        raise problem.infeasible(run)
-    if problem.rows and not problem.rules.allows(plan):
+    plan = plan_or_error(problem, run, outcome)
+    if (problem.rows or problem.limits) and not problem.allows(plan):
         raise RuntimeError("The search returned a plan that breaks a rule. Please report this.")
     if problem.closable.size:
         # A heuristic or a stopped search can fall short of changing nothing.
         unchanged = np.union1d(problem.required, problem.closable)
-        if problem.rules.allows(unchanged) and _net(problem, unchanged) >= _net(problem, plan):
+        if problem.allows(unchanged) and problem.net(unchanged) >= problem.net(plan):
             plan = unchanged
         # An open site never lowers the objective but by its cost.
         for site in np.setdiff1d(problem.closable, plan):
             reopened = np.union1d(plan, site)
             free = problem.costs is None or problem.costs[site] == 0
-            if free and problem.rules.allows(reopened):
+            if free and problem.allows(reopened):
                 plan = reopened
     return without_idle(problem, plan)
-
-
-def _net(problem: Problem, plan: Positions) -> float:
-    costs = 0.0 if problem.costs is None else float(problem.costs[plan].sum())
-    return problem.market.core.objective(plan) - costs
 
 
 def without_idle(problem: Problem, plan: Positions) -> Positions:
@@ -70,14 +70,21 @@ def without_idle(problem: Problem, plan: Positions) -> Positions:
     if problem.closable.size:
         kept = np.intersect1d(plan, problem.closable)
         problem = replace(problem, required=np.union1d(problem.required, kept))
-    return problem.market.core.without_idle(problem.rules, plan)
+    lean = problem.market.core.without_idle(problem.rules, plan)
+    if problem.limits is None or problem.allows(lean):
+        return lean
+    # A site that adds nothing may still relieve one that is over its capacity.
+    for site in np.setdiff1d(plan, lean):
+        plan = rest if problem.allows(rest := plan[plan != site]) else plan
+    return plan
 
 
 def evaluated(problem: Problem, plan: Positions) -> Evaluation:
     """The figures with exactly the sites of `plan` open."""
     market, terms = problem.profit or (problem.market, None)
     closed = np.setdiff1d(problem.closable, plan) if problem.closable.size else NO_POSITIONS
-    return evaluate(market, plan, Evaluation, closed, terms, problem.question)
+    figures = evaluate(market, plan, Evaluation, closed, terms, problem.question)
+    return figures if problem.limits is None else replace(figures, loads=problem.limits.loads(plan))
 
 
 def judged(

@@ -34,6 +34,6 @@ def why_no_site(problem: Problem, plan: Figures, stopped: Status | None) -> str:
         return "The search was stopped before it found one that helps."
     if problem.costs is not None and (gains <= problem.costs[free]).all():
         return "No candidate would earn more than its running cost."
-    if problem.rows:
+    if problem.rows or problem.limits:
         return "The rules allow none of the candidates that would help."
     return "The search found no plan that is better with one."

@@ -8,6 +8,8 @@ from .._methods.native import solve_native
 from .._methods.options import MILP_METHODS, NATIVE_METHODS, Gap, Options
 from .._methods.problem import Problem
 from .._methods.run import Outcome, Progress, Run
+from .._methods.within_limits import LimitedSearch
+from .._model.futures import Rival
 from .._model.market import MarketData
 from .._model.profit import Profit
 from .._model.question import Question, checked_question
@@ -16,6 +18,7 @@ from .base_market import data_of
 from .conclusion import conclude
 from .market import Market
 from .result import Result
+from .store_rules import with_rule_costs
 from .weak_rivals import solve_with_closer_rivals
 
 
@@ -37,6 +40,7 @@ def solve(
     max_closures: int | None = None,
     alternatives: int = 0,
     min_difference: int = 1,
+    rival: Rival | None = None,
     start: Iterable[Hashable] | Result | None = None,
     formulation: str | None = None,
     backend: str | None = None,
@@ -57,7 +61,7 @@ def solve(
         required: Sites that must open. They count towards `max_sites`.
         excluded: Sites that must not open.
         constraints: `LinearConstraint` (SciPy's too), `Budget`, `MinSpacing`, `GroupLimits`
-            and `OnePer`.
+            and `OnePer`; and on each store's load `MaxLoss`, `MinDemand` and `Capacity`.
         profit: A margin and running costs. The objective is then the profit.
         closable: Existing sites that may close. One that is also `excluded` must close.
         min_closures: The fewest of them that close.
@@ -66,6 +70,7 @@ def solve(
             half of it and these share the rest.
         min_difference: Any two of those plans differ in at least so many sites. A site counts
             if it is open in only one of the two, so an exchange counts twice.
+        rival: A competitor who replies to the plan. The objective is then ours after the reply.
         start: A plan to begin from: its new sites, or an earlier result with its closures. The
             answer is never worse. One that breaks a rule is passed over with a warning.
         formulation: The MILP to build, for "pia" and "tla"; by default rows are generated.
@@ -92,6 +97,7 @@ def solve(
         max_closures=max_closures,
         alternatives=alternatives,
         min_difference=min_difference,
+        rival=rival,
     )
     try:
         return answer(data, question, run)
@@ -102,17 +108,24 @@ def solve(
 def answer(market: MarketData, question: Question, run: Run) -> Result:
     """The best plan for a checked question, with any alternatives."""
     method = run.options.chosen_method
-    problem = Problem.of(market, question, run)
-    limited = question.max_sites is not None or question.profit is not None
-    if not (limited or any(rows.kind == "rule" for rows in problem.rows)):
-        raise InputError(
-            "Nothing limits the choice. Give max_sites, a profit, or a constraint such as Budget."
-        )
-    problem = problem.with_profit(native=method in NATIVE_METHODS)
+    if question.rival is not None:
+        _check_beside_rival(question, method)
+    keeps_store_rules = question.rival is None and method in NATIVE_METHODS
+    problem = (Problem.with_store_rules if keeps_store_rules else Problem.of)(market, question, run)
+    problem.check_limited()
+    # The search against a rival takes the margin as part of the market.
+    problem = problem.with_profit(native=keeps_store_rules)
     if run.options.start is not None:
         problem = problem.starting_from(run.options.start)
+    if question.rival is not None:
+        from .rival import against_rival
+
+        return against_rival(problem, run)
+    limited = None if problem.limits is None else LimitedSearch(run, method)
 
     def attempt(stated: Problem) -> Outcome:
+        if limited is not None:
+            return limited.solve(stated)
         if method not in MILP_METHODS:
             return solve_native(stated, run, method)
         from .._methods.milp.solve import solve_milp
@@ -123,4 +136,16 @@ def answer(market: MarketData, question: Question, run: Run) -> Result:
         result = solve_with_closer_rivals(stated, run, method, attempt)
         return result or conclude(stated, run, method, attempt(stated))
 
-    return with_alternatives(problem, run, best_of) if question.alternatives else best_of(problem)
+    def find() -> Result:
+        if question.alternatives:
+            return with_alternatives(problem, run, best_of)
+        return best_of(problem)
+
+    return find() if limited is None else with_rule_costs(problem, run, limited, find)
+
+
+def _check_beside_rival(question: Question, method: str) -> None:
+    if method != "exact":
+        raise InputError(f'method="{method}" cannot take a rival. Use method="auto".')
+    if question.alternatives:
+        raise InputError("alternatives cannot be found against a rival. Drop one of the two.")

@@ -35,12 +35,12 @@ def padding_rows(problem: Problem, plan: Positions, lean: Positions) -> list[Row
         beside = next((others for others in sets if _is_idle(market, site, others)), None)
         if beside is None:
             continue
-        if not any(_can_need(block, site) for block in problem.rows):
+        if not (problem.limits or any(_can_need(block, site) for block in problem.rows)):
             # A site that is idle beside some sites is idle beside any more.
             weights = np.zeros(len(market.sites))
             weights[beside] = weights[site] = 1
             rows.append(Rows.single(_NAME, weights, -math.inf, beside.size))
-        elif problem.rules.allows(rest):
+        elif problem.allows(rest):
             rows.append(differs_from(problem, plan, 1))
     return rows
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._base.errors import InputError
 from .._core import solve as core_solve
+from .._core import solve_within_limits
 from .._model.precision import check_provable, magnified
 from .._model.proof import Status
 from .problem import Problem
@@ -14,14 +15,17 @@ from .run import Outcome, Run
 _LARGEST_COST = 1e100
 
 
-def solve_native(problem: Problem, run: Run, method: str, target: float | None = None) -> Outcome:
+def solve_native(
+    problem: Problem, run: Run, method: str, target: float | None = None, *, closest: bool = False
+) -> Outcome:
     """Run "greedy", "local_search" or "exact".
 
     With a `target`, the exact search only decides whether some plan's objective reaches it.
+    With `closest`, a heuristic under limits on each store returns its plan even if that is not valid.
     """
     if method == "exact":
         check_provable(problem.market)
-    else:
+    elif not closest:
         for rows in problem.rows:
             if not (rows.only_limits or rows.kind == "closures"):
                 raise InputError(
@@ -50,12 +54,24 @@ def solve_native(problem: Problem, run: Run, method: str, target: float | None =
         further["start"] = problem.start
     if run.auto:
         further["auto"] = True
-    sites, bound, stopped, nodes = core_solve(
-        core, rules, method, goal, run.remaining, run.threads, report, **further
-    )
+    bound: float | None
+    if problem.limits is None:
+        sites, bound, stopped, nodes = core_solve(
+            core, rules, method, goal, run.remaining, run.threads, report, **further
+        )
+    else:
+        known = [] if problem.start is None else [problem.start], problem.ceiling * factor
+        search = goal[0], run.auto, run.remaining, run.threads, report
+        enough, limits = further.get("enough", math.inf), problem.limits.for_core()
+        sites, bound, stopped, nodes = solve_within_limits(
+            core, rules, limits, method, known, enough, search
+        )
+        if method != "exact":
+            bound = None
+            sites = sites if closest or (sites is not None and problem.allows(sites)) else None
     if stopped == Status.INTERRUPTED:
         run.interrupt()
-    if sites is None and not stopped and method != "exact":
+    if sites is None and not stopped and method != "exact" and problem.limits is None:
         # Only rows that closing a site cannot break let a heuristic tell that there is no plan.
         for rows in problem.rows:
             if not rows.only_limits:

@@ -1,5 +1,6 @@
 """A market with the rules of one question, in positions, as the methods take it."""
 
+import math
 import time
 import warnings
 from collections.abc import Mapping
@@ -11,11 +12,12 @@ import numpy as np
 from .._base.checks import Floats, Positions
 from .._base.errors import InfeasibleError, InputError, InputWarning
 from .._base.ids import NO_POSITIONS, rising
-from .._core import Rules
+from .._core import Rules, objectives_within_limits
 from .._model.market import MarketData
 from .._model.profit import ProfitTerms, profit_terms
 from .._model.question import Question, checked_question, question_rows
 from .._model.rows import Rows
+from .._model.store_rules import LoadLimits, StoreRule
 from .options import Options
 from .run import Run
 
@@ -50,8 +52,12 @@ class Problem:
     """Every open site of a plan to begin from."""
     explains: bool = True
     """Whether it is worth finding out why there is no plan."""
+    limits: LoadLimits | None = None
+    """The rules on each store's load."""
+    ceiling: float = math.inf
+    """A bound on the user's objective that is known already, for the search under `limits`."""
     rules: Rules = field(init=False)
-    """All of that in the core's form."""
+    """All of that but the `limits`, in the core's form."""
 
     def __post_init__(self) -> None:
         blocks = [(r.starts, r.columns, r.values, r.lower, r.upper) for r in self.rows]
@@ -91,15 +97,48 @@ class Problem:
         return cls(market, question, limit, rising(opened), excluded, rows, closable)
 
     @classmethod
+    def with_store_rules(cls, market: MarketData, question: Question, run: Run) -> Problem:
+        """The same for a caller that keeps the rules on each store, which `of` refuses."""
+        if not question.constraints or not (limits := LoadLimits.of(market, question.constraints)):
+            return cls.of(market, question, run)
+        linear = tuple(rule for rule in question.constraints if not isinstance(rule, StoreRule))
+        problem = cls.of(market, replace(question, constraints=linear), run)
+        return replace(problem, question=question, limits=limits)
+
+    @classmethod
     def checked(cls, market: MarketData, arguments: Mapping[str, Any]) -> "Problem":
         """The problem that keywords of `solve` state, to find its faults without a search."""
         asked = {f.name: arguments[f.name] for f in fields(Question) if f.name in arguments}
         run = Run(Options(), lambda _: False)
-        problem = cls.of(market, checked_question(market.site_table, **asked), run)
+        problem = cls.with_store_rules(market, checked_question(market.site_table, **asked), run)
         if run.interrupted:
             raise KeyboardInterrupt
         terms = problem.terms()
         return problem if terms is None else replace(problem, profit=(market, terms))
+
+    def check_limited(self) -> None:
+        """Refuse a question whose answer would be to open every site."""
+        question = self.question
+        limited = question.max_sites is not None or question.profit is not None or self.limits
+        if not (limited or any(rows.kind == "rule" for rows in self.rows)):
+            raise InputError(
+                "Nothing limits the choice. Give max_sites, a profit, or a constraint such as "
+                "Budget."
+            )
+
+    def allows(self, plan: Positions) -> bool:
+        """Whether the plan of exactly these open sites keeps every rule."""
+        if not self.rules.allows(plan):
+            return False
+        if self.limits is None:
+            return True
+        limits = self.limits.for_core()
+        return objectives_within_limits(limits[0], limits, plan, NO_POSITIONS)[0] > -math.inf
+
+    def net(self, plan: Positions) -> float:
+        """The user's objective with exactly these sites open."""
+        costs = 0.0 if self.costs is None else float(self.costs[plan].sum())
+        return self.unit * (self.market.core.objective(plan) - costs)
 
     def terms(self) -> ProfitTerms | None:
         """The terms of the question's profit. An excluded candidate needs no running cost."""
@@ -116,7 +155,7 @@ class Problem:
         opened = ids.positions("start", getattr(start, "sites", start))
         closed = np.union1d(ids.positions("start", getattr(start, "closed", ())), self.excluded)
         plan = np.union1d(np.union1d(opened, self.required), np.setdiff1d(self.closable, closed))
-        if self.rules.allows(plan):
+        if self.allows(plan):
             return replace(self, start=plan)
         warnings.warn(
             "The plan in start (--start) breaks the rules of this question, so the search begins "

@@ -39,6 +39,11 @@ class Outcome:
     """TIME_LIMIT or INTERRUPTED; None where the method ran to its end."""
     nodes: int = 0
 
+    @property
+    def ceiling(self) -> float:
+        """The bound, or infinity where there is none."""
+        return math.inf if self.bound is None else self.bound
+
 
 class Run:
     """One solve under its options. Its clock starts when it is made."""

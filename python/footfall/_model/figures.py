@@ -12,10 +12,12 @@ from .._base.checks import Floats, Positions
 from .._base.ids import NO_POSITIONS
 from .._base.records import filled
 from .._core import flows
+from .futures import Future
 from .market import MarketData
 from .precision import evaluate_segment
 from .profit import ProfitTerms
 from .question import Question
+from .store_rules import Load, RuleCost
 
 if TYPE_CHECKING:
     from .new_rivals import NewRivals
@@ -111,6 +113,12 @@ class Figures:
     """By id, for the market's sites that have a name."""
     new_rivals: "NewRivals | None" = field(default=None, repr=False)
     """Competitors that these figures count, and today's do not."""
+    loads: tuple[Load, ...] | None = field(default=None, repr=False)
+    """Each open site under each rule on its load; None where there is no such rule."""
+    rule_costs: tuple[RuleCost, ...] = field(default=(), repr=False)
+    """What each of those rules cost the search."""
+    future: Future | None = field(default=None, repr=False)
+    """How the plan does in each scenario or period, or against a rival."""
 
     @property
     def market_share(self) -> float:

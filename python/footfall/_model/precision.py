@@ -120,7 +120,7 @@ def evaluate_segment(
     if core.resolution(found[0]) <= _NEGLIGIBLE * abs(found[0]):
         return found
     segment = market.segments[number]
-    ours = log_totals(for_core(_columns(segment.site_utility, found[3])))
+    ours = log_totals(for_core(site_columns(segment.site_utility, found[3])))
     if not (ours - segment.log_rivals > _COSTLY_LEAD).any():
         return found
     closer = replace(segment, log_rivals=np.maximum(segment.log_rivals, ours - _HOPELESS_LEAD))
@@ -129,7 +129,8 @@ def evaluate_segment(
     return (*again[:4], found[4])
 
 
-def _columns(utility: Utility, kept: list[int]) -> Utility:
+def site_columns(utility: Utility, kept: list[int]) -> Utility:
+    """The utilities of only the `kept` sites, for a total over them."""
     if isinstance(utility, SparseUtility):
         values = np.where(np.isin(utility.columns, kept), utility.values, -np.inf)
         return replace(utility, values=values)

@@ -13,17 +13,22 @@ from .._base.ids import as_list
 from .._base.wording import counted, listed, percent
 from .._stored import Stored
 from .constraints import Budget, GroupLimits, LinearConstraint, MinSpacing, OnePer, Rule, Watch
+from .futures import Criterion, Rival, checked_rival
 from .profit import Profit, checked_copy
 from .rows import Rows
 from .sites import SiteTable, existing_positions
+from .store_rules import Capacity, MaxLoss, MinDemand
 
-RULES: tuple[type[Rule], ...] = (LinearConstraint, Budget, MinSpacing, GroupLimits, OnePer)
+RULES: tuple[type[Rule], ...] = (
+    *(LinearConstraint, Budget, MinSpacing, GroupLimits, OnePer),
+    *(MaxLoss, MinDemand, Capacity),
+)
 """All that `constraints=` takes, beside SciPy's `LinearConstraint`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Question(Stored):
-    """What a plan was asked to do. The fields are the arguments of `solve` and `fewest_sites`.
+    """What a plan was asked to do. The fields are the arguments of `solve` and its kin.
 
     Per-site values stand in the market's order. The statuses in the sites table belong to the
     market, and hold as well.
@@ -41,6 +46,15 @@ class Question(Stored):
     max_closures: int | None = None
     alternatives: int = 0
     min_difference: int = 1
+    rival: Rival | None = None
+    scenarios: tuple[Hashable, ...] = ()
+    """The names of the scenarios of `solve_scenarios`."""
+    criterion: Criterion | None = None
+    weights: tuple[float, ...] | None = None
+    """Of the scenarios in a mean. They add up to 1."""
+    openings: tuple[Any, ...] = ()
+    """What each period of a `roll_out` may open."""
+    discount: float = 0.0
 
     def to_json(self) -> dict[str, Any]:
         """The question as JSON values, as it stands in `result.json`."""
@@ -53,7 +67,7 @@ class Question(Stored):
         """The question that `to_json` gave."""
         from .question_json import from_json
 
-        return from_json(document, cls, RULES)
+        return from_json(document, cls, (*RULES, Rival))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Question) and self.to_json() == other.to_json()
@@ -112,6 +126,7 @@ _CHECKS: dict[str, Any] = {
     "closable": lambda name, value, sites: sites.ids.take(existing_positions(name, value, sites)),
     "min_difference": lambda name, value, _: count(name, value, least=1),
     "profit": lambda _, value, sites: checked_copy(value, sites),
+    "rival": lambda _, value, sites: checked_rival(value, sites),
     "target_share": _share,
     "constraints": _rules,
 }
@@ -180,7 +195,12 @@ def sentences(question: Question) -> Iterator[str]:
     else:
         plan = "best plan" if question.profit is None else "most profitable plan"
         count_words = f"at most {most}" if most else "any number of new sites"
+        if question.openings:
+            count_words = (
+                f"these openings by period: {', '.join(map(_allowance, question.openings))}"
+            )
         yield f"The question was the {plan} with {count_words}."
+    yield from _future_sentences(question)
     if question.required:
         yield f"These sites had to be open: {listed(question.required)}."
     if question.excluded:
@@ -193,3 +213,31 @@ def sentences(question: Question) -> Iterator[str]:
         yield f"At most {counted(question.max_closures, 'site')} could close."
     for rule in question.constraints:
         yield rule._words()  # noqa: SLF001
+
+
+def _allowance(allowance: Any) -> str:
+    if isinstance(allowance, Budget):
+        return f"a budget of {allowance.limit:,.10g}"
+    return "none" if allowance == "pause" else f"at most {allowance:,}"
+
+
+def _future_sentences(question: Question) -> Iterator[str]:
+    if question.criterion is not None:
+        measure = {
+            "mean": "its weighted mean",
+            "worst": "its worst case",
+            "regret": "its largest shortfall from a scenario's own best plan",
+        }[question.criterion]
+        yield f"A plan was judged by {measure}, over these scenarios: {listed(question.scenarios)}."
+    if question.discount:
+        yield f"Later periods were discounted by {100 * question.discount:.6g}% a period."
+    if (rival := question.rival) is not None:
+        among = (
+            "the candidates"
+            if rival.sites is None
+            else f"its {counted(len([*rival.sites]), 'site')}"
+        )
+        yield (
+            f"A rival then opens at most {counted(rival.max_sites, 'site')}: of {among} that we "
+            "leave, those that hurt us most."
+        )

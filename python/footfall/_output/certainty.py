@@ -18,14 +18,19 @@ def certainty(plan: Figures, proof: Proof) -> str:
     return reason + proof_words(plan, proof)
 
 
-def proof_words(plan: Figures, proof: Proof) -> str:
-    """What is and is not proved about a plan, in a sentence or two."""
-    opening = {
+def proof_opening(proof: Proof) -> str:
+    """The status as a sentence."""
+    return {
         Status.OPTIMAL: "Proved best.",
         Status.FEASIBLE: "Not proved best.",
         Status.TIME_LIMIT: "Not proved best: time ran out.",
         Status.INTERRUPTED: "Not proved best: the search was interrupted.",
     }[proof.status]
+
+
+def proof_words(plan: Figures, proof: Proof) -> str:
+    """What is and is not proved about a plan, in a sentence or two."""
+    opening = proof_opening(proof)
     if proof.site_gap:
         least = counted(len(plan.sites) - proof.site_gap, "site")
         return (
@@ -39,7 +44,7 @@ def proof_words(plan: Figures, proof: Proof) -> str:
     if proof.gap is None or not math.isfinite(proof.gap):
         # An objective of zero has no relative gap.
         if proof.bound is not None and plan.objective < proof.bound < math.inf:
-            return f"{opening} {_PROMISE} {_rounded_up(proof.bound - plan.objective)} in {unit}."
+            return f"{opening} {_PROMISE} {rounded_up(proof.bound - plan.objective)} in {unit}."
         return f"{opening} A better plan may exist, and this run does not say by how much."
     if proof.status is Status.OPTIMAL:
         if proof.gap <= _AS_GOOD_AS_BEST:
@@ -48,16 +53,14 @@ def proof_words(plan: Figures, proof: Proof) -> str:
     lead = proof.gap * abs(plan.objective)
     if lead == 0:
         return opening
-    return (
-        f"{opening} {_PROMISE} {_rounded_up(100 * proof.gap)}%, or {_rounded_up(lead)} in {unit}."
-    )
+    return f"{opening} {_PROMISE} {rounded_up(100 * proof.gap)}%, or {rounded_up(lead)} in {unit}."
 
 
 def _is_demand(plan: Figures) -> bool:
     return math.isclose(plan.objective, plan.captured_demand, rel_tol=1e-12)
 
 
-def _rounded_up(value: float) -> str:
+def rounded_up(value: float) -> str:
     """Two digits of a positive number, never too few, since it is a promise."""
     rounded = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{value:.12g}")
     return format(rounded, ",f" if 1e-9 < value < 1e15 else "g")

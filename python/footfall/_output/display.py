@@ -56,7 +56,10 @@ def _headlines(plan: Figures, proof: Proof | None, extras: Extras, words: Words)
         f"market share {percent(plan.market_share)}",
         *extras.caveats,
     ]
-    figures = f"{'objective' if plan.accounts is None else 'profit'} {plan.objective:,.8g}"
+    # Over scenarios or periods, the objective is not that of the one market in the figures.
+    objective = extras.document.get("objective", plan.objective)
+    is_profit = plan.accounts is not None and objective == plan.objective
+    figures = f"{'profit' if is_profit else 'objective'} {objective:,.8g}"
     if proof is None:
         return [*lines, figures]
     if proof.bound is not None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _SEARCH = ("method", "tolerance", "gap", "time_limit", "threads", "formulation", "backend")
 _RULES = ("required", "excluded", "budget", "min_spacing", "group_least", "group_most")
 _COUNTS = ("min_closures", "max_closures", "alternatives", "min_difference")
+STORE_RULES = ("max_loss", "min_demand", "capacity")
 CHAIN_QUESTIONS = ("margin", "running_cost", "closable", *_COUNTS)
 """The flags that ask for more than the best new sites."""
 
@@ -67,6 +68,7 @@ def add_plan_options(parser: argparse.ArgumentParser) -> None:
     )
 
     add_rule_options(parser)
+    add_store_rule_options(parser)
 
     search = parser.add_argument_group("search")
     add = search.add_argument
@@ -121,6 +123,45 @@ def add_rule_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_store_rule_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags for the rules on each store's load."""
+    add = parser.add_argument_group("rules on each store").add_argument
+    add("--max-loss", metavar="SHARE", help="the most that an existing site may lose, as 10%%")
+    add("--min-demand", metavar="N|COLUMN", help="the least that each new site must capture")
+    add("--capacity", metavar="N|COLUMN", help="the most that any open site may capture")
+
+
+def store_rules_from_args(args: argparse.Namespace, market: MarketData) -> list[object]:
+    """The rules that those flags spell."""
+    from .._model.store_rules import Capacity, MaxLoss, MinDemand
+
+    rules: list[object] = []
+    if args.max_loss is not None:
+        rules.append(MaxLoss(parse_share("--max-loss", args.max_loss)))
+        if not market.existing.size:
+            raise InputError(
+                "--max-loss finds no existing site. Give your stores the status existing, or "
+                "name them with --existing."
+            )
+    for flag, kind, text in (
+        ("--min-demand", MinDemand, args.min_demand),
+        ("--capacity", Capacity, args.capacity),
+    ):
+        if text is not None:
+            rules.append(kind(_amounts(flag, text, market)))
+    return rules
+
+
+def _amounts(flag: str, text: str, market: MarketData) -> Any:
+    """One number, or a column of the sites. An empty cell is no limit."""
+    try:
+        return float(text)
+    except ValueError:
+        if (columns := market.site_table.columns) is None:
+            raise InputError(f"{flag} needs a number, such as 5000, not {text!r}.") from None
+    return columns.numbers(text)
+
+
 def add_stopping_options(group: "argparse._ArgumentGroup") -> None:
     """Add the flags that every search takes."""
     add = group.add_argument
@@ -167,6 +208,9 @@ def plan_from_args(args: argparse.Namespace, market: "MarketData") -> dict[str, 
     for path in dict.fromkeys(args.constraints or ()):
         dialect = Dialect(args.encoding, args.decimal)
         constraints += read_linear_rows(path, market, columns_from_args(args), dialect)
+    # `footfall access` has a --capacity of its own, and none of these rules.
+    if hasattr(args, "max_loss"):
+        constraints += store_rules_from_args(args, market)
     return {
         **{
             name: value
@@ -205,6 +249,7 @@ def plan_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, as JSON values for the record."""
     names = (*_RULES, "space_from_existing", "one_per", *CHAIN_QUESTIONS, "constraints", *_SEARCH)
     given = {name: getattr(args, name) for name in names}
+    given |= {name: getattr(args, name, None) for name in STORE_RULES}
     if args.constraints and len(args.constraints) == 1:
         given["constraints"] = args.constraints[0]
     return {name: value for name, value in given.items() if value not in (None, [])}

@@ -54,6 +54,11 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "--surplus-weights", **several, type=float, metavar="A", help="in place of --surplus-weight"
     )
     add("--margins", **several, type=float, metavar="M", help="in place of --margin")
+    add(
+        "--least-regret",
+        action="store_true",
+        help="also find the one plan that falls least short of each scenario's own best",
+    )
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, not on this machine")
     add_market_options(parser)
     add_plan_options(parser)
@@ -89,6 +94,7 @@ def run(args: argparse.Namespace) -> int:
             counts,
             **ranges,
             profit=profit,
+            least_regret=args.least_regret,
             executor=client,
             checkpoint=checkpoint,
             **options,
@@ -105,7 +111,9 @@ def run(args: argparse.Namespace) -> int:
             print(json.dumps(document(found), indent=2, allow_nan=False))
         else:
             print("\n".join(map(printable, text_lines(found))))
-    if (found.table()["status"] == "interrupted").any():
+    regret = found.least_regret
+    unfinished = args.least_regret and (regret is None or regret.status == "interrupted")
+    if unfinished or (found.table()["status"] == "interrupted").any():
         advice = "Run the same command to do the rest." if folder else "With --out a rerun resumes."
         note(f"footfall: interrupted. {advice}")
         return _INTERRUPTED

@@ -123,7 +123,21 @@ impl Climb<'_> {
                 }
             }
         }
-        changed
+        changed || self.rearrange(plan, penalty)
+    }
+
+    /// Takes the first of the valuation's rearrangements that is better. Returns whether there was one.
+    fn rearrange(&mut self, plan: &mut Scored, penalty: f64) -> bool {
+        for other in self.valuation.rearrangements(&plan.sites) {
+            if self.rules.allows(&other) && !self.control.should_stop() {
+                let found = self.scored(&other);
+                if found.score.beats(plan.score, penalty) {
+                    *plan = found;
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     fn closed(&self, plan: &Scored) -> Vec<usize> {

@@ -25,6 +25,8 @@ pub struct LoadLimits<'a> {
     least: &'a [f64],
     most: &'a [f64],
     state: PlanState<'a>,
+    /// On the market in which loads are counted, where that is another one.
+    counting: Option<PlanState<'a>>,
     relaxation: Relaxation<'a>,
     loads_only_fall: bool,
     overlaps: Overlaps,
@@ -52,14 +54,16 @@ impl Survey {
 }
 
 impl<'a> LoadLimits<'a> {
-    /// If it is open, each site must capture from its `least` to its `most`.
-    pub fn new(market: &'a Market, least: &'a [f64], most: &'a [f64]) -> Self {
+    /// If it is open, each site must capture from its `least` to its `most` in the market `counted`.
+    /// That differs from `market` where the objective weighs demand by a margin.
+    pub fn new(market: &'a Market, counted: &'a Market, least: &'a [f64], most: &'a [f64]) -> Self {
         Self {
             least,
             most,
             state: PlanState::new(market, &[]),
+            counting: (!std::ptr::eq(market, counted)).then(|| PlanState::new(counted, &[])),
             relaxation: Relaxation::new(market),
-            loads_only_fall: market
+            loads_only_fall: counted
                 .tiles()
                 .iter()
                 .all(|tile| tile.zone(0.0, 0).curve == Curve::Fixed),
@@ -73,8 +77,9 @@ impl<'a> LoadLimits<'a> {
         let limited = |&site: &usize| self.least[site] > 0.0 || self.most[site].is_finite();
         let stores: Vec<_> = open.iter().copied().filter(limited).collect();
         self.stores = stores.len();
-        self.state.set(open);
-        let loads = self.state.loads(&stores, sites);
+        let state = self.counting.as_mut().unwrap_or(&mut self.state);
+        state.set(open);
+        let loads = state.loads(&stores, sites);
         Survey { open: open.to_vec(), stores, sites: sites.to_vec(), loads }
     }
 

@@ -1,6 +1,6 @@
 //! Plans that are worth something other than one market's value: under limits on each store, in the
 //! worst of several markets, over several periods, or after a rival's reply. Each of these is a
-//! [`Valuation`], and the one tree searches them all. `docs/exact.md` has the methods.
+//! [`Valuation`], and the one tree searches them all. `docs/futures-methods.md` has the methods.
 
 mod climb;
 mod load_limits;

@@ -85,6 +85,23 @@ impl Valuation for Periods<'_> {
         sums
     }
 
+    /// Two sites trade their periods.
+    fn rearrangements(&self, plan: &[usize]) -> Vec<Vec<usize>> {
+        let count = self.0[0].state.market().sites();
+        let pairs = (0..plan.len()).flat_map(|later| (0..later).map(move |at| (at, later)));
+        let traded = |(first, second): (usize, usize)| {
+            let mut other = plan.to_vec();
+            other[first] = plan[first] / count * count + plan[second] % count;
+            other[second] = plan[second] / count * count + plan[first] % count;
+            other
+        };
+        let differ = |&(first, second): &(usize, usize)| {
+            plan[first] / count != plan[second] / count
+                && plan[first] % count != plan[second] % count
+        };
+        pairs.filter(differ).map(traded).collect()
+    }
+
     fn relax(&mut self, open: &[usize], free: &[usize], count: usize) -> (Cuts<'_>, Vec<f64>) {
         let (mut alone, mut all_places) = (vec![0.0; free.len()], Vec::new());
         for period in &mut self.0 {

@@ -4,7 +4,7 @@
 //! the reply's sites, the rival does without it, and the plan gains just the demand that the rival
 //! would have had there. That demand only falls as further sites open.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
 use super::valuation::{Estimate, Precision, Valuation, lowest, values_with};
 use crate::control::Control;
@@ -54,23 +54,23 @@ pub struct AfterReply<'a> {
     rival: Rival<'a>,
     /// The latest first, each with our market after it.
     replies: VecDeque<(Vec<usize>, Market)>,
-    /// To the plan that was confirmed last.
-    confirmed: Result<Vec<usize>, LowBound>,
+    /// The reply to each plan that was confirmed.
+    confirmed: Result<HashMap<Vec<usize>, Vec<usize>>, LowBound>,
 }
 
 impl<'a> AfterReply<'a> {
     /// No reply is known yet.
     pub fn new(market: &'a Market, rival: Rival<'a>) -> Self {
         let replies = VecDeque::from([(Vec::new(), market.with_rivals_at(&[]))]);
-        Self { state: PlanState::new(market, &[]), rival, replies, confirmed: Ok(Vec::new()) }
+        Self { state: PlanState::new(market, &[]), rival, replies, confirmed: Ok(HashMap::new()) }
     }
 
-    /// The reply to the best plan of the search.
+    /// The reply to a rising `plan`, if the search confirmed that plan.
     ///
     /// # Errors
     /// If the search for any reply met a fault.
-    pub fn into_reply(self) -> Result<Vec<usize>, LowBound> {
-        self.confirmed
+    pub fn into_reply(self, plan: &[usize]) -> Result<Option<Vec<usize>>, LowBound> {
+        Ok(self.confirmed?.remove(plan))
     }
 
     /// What we gain by taking the reply's sites that are among `open`, and at most by each of `free`.
@@ -149,8 +149,8 @@ impl Valuation for AfterReply<'_> {
         // A reply that stopped the search early is not proved to be the worst.
         let proved = found.bound <= harm + 1e-9 * before + 1e-290;
         let better = value > needed && proved;
-        if better && self.confirmed.is_ok() {
-            self.confirmed = Ok(reply);
+        if better && let Ok(confirmed) = &mut self.confirmed {
+            confirmed.insert(plan.to_vec(), reply);
         }
         (better.then_some(value), work)
     }

@@ -49,6 +49,11 @@ pub trait Valuation {
     /// Cuts on the plans of `open` and at most `count` of `free`, and what each would add alone.
     fn relax(&mut self, open: &[usize], free: &[usize], count: usize) -> (Cuts<'_>, Vec<f64>);
 
+    /// Plans that are close to `plan`, though no single exchange leads to them.
+    fn rearrangements(&self, _plan: &[usize]) -> Vec<Vec<usize>> {
+        Vec::new()
+    }
+
     /// `rules` with further ones that every valid plan meets.
     fn implied_rules(&mut self, rules: &Rules, _: &Control) -> Rules {
         rules.clone()

@@ -46,6 +46,8 @@ class Checkpoint:
             self._question = _digest(
                 self._question, problem.profit[1].margin, problem.profit[1].costs
             )
+        if problem.limits is not None:
+            self._question = _digest(self._question, problem.limits.rules)
         if wanted := study.options["alternatives"]:
             self._question = _digest(self._question, wanted, study.options["min_difference"])
         if (start := study.options["start"]) is not None:

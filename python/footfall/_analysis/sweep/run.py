@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +20,7 @@ from ..._model.proof import Status
 from .checkpoint import Checkpoint
 from .dispatch import check_executor, dispatch
 from .scenario import Answer, Scenario, scenario_grid
+from .scores import check_least_regret, least_regret_plan, score_plans
 from .study import INFEASIBLE, Study
 from .tables import Sweep
 from .tally import tally
@@ -38,6 +40,7 @@ def sweep(
     expansion: Expansion | Iterable[Expansion] | None = None,
     surplus_weight: float | Iterable[float] | None = None,
     margin: float | Iterable[float] | None = None,
+    least_regret: bool = False,
     executor: "Executor | Client | None" = None,
     checkpoint: str | os.PathLike[str] | None = None,
     **options: Any,
@@ -53,10 +56,13 @@ def sweep(
         expansion: Expansion curves.
         surplus_weight: Weights, each for every zone.
         margin: Margins of a profit. The running costs are those of `profit`, or else the sites'.
+        least_regret: Also find the one plan whose largest shortfall from a scenario's own best
+            plan is least. That needs one site count, and runs on this machine.
         executor: Where scenarios run: any `concurrent.futures.Executor`, or a Dask `Client`.
             By default, threads of this process. It is not shut down.
         checkpoint: A folder that keeps each scenario as it finishes. A rerun solves the rest.
-        **options: Arguments of `solve`, but for `callback`. `time_limit` is for each scenario.
+        **options: Arguments of `solve`, but for `callback` and `rival`. `time_limit` is for each
+            scenario.
 
     Raises:
         InputError: An argument cannot be used.
@@ -71,6 +77,9 @@ def sweep(
     scenarios = scenario_grid(data, max_sites, beta, expansion, surplus_weight, margin)
     if executor is not None:
         check_executor(executor)
+    search = _search_options(options)
+    if least_regret:
+        check_least_regret(problem, scenarios, search)
     study = Study(market, options)
     store = None if checkpoint is None else Checkpoint(checkpoint, study, problem)
     answers = {s: kept for s in scenarios if store and (kept := store.load(s)) is not None}
@@ -94,7 +103,12 @@ def sweep(
         last = ordered[scenarios[-1]]
         errors = {INFEASIBLE: InfeasibleError, Status.TIME_LIMIT.value: TimeoutError}
         raise errors.get(last.status, KeyboardInterrupt)(last.reason)
-    return Sweep(market, ordered, reused, problem)
+    scores = found = None
+    if len(answers) == len(scenarios):
+        with suppress(KeyboardInterrupt):
+            scores = score_plans(study, problem, ordered)
+            found = least_regret_plan(study, problem, ordered, search) if least_regret else None
+    return Sweep(market, ordered, reused, problem, scores, found)
 
 
 def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
@@ -102,7 +116,7 @@ def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
     options = {
         name: parameter.default
         for name, parameter in inspect.signature(solve).parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY and name != "callback"
+        if parameter.kind is parameter.KEYWORD_ONLY and name not in ("callback", "rival")
     }
     for name, value in given.items():
         if name not in options:

@@ -3,13 +3,15 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..._base.checks import count, number
 from ..._base.errors import InputError
-from ..._model.expansion import Expansion, curve_spec
+from ..._model.expansion import Expansion, curve_spec, curve_text
 from ..._model.market import MarketData
+
+SETTINGS = ("beta", "expansion", "surplus_weight", "margin", "max_sites")
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,21 @@ class Answer:
     closed: tuple[int, ...] = ()
     alternatives: tuple["Answer", ...] | None = None
     """None unless they were asked for."""
+
+
+def scenario_settings(scenario: Scenario) -> dict[str, Any]:
+    """Those of `SETTINGS` that the scenario states."""
+    variant = scenario.variant
+    curve = None if variant.expansion is None else curve_text(variant.expansion)
+    values = variant.beta, curve, variant.surplus_weight, scenario.margin, scenario.max_sites
+    return {key: value for key, value in zip(SETTINGS, values, strict=True) if value is not None}
+
+
+def scenario_name(scenario: Scenario) -> str:
+    """Such as `beta=0.5 margin=2`, without the site count."""
+    settings = scenario_settings(replace(scenario, max_sites=None)).items()
+    words = (f"{key}={f'{x:.15g}' if isinstance(x, float) else x}" for key, x in settings)
+    return " ".join(words) or "as given"
 
 
 def scenario_grid(

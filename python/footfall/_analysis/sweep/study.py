@@ -33,7 +33,7 @@ class Study:
 
     def answer(self, scenario: Scenario) -> Answer:
         """Solve one scenario. Having no plan is an answer, since the others may have one."""
-        market = self._market_for(scenario.variant)
+        market = self.market_for(scenario.variant)
         options = self.options
         if scenario.margin is not None:
             options = options | {"profit": replace(options["profit"], margin=scenario.margin)}
@@ -59,7 +59,8 @@ class Study:
         stopped = any(plan.status is Status.INTERRUPTED for plan in plans)
         return stopped or self.stop.is_set() or limit in (None, math.inf)
 
-    def _market_for(self, variant: Variant) -> MarketData:
+    def market_for(self, variant: Variant) -> MarketData:
+        """The latest one is kept, since neighbouring scenarios share it."""
         with self._lock:
             if self._latest[0] != variant:
                 self._latest = variant, variant.of(self.market)

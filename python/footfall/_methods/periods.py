@@ -1,0 +1,181 @@
+"""The search for a roll-out.
+
+With n sites, *opening* t · n + i opens site i in period t. Existing sites open in period 0.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._base.checks import Floats, Positions
+from .._core import Rules, solve_periods
+from .._model.rows import Rows
+from .problem import Problem
+from .run import Outcome
+from .steps import CoreOutcome, CoreRun, Steps
+
+# The parts of the time left for solving period by period, and then for the periods' own best plans.
+_MYOPIC_TIME = 0.4
+_OWN_PLANS_TIME = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    """The new sites of a period have `costs` that add up to at most `limit`. A count costs 1."""
+
+    problem: Problem
+    """With the rules that the whole plan must keep."""
+    weight: float
+    costs: Floats
+    limit: float
+
+
+class RollOut:
+    """The periods, and the rules on their openings."""
+
+    def __init__(self, periods: Sequence[Period]) -> None:
+        self.periods = periods
+        last = periods[-1].problem
+        self._existing, self._size = last.market.existing, len(last.market.sites)
+        self._free = np.setdiff1d(np.arange(self._size), np.union1d(self._existing, last.excluded))
+        self._counts = [
+            int((np.sort(p.costs[self._free]).cumsum() <= p.limit * (1 + 1e-12)).sum())
+            for p in periods
+        ]
+        self._limits = np.minimum(np.cumsum(self._counts), self._free.size) + self._existing.size
+        """The most sites that can be open in each period."""
+        self.rules = self._opening_rules(last)
+        self.myopic: Positions | None = None
+        """The openings from solving period by period, once `solve` has run, if they are valid."""
+
+    def open_by(self, openings: Positions, period: int) -> Positions:
+        """The sites that are open in a period."""
+        return np.unique(openings[openings < (period + 1) * self._size] % self._size)
+
+    def objective(self, openings: Positions) -> float:
+        """The weighted sum over the periods."""
+        return sum(
+            period.weight * period.problem.net(self.open_by(openings, at))
+            for at, period in enumerate(self.periods)
+        )
+
+    def solve(self, steps: Steps) -> Outcome:
+        """The best openings."""
+        with steps.run.rationed(_MYOPIC_TIME):
+            myopic = self._period_by_period(steps)
+        starts = [self._openings([outcome.sites for outcome in myopic])]
+        if starts[0] is not None:
+            self.myopic = starts[0]
+            steps.report(self.objective(starts[0]), None)
+        with steps.run.rationed(_OWN_PLANS_TIME):
+            own = self._own_plans(steps, myopic)
+            starts.append(self._backwards(steps, own[-1].sites))
+        if own[-1].sites is None and own[-1].stopped is None:
+            raise self._alone(len(own) - 1).infeasible(steps.run)
+        weights = [period.weight for period in self.periods]
+        ceiling = sum(weight * o.ceiling for weight, o in zip(weights, own, strict=True) if weight)
+
+        def search(core_run: CoreRun) -> CoreOutcome:
+            cores = [period.problem.market.core for period in self.periods]
+            known = [start for start in starts if start is not None], ceiling
+            return solve_periods(
+                cores, (weights, self._limits.tolist()), self.rules, known, core_run
+            )
+
+        return steps.search(search, float)
+
+    def _alone(self, at: int) -> Problem:
+        """A period's own problem, which allows all that a roll-out can have open by then."""
+        period, problem = self.periods[at], self.periods[at].problem
+        if at + 1 < len(self.periods):
+            rows = tuple(rows for rows in problem.rows if rows.only_limits)
+            problem = replace(problem, required=self._existing, rows=rows)
+        so_far = [self.periods[earlier] for earlier in range(at + 1) if self._counts[earlier]]
+        if all(np.array_equal(earlier.costs, period.costs) for earlier in so_far):
+            problem = self._within(problem, period.costs, sum(earlier.limit for earlier in so_far))
+        return replace(problem, limit=int(self._limits[at]))
+
+    def _within(self, problem: Problem, costs: Floats, limit: float) -> Problem:
+        """A count is left to the problem's `limit`, under which the search is quicker."""
+        if np.isin(costs[self._free], 1).all():
+            return problem
+        row = Rows.single("the periods' budgets", costs, -math.inf, limit)
+        return replace(problem, rows=(*problem.rows, row))
+
+    def _period_by_period(self, steps: Steps) -> list[Outcome]:
+        opened, outcomes = self._existing, []
+        for at, period in enumerate(self.periods):
+            alone = self._alone(at)
+            problem = replace(
+                alone,
+                required=np.union1d(alone.required, opened),
+                limit=min(opened.size + self._counts[at], alone.limit),
+            )
+            if at:
+                spent = float(period.costs[opened].sum())
+                problem = self._within(problem, period.costs, spent + period.limit)
+            outcomes.append(steps.solve(problem, 1 / (len(self.periods) - at)))
+            opened = opened if (sites := outcomes[-1].sites) is None else sites
+        return outcomes
+
+    def _own_plans(self, steps: Steps, myopic: list[Outcome]) -> list[Outcome]:
+        """The first period's is known already."""
+        own, count = [myopic[0]], len(self.periods)
+        for at in range(1, count):
+            problem = replace(self._alone(at), start=myopic[at].sites)
+            own.append(steps.solve(problem, 0.9 / (count - at), auto=True))
+        return own
+
+    def _backwards(self, steps: Steps, final: Positions | None) -> Positions | None:
+        """The `final` plan, with each period's best part of what the next one has open."""
+        plans = [final]
+        for at in reversed(range(len(self.periods) - 1)):
+            if plans[0] is None:
+                return None
+            others = np.setdiff1d(np.arange(self._size), plans[0])
+            plans.insert(0, steps.solve(replace(self._alone(at), excluded=others), 0.5).sites)
+        return self._openings(plans)
+
+    def _openings(self, plans: list[Positions | None]) -> Positions | None:
+        """From each period's open sites. None if that breaks a rule."""
+        opened, parts = self._existing[:0], []
+        for at, plan in enumerate(plans):
+            if plan is None:
+                return None
+            parts.append(at * self._size + np.setdiff1d(plan, opened))
+            opened = plan
+        openings = np.concatenate(parts)
+        return openings if self.rules.allows(openings) else None
+
+    def _opening_rules(self, last: Problem) -> Rules:
+        size, count = self._size, len(self.periods)
+        shifts = size * np.arange(count)
+
+        def in_any_period(sites: Positions) -> Positions:
+            return np.ravel(sites[:, None] + shifts)
+
+        blocks = [
+            (r.starts * count, in_any_period(r.columns), r.values.repeat(count), r.lower, r.upper)
+            for r in last.rows
+        ]
+        # A site opens at most once, and a required one exactly once.
+        lower = np.where(np.isin(self._free, last.required), 1.0, -math.inf)
+        ones = np.ones(self._free.size)
+        starts = count * np.arange(self._free.size + 1)
+        blocks.append((starts, in_any_period(self._free), ones.repeat(count), lower, ones))
+        for shift, period in zip(shifts, self.periods, strict=True):
+            row = Rows.single("", period.costs, -math.inf, period.limit)
+            blocks.append((row.starts, row.columns + shift, row.values, row.lower, row.upper))
+        excluded = np.setdiff1d(
+            np.arange(size * count), [*in_any_period(self._free), *self._existing]
+        )
+        paid = np.array(
+            [
+                np.zeros(size) if p.problem.costs is None else p.weight * p.problem.costs
+                for p in self.periods
+            ]
+        )
+        costs = paid[::-1].cumsum(axis=0)[::-1].ravel() if paid.any() else None
+        return Rules(size * count, int(self._limits[-1]), self._existing, excluded, blocks, costs)
