@@ -8,7 +8,7 @@ import difflib
 import os
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -125,8 +125,8 @@ def _for_command(
     _check_keys(shared, [key for own in flags.values() for key in own], str(path))
     for name, table in tables.items():
         _check_keys(table, list(flags[name]), f"{path}, under [{name}],")
-    # `check` takes the flags of `solve` in order to check them.
-    inherited = tables.get("solve", {}) if command == "check" else {}
+    # These two take the flags of `solve`.
+    inherited = tables.get("solve", {}) if command in ("check", "explore") else {}
     settings = shared | inherited | tables.get(command, {})
     return {key: value for key, value in settings.items() if key in flags[command]}
 
@@ -198,22 +198,33 @@ def repeating_settings(args: argparse.Namespace) -> bytes:
 
     folder = Path(args.out).expanduser().resolve()
 
-    def relative(name: Any) -> Any:
-        if isinstance(name, list):
-            return list(map(relative, name))
-        whole = Path(name).expanduser()
-        whole = whole.parent.resolve() / whole.name
+    def relative(whole: Path) -> str:
         try:
             return Path(os.path.relpath(whole, folder)).as_posix()
         except ValueError:  # It is on another drive.
             return whole.as_posix()
 
+    header = _HEADER.format(command=args.parser.prog.split()[-1])
+    settings = given_settings(args, ["json"], relative)
+    return (header + tomli_w.dumps(settings)).encode(errors="backslashreplace")
+
+
+def given_settings(
+    args: argparse.Namespace, left_out: Sequence[str], written: Callable[[Path], str]
+) -> dict[str, Any]:
+    """The flags that were given, as a settings file has them. `written` spells a whole path."""
+
+    def paths(name: Any) -> Any:
+        if isinstance(name, list):
+            return list(map(paths, name))
+        whole = Path(name).expanduser()
+        return written(whole.parent.resolve() / whole.name)
+
     settings: dict[str, Any] = {_VERSION_KEY: FORMAT_VERSION}
-    for key, action in _flags(args.parser, (*_NOT_SETTINGS, "json")).items():
+    for key, action in _flags(args.parser, (*_NOT_SETTINGS, *left_out)).items():
         value = getattr(args, action.dest, None)
         if value is not None and value != action.default:
-            value = relative(value) if _takes_paths(action) else value
+            value = paths(value) if _takes_paths(action) else value
             single = isinstance(value, list) and len(value) == 1 and action.nargs is None
             settings[key] = True if action.nargs == 0 else value[0] if single else value
-    header = _HEADER.format(command=args.parser.prog.split()[-1])
-    return (header + tomli_w.dumps(settings)).encode(errors="backslashreplace")
+    return settings
