@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from ._api.market import Market
     from ._api.milp_model import MilpModel, build_milp
     from ._api.result import Result
+    from ._api.rival import best_reply
+    from ._api.roll_out import roll_out
+    from ._api.scenarios import solve_scenarios
     from ._api.solve import solve
     from ._base.errors import InfeasibleError, InputError, InputWarning
     from ._methods.run import Progress
@@ -30,11 +33,13 @@ if TYPE_CHECKING:
     from ._model.constraints import Budget, GroupLimits, LinearConstraint, MinSpacing, OnePer
     from ._model.expansion import Exponential, Fixed, Logistic, Ratio
     from ._model.figures import Accounts, Closure, SiteDemand
+    from ._model.futures import Rival
     from ._model.grid import Grid
     from ._model.profit import Profit
     from ._model.proof import Status
     from ._model.question import Question
     from ._model.runners_up import Replacement
+    from ._model.store_rules import Capacity, MaxLoss, MinDemand
 
 __all__ = [
     "Access",
@@ -44,6 +49,7 @@ __all__ = [
     "Breakpoints",
     "Budget",
     "Calibration",
+    "Capacity",
     "Catchments",
     "Closure",
     "DistrictFloor",
@@ -58,7 +64,9 @@ __all__ = [
     "LinearConstraint",
     "Logistic",
     "Market",
+    "MaxLoss",
     "MilpModel",
+    "MinDemand",
     "MinSpacing",
     "OnePer",
     "Profit",
@@ -67,18 +75,22 @@ __all__ = [
     "Ratio",
     "Replacement",
     "Result",
+    "Rival",
     "SalesCalibration",
     "SiteDemand",
     "Status",
     "StoreFit",
     "Sweep",
+    "best_reply",
     "breakpoints",
     "build_milp",
     "calibrate",
     "calibrate_sales",
     "fewest_sites",
+    "roll_out",
     "solve",
     "solve_access",
+    "solve_scenarios",
     "sweep",
 ]
 
@@ -97,6 +109,9 @@ _MODULES = {
     "._api.market": ("Market",),
     "._api.milp_model": ("MilpModel", "build_milp"),
     "._api.result": ("Result",),
+    "._api.rival": ("best_reply",),
+    "._api.roll_out": ("roll_out",),
+    "._api.scenarios": ("solve_scenarios",),
     "._api.solve": ("solve",),
     "._base.errors": ("InfeasibleError", "InputError", "InputWarning"),
     "._methods.run": ("Progress",),
@@ -104,6 +119,8 @@ _MODULES = {
     "._model.constraints": ("Budget", "GroupLimits", "LinearConstraint", "MinSpacing", "OnePer"),
     "._model.expansion": ("Exponential", "Fixed", "Logistic", "Ratio"),
     "._model.figures": ("Accounts", "Closure", "SiteDemand"),
+    "._model.futures": ("Rival",),
+    "._model.store_rules": ("Capacity", "MaxLoss", "MinDemand"),
     "._model.profit": ("Profit",),
     "._model.grid": ("Grid",),
     "._model.proof": ("Status",),

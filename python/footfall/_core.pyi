@@ -246,6 +246,40 @@ def solve_access(
 ) -> tuple[
     _Positions | None, tuple[_Positions, _Positions, _Floats, _Floats], float, str | None, int
 ]: ...
+
+type _Limits = tuple[Market, _Floats, _Floats]
+type _Known = tuple[Sequence[_Positions], float]
+type _Run = tuple[float, bool, float, int, Callable[[float | None, float | None, int], bool]]
+type _Outcome = tuple[_Positions | None, float, str | None, int]
+
+def objectives_within_limits(
+    market: Market, limits: _Limits, base: _Positions, sites: _Positions
+) -> list[float]: ...
+def solve_within_limits(
+    market: Market,
+    rules: Rules,
+    limits: _Limits,
+    method: str,
+    known: _Known,
+    enough: float,
+    run: _Run,
+) -> _Outcome: ...
+def solve_worst_case(
+    markets: list[Market], shifts: list[float], rules: Rules, known: _Known, run: _Run
+) -> _Outcome: ...
+def solve_periods(
+    markets: list[Market],
+    periods: tuple[list[float], list[int]],
+    rules: Rules,
+    known: _Known,
+    run: _Run,
+) -> _Outcome: ...
+def solve_against_rival(
+    market: Market, rules: Rules, rival: tuple[_Positions, int], known: _Known, run: _Run
+) -> tuple[_Outcome, _Positions]: ...
+def best_reply(
+    market: Market, plan: _Positions, rival: tuple[_Positions, int], run: _Run
+) -> _Outcome: ...
 def spacing_rows(
     points: _Floats,
     is_new: NDArray[np.bool_],

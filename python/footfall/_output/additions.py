@@ -6,11 +6,15 @@ from .._model.figures import Figures
 from .._model.market import MarketData
 from .._model.proof import Proof
 from .extras import NO_EXTRAS, Extras
+from .futures import future_extras
 from .rival_opening import rival_extras
+from .store_rules import store_rule_extras
 
 # The market is None where a plan shows itself alone: in `print(plan)` and `plan.site_table()`.
 _SOURCES: list[Callable[[MarketData | None, Figures, Proof | None], Extras]] = [
     lambda _, plan, __: rival_extras(plan),
+    lambda market, plan, _: store_rule_extras(market, plan),
+    future_extras,
 ]
 
 
