@@ -2,16 +2,19 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from .._base.wording import amount, counted
 from .._model.expansion import Fixed, curve_text
-from .._model.question import sentences, with_statuses
+from .._model.question import Question, sentences, with_statuses
 from .formats import plain
 from .pack import Pack
 from .provenance import provenance
 from .writing import footfall_version
+
+_MOST_NAMED = 10
 
 
 def setting_rows(pack: Pack) -> list[list[str]]:
@@ -57,7 +60,7 @@ def assumption_sentences(pack: Pack) -> Iterator[str]:
     )
     yield from extras.assumptions
     if plan.question is not None:
-        yield from sentences(with_statuses(plan.question, market.site_table))
+        yield from sentences(_by_name(pack, with_statuses(plan.question, market.site_table)))
     if plan.closed:
         yield "A closed site's customers choose anew. Closing costs nothing in this model."
     yield from _distance(settings)
@@ -82,6 +85,19 @@ def assumption_sentences(pack: Pack) -> Iterator[str]:
         )
     elif market.weighs_surplus and not (plan.question and plan.question.target_share is not None):
         yield "A plan is scored by the demand it captures plus a weight on customers' benefit."
+
+
+def _by_name(pack: Pack, question: Question) -> Question:
+    """The question with words in place of its sites' ids, only to be read."""
+
+    def named(sites: tuple[Hashable, ...]) -> tuple[str, ...]:
+        return (pack.words.sites(sites, _MOST_NAMED),) if sites else ()
+
+    closable = named(question.closable)
+    if len(question.closable) == pack.market.existing.size > _MOST_NAMED:
+        closable = (f"all {len(question.closable):,} of them",)
+    required, excluded = named(question.required), named(question.excluded)
+    return replace(question, required=required, excluded=excluded, closable=closable)
 
 
 def _distance(settings: Mapping[str, Any]) -> Iterator[str]:

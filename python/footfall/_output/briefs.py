@@ -47,6 +47,8 @@ class TradeArea:
     """The zones where a site's share is highest, up to `AREA_PART` of its demand."""
 
     zones: Positions
+    captured: Floats
+    """In each of them."""
     part: float
     """Of the site's demand."""
     market_size: float
@@ -211,4 +213,6 @@ def _trade_area(pack: Pack, site: Hashable, captured: Floats, sizes: Floats) -> 
         weights = captured[zones]
         median = float(np.quantile(trips[zones], 0.5, weights=weights, method="inverted_cdf"))
     inside = zones[: last + 1]
-    return TradeArea(inside, float(parts[last]), float(sizes[inside].sum()), median)
+    return TradeArea(
+        inside, captured[inside], float(parts[last]), float(sizes[inside].sum()), median
+    )

@@ -12,6 +12,8 @@ from .._model.runners_up import Alternative, Replacement, RunnersUp
 from .words import Words
 
 _MOST_RECEIVERS = 4
+# Of all that our sites keep. Below this part a site would be named only for lack of a nearer one.
+_LEAST_RECEIVED = 0.02
 
 
 def alternative_rows(plan: Figures, proof: Proof) -> list[dict[str, Any]]:
@@ -54,17 +56,18 @@ def closure_cells(closure: Closure, words: Words) -> list[str]:
     return [words.cell(_significant(part, closure.captured)) for part in parts]
 
 
-def receivers(closure: Closure, words: Words) -> str:
+def receivers(closure: Closure, words: Words) -> list[str]:
     """Our sites that get most of a closed site's demand, and what the others get together."""
-    gains = [
-        (words.site(site), gain)
-        for site, gain in closure.to_own_sites.items()
-        if _significant(gain, closure.captured)
-    ]
-    if len(gains) > _MOST_RECEIVERS + 1:
-        rest = gains[_MOST_RECEIVERS:]
-        gains[_MOST_RECEIVERS:] = [(f"{len(rest):,} others", sum(gain for _, gain in rest))]
-    return "; ".join(f"{name} {words.cell(gain)}" for name, gain in gains)
+    gains = {s: v for s, v in closure.to_own_sites.items() if _significant(v, closure.captured)}
+    least = _LEAST_RECEIVED * sum(gains.values())
+    named = [site for site, gain in gains.items() if gain >= least][:_MOST_RECEIVERS]
+    rest = list(gains.values())[len(named) :]
+    texts = [f"{words.site(site)} {words.change(gains[site])}" for site in named]
+    if rest:
+        texts.append(
+            f"{counted(len(rest), 'other' if named else 'site')} {words.change(sum(rest))}"
+        )
+    return texts
 
 
 def alternative_cells(plan: Figures, runners_up: RunnersUp, words: Words) -> list[list[str]]:

@@ -40,6 +40,7 @@ NAME_STYLES = {
 }
 """Colour and size in pixels."""
 
+_MANY_ZONES = 700
 _GAIN_QUANTILES = (0.2, 0.4, 0.6, 0.8, 0.9, 0.97)
 
 
@@ -47,6 +48,9 @@ def share_breaks(shares: Floats, least: float = 0.0) -> list[float]:
     """Round shares at which the colour changes, fitted to the largest. None is under `least`."""
     classes = len(SHARE_COLOURS) - 1
     largest = float(shares.max())
+    if shares.size > _MANY_ZONES:
+        # A few zones at a site's door would put all the others into one class.
+        largest = max(float(np.quantile(shares, 0.99)), largest / 4)
     if largest < 1e-9:
         largest = 1.0
     power = 10.0 ** math.floor(math.log10(largest / classes))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.checks import Floats
+from .._core import customers
 from .._model.figures import Closure, Figures, SiteDemand
 from .._model.market import MarketData
 from .._model.with_rivals import since_today
@@ -33,8 +34,6 @@ class Followed:
 
 def follow(market: MarketData, plan: Figures, sites: Sequence[Hashable]) -> Iterator[Followed]:
     """The `sites`, which are new or closed, a few at a time."""
-    from .._core import customers
-
     opened, closed = (market.sites.positions("sites", ids) for ids in (plan.sites, plan.closed))
     kept = np.setdiff1d(market.existing, closed)
     ids = market.sites.take([*closed, *kept, *opened])

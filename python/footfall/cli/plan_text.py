@@ -20,6 +20,9 @@ from .._output.rival_opening import rival_sentence
 from .._output.story import folded_sites
 from .console import aligned, printable
 
+# Past this, the sites that gain from a closure each get a line.
+_WIDEST = 140
+
 
 def plan_lines(pack: Pack) -> Iterator[str]:
     """Every decision, what changes most, the totals, and how far to trust them."""
@@ -116,11 +119,18 @@ def _site_lines(
 def _closures(pack: Pack) -> list[str]:
     words = pack.words
     header = ["closed site", "captured", "to own sites", "to competitors", "out of market"]
-    rows = [
-        [words.site(one.site), *closure_cells(one, words), receivers(one, words)]
-        for one in pack.traced.closures
-    ]
-    return _with_remarks([[*header, "own sites that gain"], *rows])
+    closures = pack.traced.closures
+    rows = [[words.site(one.site), *closure_cells(one, words)] for one in closures]
+    gains = [receivers(one, words) for one in closures]
+    remarks = ["own sites that gain", *map("; ".join, gains)]
+    lines = _with_remarks([[*row, end] for row, end in zip([header, *rows], remarks, strict=True)])
+    if max(map(len, lines)) <= _WIDEST:
+        return lines
+    first, *others = aligned([header, *rows])
+    lines = [first]
+    for line, own in zip(others, gains, strict=True):
+        lines += [line, *(f"  {printable(text)}" for text in own)]
+    return lines
 
 
 def _runners_up(pack: Pack, found: RunnersUp) -> Iterator[str]:

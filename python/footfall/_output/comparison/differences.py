@@ -51,11 +51,6 @@ def market_differences(first: SavedPlan, other: SavedPlan) -> list[str]:
     return [*found, *_changed(["the unit"], *units)] if all(u["the unit"] for u in units) else found
 
 
-def is_fully_known(plan: SavedPlan) -> bool:
-    """Whether its folder has the sums that show any difference in the market."""
-    return "sums" in _market(plan)
-
-
 def question_differences(first: SavedPlan, other: SavedPlan) -> list[str]:
     """The limits and the objective. A plan that was given has only an objective."""
     plans = first, other
@@ -73,8 +68,9 @@ def _market(plan: SavedPlan) -> Mapping[str, Any]:
 
 
 def _differs(first: SavedPlan, other: SavedPlan, name: str) -> bool:
-    sums = [_market(plan).get("sums", {}).get(name) for plan in (first, other)]
-    return None not in sums and not math.isclose(*sums, rel_tol=_ROUNDING, abs_tol=_ROUNDING)
+    if name not in first.sums or name not in other.sums:
+        return False
+    return not math.isclose(first.sums[name], other.sums[name], rel_tol=_ROUNDING)
 
 
 def _changed(

@@ -34,6 +34,8 @@ class SavedPlan:
     totals: Mapping[str, float]
     before: Mapping[str, float]
     words: Words
+    sums: Mapping[str, float]
+    """Those of `fingerprint`; none in a folder of an earlier release."""
 
     def table(self, name: str, columns: Sequence[str]) -> pd.DataFrame | None:
         """Those of the `columns` that a CSV file has, by id. None if it is gone or was changed."""
@@ -99,6 +101,10 @@ def _plan(name: str, folder: Path, document: Mapping[str, Any]) -> SavedPlan:
     digits = None if document.get("digits") is None else int(document["digits"])
     captured = {_text(row["id"]): float(row["captured"]) for row in document["site_demand"]}
     opened = {_text(site): captured[_text(site)] for site in document["sites"]}
+    for key in ("settings", "market", "accounts", "question"):
+        if not isinstance(document.get(key) or {}, dict):
+            raise TypeError(f"{key} is not an object")
+    sums = (document.get("market") or {}).get("sums", {})
     return SavedPlan(
         name,
         folder,
@@ -110,6 +116,7 @@ def _plan(name: str, folder: Path, document: Mapping[str, Any]) -> SavedPlan:
         totals={key: float(document[key]) for key in TOTALS},
         before={key: float(document["before"][key]) for key in TOTALS},
         words=Words(names, unit, currency, digits, is_profit="accounts" in document),
+        sums={name: float(value) for name, value in sums.items() if value is not None},
     )
 
 

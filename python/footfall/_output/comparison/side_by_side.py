@@ -7,7 +7,7 @@ from typing import Any
 from ..._base.wording import percent
 from ..extras import Section
 from ..words import Words
-from .differences import is_fully_known, market_differences, question_differences
+from .differences import market_differences, question_differences
 from .saved import SavedPlan
 
 _SAME = "All plans were worked out on the same market."
@@ -26,7 +26,7 @@ def comparison_sections(plans: Sequence[SavedPlan]) -> list[Section]:
     names = [plan.name for plan in plans]
     words = Words({site: name for plan in plans for site, name in plan.words.names.items()})
     markets, questions = (_told(plans, find) for find in (market_differences, question_differences))
-    verdict = _DIFFERENT if markets else _SAME if all(map(is_fully_known, plans)) else _PARTLY_KNOWN
+    verdict = _DIFFERENT if markets else _SAME if all(p.sums for p in plans) else _PARTLY_KNOWN
     sections = [
         Section("Markets", [verdict, *markets]),
         Section("Questions", questions),

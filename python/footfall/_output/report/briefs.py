@@ -20,7 +20,8 @@ from .markup import Html, join, table, tag
 
 _MOST_PARTNERS = 5
 # A map shows at least so many zones, however small the trade area is.
-_FEWEST_ZONES = 8
+_FEWEST_ZONES = 5
+_LABELLED_RIVALS = 3
 _RANGE = "captured_low", "captured_high"
 
 
@@ -48,11 +49,11 @@ def brief_pages(pack: Pack, credits: Sequence[str] = ()) -> Html:
             "article",
             _title(pack, brief, rank),
             cards(_figures(pack, brief, people)),
-            _map(pack, brief, flat, numbers[brief.site], credits) if flat else "",
+            _map(pack, brief, flat, numbers, credits) if flat else "",
             tag("p", _area_words(pack, brief), _catchment_words(pack, brief.site)),
-            tag("p", _flow_words(pack, brief)),
-            _partners(pack, brief),
             _replacement(pack, brief, replacements.get(brief.site), is_whole),
+            tag("p", _flow_words(brief)),
+            _partners(pack, brief),
             tag("p", " ".join(pack.extras.caveats), class_="note") if pack.extras.caveats else "",
             id=anchors[brief.site],
             class_="brief",
@@ -82,9 +83,9 @@ def _figures(pack: Pack, brief: Brief, people: People | None) -> list[tuple[str,
         ("Forecast" if brief.is_new else "Captured today", words.demand(brief.captured), remark)
     ]
     if not brief.is_new:
-        figures.append(("Lost to us", words.cell(net), f"our other sites keep {percent(kept)}"))
+        figures.append(("Net loss", words.cell(net), f"our other sites keep {percent(kept)}"))
     elif pack.before.site_demand:
-        figures.append(("New to us", words.cell(net), f"{percent(kept)} is ours today"))
+        figures.append(("Net gain", words.cell(net), f"the other {percent(kept)} is ours today"))
     if (accounts := pack.plan.accounts) is not None:
         cost = accounts.site_costs[site]
         earned = words.money(accounts.margin * brief.captured - cost)
@@ -101,13 +102,17 @@ def _figures(pack: Pack, brief: Brief, people: People | None) -> list[tuple[str,
     ]
 
 
-def _map(pack: Pack, brief: Brief, flat: FlatMap, number: int, credits: Sequence[str]) -> Html:
+def _map(
+    pack: Pack, brief: Brief, flat: FlatMap, numbers: Mapping[Hashable, int], credits: Sequence[str]
+) -> Html:
     """`start.js` draws it."""
     apart = np.hypot(*(flat.zones - flat.sites[pack.market.sites.position_of(brief.site)]).T)
     if not (nearest := np.sort(apart[np.isfinite(apart)])[:_FEWEST_ZONES]).size:
         return Html()
-    inside = np.append(apart[brief.area.zones] if brief.area else [], 0.0)
-    reach = 1.3 * max(np.nanquantile(inside, 0.9, method="higher"), nearest[-1]) or 1.0
+    reach = float(nearest[-1])
+    if (area := brief.area) is not None:
+        inside = np.nan_to_num(apart[area.zones])
+        reach = max(reach, np.quantile(inside, 0.8, weights=area.captured, method="inverted_cdf"))
     signs = [
         tag("span", key(shape, MARKER_COLOURS[colour], words))
         for is_there, shape, colour, words in (
@@ -118,6 +123,8 @@ def _map(pack: Pack, brief: Brief, flat: FlatMap, number: int, credits: Sequence
         )
         if is_there
     ]
+    rivals = pack.market.places.competitor_ids if pack.market.places else ()
+    labelled = _named(brief.competitors)[:_LABELLED_RIVALS]
     title = f"Its share of each zone{'' if brief.is_new else ' today'}"
     return tag(
         "figure",
@@ -128,8 +135,10 @@ def _map(pack: Pack, brief: Brief, flat: FlatMap, number: int, credits: Sequence
             tag("div", *signs, *(tag("small", credit) for credit in credits)),
             class_="legend",
         ),
-        data_brief=str(number),
-        data_reach=f"{reach:.6g}",
+        data_brief=str(numbers[brief.site]),
+        data_reach=f"{1.3 * reach or 1:.6g}",
+        data_ours=" ".join(str(numbers[p.id]) for p in _named(brief.own_sites)),
+        data_rivals=" ".join(str(rivals.index(p.id)) for p in labelled if p.id in rivals),
     )
 
 
@@ -137,12 +146,14 @@ def _area_words(pack: Pack, brief: Brief) -> str:
     if (area := brief.area) is None:
         return "No customer chooses this site."
     share = area.part * brief.captured / area.market_size
+    count = area.zones.size
     text = (
-        f"Its trade area is the {counted(area.zones.size, 'zone')} where its share is highest, "
-        f"which bring{'s' * (area.zones.size == 1)} {area.part:.0%} of its demand. There it has "
+        f"Its trade area is the {counted(count, 'zone') if count > 1 else 'zone'} where its share "
+        f"is highest, which bring{'s' * (count == 1)} {area.part:.0%} of its demand. There it has "
         f"{percent(share)} of a market of {pack.words.demand(area.market_size)}."
     )
-    if area.median_trip is None:
+    # A site at a zone's own point has a trip of nothing, which would say only that.
+    if not area.median_trip or count == 1:
         return text
     unit = model_settings(pack.market).get("distance_unit") or "units of distance"
     return f"{text} Half of its demand comes from within {_length(area.median_trip)} {unit}."
@@ -165,7 +176,7 @@ def _catchment_words(pack: Pack, site: Hashable) -> str:
     )
 
 
-def _flow_words(pack: Pack, brief: Brief) -> str:
+def _flow_words(brief: Brief) -> str:
     amounts = (
         sum(partner.demand for partner in brief.competitors),
         sum(partner.demand for partner in brief.own_sites),
@@ -201,7 +212,7 @@ def _partners(pack: Pack, brief: Brief) -> Html:
 
 def _partner_table(pack: Pack, heading: str, partners: Sequence[Partner], others: str) -> Html:
     places, words = pack.market.places, pack.words
-    named = [partner for partner in partners if partner.kind != "others"][:_MOST_PARTNERS]
+    named = _named(partners)
     states: Mapping[str, str] = {"new site": ", new", "closed site": ", closed"}
     rows = [
         [
@@ -218,6 +229,10 @@ def _partner_table(pack: Pack, heading: str, partners: Sequence[Partner], others
     if all(partner.distance is None for partner in named):
         header, rows = header[::2], [row[::2] for row in rows]
     return table(header, rows, class_="numbers")
+
+
+def _named(partners: Sequence[Partner]) -> list[Partner]:
+    return [partner for partner in partners if partner.kind != "others"][:_MOST_PARTNERS]
 
 
 def _name(partner: Partner) -> str:

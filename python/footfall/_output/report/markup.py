@@ -35,9 +35,13 @@ def table(
     class_: str = "",
     shown: int | None = None,
     rest: str = "",
+    wide: bool = False,
 ) -> Html:
-    """Rows past the `shown` are folded away, on paper too. `rest` says something of those."""
-    rows, is_wide = list(rows), len(header) > _PHONE_COLUMNS
+    """Rows past the `shown` are folded away, on paper too. `rest` says something of those.
+
+    On a phone, each row of a table that is `wide` or has many columns becomes a card.
+    """
+    rows, is_wide = list(rows), wide or len(header) > _PHONE_COLUMNS
     shown = shown_rows(len(rows), shown)
 
     def cell(name: str, text: str) -> Html:

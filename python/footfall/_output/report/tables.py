@@ -85,7 +85,7 @@ def _closures(pack: Pack, name: Callable[[Hashable], Html]) -> Html:
     words = pack.words
     rows = [
         [
-            join(name(one.site), Html("<br>"), tag("small", receivers(one, words))),
+            join(name(one.site), *(tag("small", tag("bdi", t)) for t in receivers(one, words))),
             *closure_cells(one, words),
         ]
         for one in pack.traced.closures
@@ -97,8 +97,10 @@ def _closures(pack: Pack, name: Callable[[Hashable], Html]) -> Html:
         "To competitors",
         "Out of the market",
     ]
+    if not any(one.out_of_market > 1e-9 * one.captured for one in pack.traced.closures):
+        header, rows = header[:-1], [row[:-1] for row in rows]
     title = tag("h2", "Where the closed sites' customers go")
-    return tag("section", title, table(header, rows, class_="numbers"))
+    return tag("section", title, table(header, rows, class_="numbers closures"))
 
 
 def _existing(pack: Pack) -> Html:
@@ -146,7 +148,7 @@ def runners_up_tables(pack: Pack) -> Html:
             for rank, objective, loss, change in alternative_cells(plan, found, words)
         ]
         first = ["1. This plan", words.objective(plan.objective), ""]
-        parts.append(table(header, [first, *rows], class_="numbers", shown=MOST_SHOWN))
+        parts.append(table(header, [first, *rows], class_="numbers", shown=MOST_SHOWN, wide=True))
     parts.append(tag("p", alternatives_note(found), class_="note"))
     if found.replacements:
         rows = [
@@ -159,7 +161,7 @@ def runners_up_tables(pack: Pack) -> Html:
         )
         parts += [
             tag("h2", "How firm each choice is"),
-            table(["Choice", "Best replacement", "Loss"], rows, class_="numbers"),
+            table(["Choice", "Best replacement", "Loss"], rows, class_="numbers worded", wide=True),
             tag("p", note, class_="note"),
         ]
     return tag("section", *parts, id="alternatives")
