@@ -22,14 +22,14 @@ def page_bytes(title: str, *sections: str, mapped: bool = False, tiles: str | No
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         '<meta http-equiv="Content-Security-Policy" '
-        f'content="{_policy(scripts.values(), tiles)}">\n'
+        f'content="{content_policy(scripts.values(), tiles)}">\n'
         f"{tag('title', title)}\n{tag('style', *styles)}\n</head>\n"
         f"{tag('body', tag('main', *sections), *code)}\n</html>\n"
     )
     return page.encode(errors="backslashreplace")
 
 
-def _policy(scripts: Iterable[str], tiles: str | None) -> str:
+def content_policy(scripts: Iterable[str], tiles: str | None) -> str:
     """Lets the page run no script but its own, and load nothing but the user's tiles."""
     digests = (base64.b64encode(hashlib.sha256(text.encode()).digest()) for text in scripts)
     allowed = " ".join(f"'sha256-{digest.decode()}'" for digest in digests) or "'none'"
