@@ -53,6 +53,12 @@ class Evaluation(Figures, Stored):
 
         return flow_table(pack_of(data_of(market), self))
 
+    def load_table(self) -> pd.DataFrame:
+        """One row for each rule on a store's load and each open site that it limits."""
+        from .._output.store_rules import load_table
+
+        return load_table(self)
+
     def share_table(self, market: BaseMarket, *, least: float = 0.0) -> "pd.DataFrame":
         """Each open site's share of each zone, today and with the plan, from `least` on."""
         from .._output.map_tables import share_table

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 from typing import TYPE_CHECKING
 
+from .._model.futures import Replies, Schedule
 from .._model.proof import Proof, Status
 from .._model.question import Question
 from .._model.runners_up import Alternative, Replacement, RunnersUp
@@ -64,6 +65,34 @@ class Result(Stored):
     def closed(self) -> tuple[Hashable, ...]:
         """The existing sites that close, in the market's order."""
         return self.evaluation.closed
+
+    @property
+    def periods(self) -> tuple[tuple[Hashable, ...], ...] | None:
+        """From `roll_out`: the new sites of each period."""
+        future = self.evaluation.future
+        return future.periods if isinstance(future, Schedule) else None
+
+    @property
+    def reply(self) -> tuple[Hashable, ...] | None:
+        """Against a `Rival`: the sites that it opens."""
+        future = self.evaluation.future
+        return future.own.reply if isinstance(future, Replies) else None
+
+    def load_table(self) -> pd.DataFrame:
+        """One row for each rule on a store's load and each open site that it limits."""
+        return self.evaluation.load_table()
+
+    def rule_table(self) -> pd.DataFrame:
+        """One row for each rule on a store's load: whether it binds, and what it costs."""
+        from .._output.store_rules import rule_table
+
+        return rule_table(self.evaluation)
+
+    def future_table(self) -> pd.DataFrame:
+        """One row for each scenario or period, or for each plan that met the rival's reply."""
+        from .._output.futures import future_table
+
+        return future_table(self.evaluation)
 
     def site_table(self, *, by_segment: bool = False) -> "pd.DataFrame":
         """One row for each open site, or for each segment and open site."""

@@ -5,9 +5,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .answer import add_output_options, deliver
+from .future_options import add_rival_options, future_settings, reply_from_args
 from .map_options import check_outputs, prepare_output
 from .market_options import FILES, ID_LIST, add_market_options, market_from_args, read_market
-from .plan_options import add_profit_options, profit_from_args, site_ids
+from .plan_options import (
+    STORE_RULES,
+    add_profit_options,
+    add_store_rule_options,
+    profit_from_args,
+    site_ids,
+    store_rules_from_args,
+)
 
 if TYPE_CHECKING:
     from .._model.market import MarketData
@@ -31,6 +39,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="competitors that are there after, and not before, in the form of --competitors",
     )
     add_profit_options(parser)
+    add_store_rule_options(parser)
+    add_rival_options(parser, stopping=True)
     add_market_options(parser)
     add_output_options(parser)
     parser.set_defaults(run=run)
@@ -39,6 +49,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def run(args: argparse.Namespace) -> int:
     """Evaluate, and hand over the figures."""
     from .._api.evaluation import evaluate_plan
+    from .._api.loads import with_loads
     from .._output.folder import choice_tables
 
     market = market_from_args(args)
@@ -47,11 +58,15 @@ def run(args: argparse.Namespace) -> int:
     sites = {*site_ids("--open", args.open, market), *required}
     closed = site_ids("--close", args.close, market)
     plan = evaluate_plan(market, sites, closed, profit_from_args(args), _new_rivals(args, market))
-    given = {name: getattr(args, name) for name in ("close", "margin", "running_cost")}
+    plan, proof = reply_from_args(args, market, plan)
+    plan = with_loads(market, plan, store_rules_from_args(args, market))
+    given = {
+        name: getattr(args, name) for name in ("close", "margin", "running_cost", *STORE_RULES)
+    }
     settings = {name: value for name, value in given.items() if value not in (None, [])}
     if args.rival_opens:
         settings["rival_opens"] = [Path(name).name for name in args.rival_opens]
-    deliver(args, market, plan, None, {"open": args.open, **settings})
+    deliver(args, market, plan, proof, {"open": args.open, **settings, **future_settings(args)})
     return 0
 
 
