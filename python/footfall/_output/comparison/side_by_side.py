@@ -97,7 +97,7 @@ def _totals(plans: Sequence[SavedPlan], *, alike: bool) -> list[list[str]]:
         rows.append(row("Closed sites", lambda plan: f"{len(plan.closed):,}"))
     rows += measure("Captured demand", "captured_demand", lambda plan, v: plan.words.cell(v))
     rows.append(row("Market share", lambda plan: percent(plan.totals["market_share"])))
-    if all(plan.words.is_profit for plan in plans):
+    if all(plan.words.is_profit and not _future(plan) for plan in plans):
         rows += measure("Profit", "objective", lambda plan, value: plan.words.money(value))
     elif not all(math.isclose(p.totals["objective"], p.totals["captured_demand"]) for p in plans):
         rows.append(row("Objective", _objective))
@@ -105,7 +105,13 @@ def _totals(plans: Sequence[SavedPlan], *, alike: bool) -> list[list[str]]:
 
 
 def _objective(plan: SavedPlan) -> str:
-    return "profit " * plan.words.is_profit + plan.words.objective(plan.totals["objective"])
+    value = plan.words.objective(plan.totals["objective"])
+    return "profit " * plan.words.is_profit + value + _future(plan)
+
+
+def _future(plan: SavedPlan) -> str:
+    """Words for an objective that is not that of one market."""
+    return "".join(f" over {key}" for key in ("periods", "scenarios") if key in plan.document)
 
 
 def _proof(plan: SavedPlan) -> str:

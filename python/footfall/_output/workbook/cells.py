@@ -31,7 +31,7 @@ def cell_value(value: Any) -> str | float | bool | None:
     if value is None or (isinstance(value, int) and abs(value) < _LARGEST_WHOLE):
         return value
     text = _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", label(value))
-    return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"
+    return (text or None) if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"
 
 
 def amount_format(largest: float, unit: str | None = None, *, signed: bool = False) -> str:

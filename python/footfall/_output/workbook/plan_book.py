@@ -84,6 +84,8 @@ def _formats(pack: Pack, name: str, table: "pd.DataFrame") -> dict[str, str]:
     units |= dict.fromkeys(_OBJECTIVES.get(name, ()), objective)
     if name == "sites" and words.is_profit:
         units |= dict.fromkeys(("contribution", "running_cost"), words.currency)
+    if name in pack.extras.tables or name in pack.extras.layers:
+        units = dict.fromkeys(table.columns.difference(["lon", "lat", "x", "y"]))
     formats = {}
     for column, unit in units.items():
         if column in table and table[column].dtype.kind == "f":
