@@ -90,12 +90,16 @@ class PlanMap {
     ]) {
       const found = find();
       if (found < 0) continue;
-      tip.textContent = named(layer, found, describe(found));
-      tip.style.left = `${Math.max(Math.min(x + 14, view.width - tip.offsetWidth - 4), 4)}px`;
-      const below = y + 14 + tip.offsetHeight < view.height;
-      tip.style.top = `${below ? y + 14 : y - 14 - tip.offsetHeight}px`;
-      return;
+      return this.showTip({ x, y }, named(layer, found, describe(found)));
     }
+  }
+
+  showTip({ x, y }, text) {
+    const { view } = this, tip = element("tip");
+    tip.textContent = text;
+    tip.style.left = `${Math.max(Math.min(x + 14, view.width - tip.offsetWidth - 4), 4)}px`;
+    const below = y + 14 + tip.offsetHeight < view.height;
+    tip.style.top = `${below ? y + 14 : y - 14 - tip.offsetHeight}px`;
   }
 
   /** Shows one site's share. A new site has none today, and a closed one none with the plan. */
