@@ -15,7 +15,7 @@ from .pack import Pack
 from .totals import captured_before
 
 # The tables have these already, under names of their own.
-_WRITTEN_ROLES = ("id", "lat", "lon", "x", "y", "geometry")
+_WRITTEN_ROLES = ("id", "lat", "lon", "geometry")
 _AXES = ("lon", "lat", "x", "y")
 
 
@@ -34,6 +34,8 @@ def plan_layers(pack: Pack) -> dict[str, Layer]:
     zones = frames.with_names(zones, plan.site_names, leading_site="leading_site_name")
     room = white_space_table(market, plan).drop(columns=list(_AXES), errors="ignore")
     places, own = market.places, market.site_table.columns
+    # Where x and y were turned into degrees, the user's own are still of use.
+    written = _WRITTEN_ROLES + ("x", "y") * (places is not None and not places.geographic)
     layers = {}
     for name, table in (("sites", sites), ("white_space", room)):
         rows = market.sites.positions("sites", table["id"])
@@ -41,9 +43,9 @@ def plan_layers(pack: Pack) -> dict[str, Layer]:
         position = dict(zip(market.sites.take(rows), rows.tolist(), strict=True))
         rows = np.array([position[site] for site in table["id"]], np.int64)
         layers[name] = Layer(
-            _with_own(table, own, rows), None, places.sites[rows] if places else None
+            _with_own(table, own, rows, written), None, places.sites[rows] if places else None
         )
-    zones = _with_own(zones, pack.lookups.zone_columns, np.arange(len(zones)))
+    zones = _with_own(zones, pack.lookups.zone_columns, np.arange(len(zones)), written)
     layers["zones"] = Layer(zones, places.zone_polygons, places.zones) if places else Layer(zones)
     return {**layers, **pack.extras.layers}
 
@@ -79,15 +81,20 @@ def plan_tables(pack: Pack, layers: Mapping[str, Layer]) -> dict[str, pd.DataFra
     return {**tables, **pack.extras.tables}
 
 
-def _with_own(table: pd.DataFrame, own: Columns | None, rows: Positions) -> pd.DataFrame:
-    """Adds the user's columns. One whose name is taken gets `input_` before it."""
+def _with_own(
+    table: pd.DataFrame, own: Columns | None, rows: Positions, written: tuple[str, ...]
+) -> pd.DataFrame:
+    """Adds the user's columns, but for the roles that are `written` already.
+
+    One whose name is taken gets `input_` before it.
+    """
     if own is None:
         return table
     own, added = own.take(rows), {}
     taken = {name.casefold() for name in (*table.columns, *_AXES)}
     for name in own.names:
         role = own.roles.get(name)
-        if role in _WRITTEN_ROLES or (role == "name" and "name" in table) or not name_key(name):
+        if role in written or (role == "name" and "name" in table) or not name_key(name):
             continue
         values, column = own.values(name), name
         while column.casefold() in taken:

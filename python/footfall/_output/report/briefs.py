@@ -51,9 +51,9 @@ def brief_pages(pack: Pack, credits: Sequence[str] = ()) -> Html:
             cards(_figures(pack, brief, people)),
             _map(pack, brief, flat, numbers, credits) if flat else "",
             tag("p", _area_words(pack, brief), _catchment_words(pack, brief.site)),
-            _replacement(pack, brief, replacements.get(brief.site), is_whole),
             tag("p", _flow_words(brief)),
             _partners(pack, brief),
+            _replacement(pack, brief, replacements.get(brief.site), is_whole),
             tag("p", " ".join(pack.extras.caveats), class_="note") if pack.extras.caveats else "",
             id=anchors[brief.site],
             class_="brief",
@@ -83,18 +83,20 @@ def _figures(pack: Pack, brief: Brief, people: People | None) -> list[tuple[str,
         ("Forecast" if brief.is_new else "Captured today", words.demand(brief.captured), remark)
     ]
     if not brief.is_new:
-        figures.append(("Net loss", words.cell(net), f"our other sites keep {percent(kept)}"))
+        figures.append(("Leaves us", words.cell(net), f"our other sites keep {percent(kept)}"))
     elif pack.before.site_demand:
-        figures.append(("Net gain", words.cell(net), f"the other {percent(kept)} is ours today"))
+        figures.append(("New to us", words.cell(net), f"the other {percent(kept)} is ours today"))
     if (accounts := pack.plan.accounts) is not None:
         cost = accounts.site_costs[site]
         earned = words.money(accounts.margin * brief.captured - cost)
         figures.append(("Its own profit", earned, f"after running costs of {words.cost(cost)}"))
     if (area := brief.area) is not None:
-        size, what = words.cell(area.market_size), "demand"
-        if people is not None:
-            size, what = amount(float(people[1][area.zones].sum())), people[0]
-        figures.append(("Trade area", size, f"{what} in {counted(area.zones.size, 'zone')}"))
+        what, values = people or ("demand", pack.plan.zone_demand)
+        total, zones = float(values[area.zones].sum()), counted(area.zones.size, "zone")
+        if what != "people" and words.unit and np.array_equal(values, pack.plan.zone_demand):
+            figures.append(("Trade area", words.demand(total), f"in {zones}"))
+        else:
+            figures.append(("Trade area", amount(total), f"{what} in {zones}"))
     return figures + [
         (capitalised(heading), cells[site], "")
         for heading, cells in pack.site_cells.items()

@@ -24,7 +24,7 @@ _INK, _SOFT, _LINE = "18222D", "55616D", "DDE2E6"
 _MOST_ROWS = 2**20 - 1
 _LONGEST_NAME = 31
 _MEASURED_ROWS = 500
-_WIDEST = 50
+_WIDEST = 60
 # In points.
 _LINE_HEIGHT = 15
 _TALLEST_ROW = 409
@@ -86,6 +86,8 @@ class Book:
 
         header = list(map(str, table.columns))
         styles = [(formats or {}).get(heading, GENERAL) for heading in header]
+        is_number = [kind.kind in "iuf" for kind in table.dtypes]
+        looks = [f"filter {'right' if right else 'left'}" for right in is_number]
         for first in range(0, max(len(table), 1), _MOST_ROWS):
             part = table.iloc[first : first + _MOST_ROWS]
             columns = [cells(part.iloc[:, at]) for at in range(len(header))]
@@ -93,7 +95,7 @@ class Book:
             sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
             sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(part) + 1}"
             writer = _Cells(sheet)
-            sheet.append([writer.cell(heading, "header") for heading in header])
+            sheet.append(list(map(writer.cell, header, looks, strict=True)))
             for row in zip(*columns, strict=True):
                 sheet.append(list(map(writer.plain, row, styles, strict=True)))
 
@@ -118,12 +120,12 @@ class Book:
 
 
 def _column_width(heading: str, values: Sequence[Any]) -> float:
-    def letters(value: Any) -> int:
+    def letters(value: Any) -> float:
         is_number = isinstance(value, int | float) and math.isfinite(value)
-        return max(len(f"{value:,.0f}") + 2, 9) if is_number else len(str(value))
+        return max(len(f"{value:,.0f}") + 2, 9) if is_number else _letters(str(value))
 
     # The filter's button takes three letters of the heading.
-    return min(max([len(heading) + 3, *map(letters, values[:_MEASURED_ROWS])]) + 2, _WIDEST)
+    return min(max([len(heading) + 3, *map(letters, values[:_MEASURED_ROWS])]) + 3, _WIDEST)
 
 
 class _Cells:
@@ -164,14 +166,17 @@ class _Cells:
         look, _, side = look.partition(" ")
         if look in ("title", "heading"):
             model.font = font(size=18 if look == "title" else 13, bold=True)
-        elif look == "header":
+        elif look in ("header", "filter"):
             model.font = font(bold=True, color="FFFFFF")
             model.fill = PatternFill("solid", fgColor=_INK)
         elif look != "plain":
             model.font = font(bold=look == "total", color=_SOFT if look == "note" else _INK)
         if look in ("row", "total"):
             model.border = Border(bottom=Side("thin", color=_LINE))
-        if look not in ("plain", "heading"):
+        if look == "filter" or (look == "plain" and is_text):
+            # Text keeps clear of the number before it, and a heading of its filter's button.
+            model.alignment = Alignment(horizontal=side or "left", indent=1 + (side == "right"))
+        elif look not in ("plain", "heading"):
             model.alignment = Alignment(horizontal=side or None, vertical="top", wrap_text=True)
         # In this format, text stays text after someone has edited the cell.
         model.number_format = "@" if is_text and look == "plain" else number_format
@@ -247,8 +252,12 @@ class Page:
 
 
 def _lines(item: object, width: float) -> int:
-    """How many lines a cell needs, with room for capitals and for words that do not fit."""
+    """How many lines a cell needs."""
     if not isinstance(item, str):
         return 1
-    letters = len(item) + 0.3 * sum(map(str.isupper, item))
-    return max(math.ceil(letters / (width - 1)), 1) + item.count("\n")
+    return max(math.ceil(_letters(item) / (width - 1)), 1) + item.count("\n")
+
+
+def _letters(text: str) -> float:
+    """Its width, in which a capital counts for more."""
+    return len(text) + 0.3 * sum(map(str.isupper, text))

@@ -40,7 +40,8 @@ _OBJECTIVES = {
     "replacements": ("loss",),
 }
 _OTHER_FORMATS = {
-    "zones": dict.fromkeys(("share", "share_before", "leading_share"), PERCENT),
+    "zones": dict.fromkeys(("share", "share_before", "leading_share"), PERCENT)
+    | {"surplus": "0.000"},
     "site_flows": {"distance": "#,##0.0", "part": PERCENT},
     "alternatives": {"gap": "0.0000%"},
 }
@@ -57,7 +58,7 @@ def workbook_bytes(pack: Pack) -> bytes:
     from ..plan_tables import plan_layers, plan_tables
 
     book = Book()
-    _decision(book.page("Decision", [46, *[17] * 6]), pack)
+    _decision(book.page("Decision", [54, *[20] * 6]), pack)
     shown = replace(pack, plan=pack.traced)
     tables = plan_tables(shown, plan_layers(shown))
     # The flows say all that this table does, and name the competitors.
