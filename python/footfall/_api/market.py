@@ -277,12 +277,19 @@ class Market(BaseMarket, Stored):
         closed: Iterable[Hashable] = (),
         *,
         profit: Profit | None = None,
+        rival_opens: "Market | None" = None,
     ) -> Evaluation:
         """The market with `sites` open, beside the existing ones but for the `closed`.
 
-        With `profit`, the objective is that profit.
+        With `profit`, the objective is that profit. `rival_opens` is the same market with more
+        competitors, which then count with the plan and not today.
         """
-        return evaluate_plan(self._data, sites, closed, profit)
+        if rival_opens is None:
+            return evaluate_plan(self._data, sites, closed, profit)
+        from .rival_opens import new_rivals_in
+
+        rivals = new_rivals_in(self._data, rival_opens)
+        return evaluate_plan(self._data, sites, closed, profit, rivals)
 
     def nonconcave_zones(self, max_sites: int | None = None) -> tuple[Hashable, ...]:
         """The zones whose value is not concave on the range that `max_sites` new sites can reach.
