@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Positions
-from ..._base.wording import label
 from ..._model.basemap import Basemap
 from ..._model.figures import Figures, ranked_sites
 from ..._model.market import MarketData
@@ -17,6 +16,7 @@ from ..geography import FlatMap
 from ..pack import Pack
 from ..trade_areas import Shares, WhiteSpace, open_positions, site_shares
 from ..words import Words, beside
+from .map_labels import site_labels
 from .map_layers import Sheet, ground_data, outline_data, spot_data, zone_data
 from .packing import packed
 
@@ -33,15 +33,32 @@ def site_numbers(plan: Figures) -> dict[Hashable, int]:
     return {site: number for number, site in enumerate([*plan.site_demand, *plan.closed])}
 
 
+def site_layers(pack: Pack, room: WhiteSpace) -> tuple[Positions, Positions]:
+    """The market's positions of the sites in the map's layers `ours` and `unused`."""
+    market = pack.market
+    opened = open_positions(market, pack.plan)
+    ours = np.append(opened, np.setdiff1d(market.existing, opened))
+    others = np.setdiff1d(np.arange(len(market.sites)), np.append(ours, room.sites))
+    return ours, np.append(room.sites, others)
+
+
 def map_data(pack: Pack, places: Places, room: WhiteSpace, basemap: Basemap) -> dict[str, Any]:
     """Everything on the map, as JSON values."""
-    market, after, before, words = pack.market, pack.plan, pack.before, pack.words
     flat, spots = FlatMap.of(places), pack.extras.spots
-    opened = open_positions(market, after)
-    ours = np.append(opened, np.setdiff1d(market.existing, opened))
-    unused = np.append(room.sites, np.setdiff1d(np.arange(len(flat.sites)), [*ours, *room.sites]))
+    ours = site_layers(pack, room)[0]
     framed = [flat.sites[ours], *([flat.project(spots.points)] if spots else [])]
     sheet = Sheet(flat, flat.frame(np.vstack(framed), places.zone_polygons))
+    data = plan_data(pack, places, room, sheet)
+    data["zones"] |= zone_data(sheet, places, pack.market.zone_ids, pack.plan.zone_demand)
+    return ground_data(sheet, basemap) | data
+
+
+def plan_data(pack: Pack, places: Places, room: WhiteSpace, sheet: Sheet) -> dict[str, Any]:
+    """The part that depends on the plan, which `footfall explore` sends after each change."""
+    market, after, before, words = pack.market, pack.plan, pack.before, pack.words
+    flat, spots = sheet.flat, pack.extras.spots
+    sites = flat.project(places.sites)
+    ours, unused = site_layers(pack, room)
     ids = market.sites.take(ours)
     ranks = {site: rank for rank, site in enumerate(ranked_sites(after), 1)}
     share_breaks = colours.share_breaks(np.maximum(after.zone_share, before.zone_share))
@@ -49,28 +66,23 @@ def map_data(pack: Pack, places: Places, room: WhiteSpace, basemap: Basemap) -> 
     rivals = places.competitor_ids
     rival_names = pack.lookups.rival_names or [None] * len(rivals)
     return {
-        **ground_data(sheet, basemap),
         "share": {"breaks": share_breaks, "legend": colours.share_legend(share_breaks)},
         "gain": {
             "breaks": gain_breaks,
             "legend": colours.gain_legend(gain_breaks),
             "unit": room.unit,
         },
-        "zones": {
-            **zone_data(sheet, places, market.zone_ids, after.zone_demand),
-            "before": packed(before.zone_share),
-            "after": packed(after.zone_share),
-        },
+        "zones": {"before": packed(before.zone_share), "after": packed(after.zone_share)},
         "ours": {
-            **sheet.points(flat.sites[ours], map(words.site, ids)),
-            "labels": [words.names.get(site) or label(site) for site in ids],
+            **sheet.points(sites[ours], map(words.site, ids)),
+            **site_labels(pack, ids),
             "ranks": [ranks.get(site, 0) for site in ids],
-            "hues": colours.area_colours(flat.sites[ours]).tolist(),
+            "hues": colours.area_colours(sites[ours]).tolist(),
             "before": _captured(ids, before, words),
             "after": _captured(ids, after, words),
         },
         "unused": {
-            **sheet.points(flat.sites[unused], map(words.site, market.sites.take(unused))),
+            **sheet.points(sites[unused], map(words.site, market.sites.take(unused))),
             "gains": packed(room.gains),
             "shown": unused.size <= _MANY_CANDIDATES,
         },
