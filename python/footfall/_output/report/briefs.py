@@ -21,13 +21,12 @@ from .markup import Html, join, table, tag
 _MOST_PARTNERS = 5
 # A map shows at least so many zones, however small the trade area is.
 _FEWEST_ZONES = 5
-_LABELLED_RIVALS = 3
 _RANGE = "captured_low", "captured_high"
 
 
 def brief_anchors(pack: Pack) -> dict[Hashable, str]:
     """The id of each site's brief in the page."""
-    numbers = site_numbers(pack.plan)
+    numbers = site_numbers(pack)
     return {site: f"brief-{numbers[site]}" for site in (*pack.plan.sites, *pack.plan.closed)}
 
 
@@ -43,13 +42,13 @@ def brief_pages(pack: Pack, credits: Sequence[str] = ()) -> Html:
     is_whole = is_whole and pack.extras.certainty is None
     replacements = {one.site: one for one in found}
     flat = FlatMap.of(places) if (places := pack.market.places) else None
-    numbers, people = site_numbers(pack.plan), pack.lookups.people()
+    numbers, people = site_numbers(pack), pack.lookups.people()
     pages = [
         tag(
             "article",
             _title(pack, brief, rank),
             cards(_figures(pack, brief, people)),
-            _map(pack, brief, flat, numbers, credits) if flat else "",
+            _map(pack, brief, flat, numbers[brief.site], credits) if flat else "",
             tag("p", _area_words(pack, brief), _catchment_words(pack, brief.site)),
             tag("p", _flow_words(brief)),
             _partners(pack, brief),
@@ -104,9 +103,7 @@ def _figures(pack: Pack, brief: Brief, people: People | None) -> list[tuple[str,
     ]
 
 
-def _map(
-    pack: Pack, brief: Brief, flat: FlatMap, numbers: Mapping[Hashable, int], credits: Sequence[str]
-) -> Html:
+def _map(pack: Pack, brief: Brief, flat: FlatMap, number: int, credits: Sequence[str]) -> Html:
     """`start.js` draws it."""
     apart = np.hypot(*(flat.zones - flat.sites[pack.market.sites.position_of(brief.site)]).T)
     if not (nearest := np.sort(apart[np.isfinite(apart)])[:_FEWEST_ZONES]).size:
@@ -125,8 +122,6 @@ def _map(
         )
         if is_there
     ]
-    rivals = pack.market.places.competitor_ids if pack.market.places else ()
-    labelled = _named(brief.competitors)[:_LABELLED_RIVALS]
     title = f"Its share of each zone{'' if brief.is_new else ' today'}"
     return tag(
         "figure",
@@ -137,10 +132,8 @@ def _map(
             tag("div", *signs, *(tag("small", credit) for credit in credits)),
             class_="legend",
         ),
-        data_brief=str(numbers[brief.site]),
+        data_brief=str(number),
         data_reach=f"{1.3 * reach or 1:.6g}",
-        data_ours=" ".join(str(numbers[p.id]) for p in _named(brief.own_sites)),
-        data_rivals=" ".join(str(rivals.index(p.id)) for p in labelled if p.id in rivals),
     )
 
 

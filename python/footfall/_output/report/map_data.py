@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._base.checks import Positions
+from ..._base.wording import label
 from ..._model.basemap import Basemap
 from ..._model.figures import Figures, ranked_sites
 from ..._model.market import MarketData
@@ -14,9 +15,9 @@ from ..._model.origin import Places
 from .. import colours
 from ..geography import FlatMap
 from ..pack import Pack
-from ..trade_areas import Shares, WhiteSpace, open_positions, site_shares
+from ..trade_areas import Shares, WhiteSpace, site_shares
 from ..words import Words, beside
-from .map_labels import site_labels
+from .map_labels import without_brand
 from .map_layers import Sheet, ground_data, outline_data, spot_data, zone_data
 from .packing import packed
 
@@ -28,16 +29,16 @@ _MOST_SHARES = 500_000
 _LEAST_SHARES = (0.5, 5, 10, 20, 50, 100, 200, 1000)
 
 
-def site_numbers(plan: Figures) -> dict[Hashable, int]:
+def site_numbers(shown: Pack | Figures) -> dict[Hashable, int]:
     """Each of our sites' position on the map. The closed ones come last."""
+    plan = shown.plan if isinstance(shown, Pack) else shown
     return {site: number for number, site in enumerate([*plan.site_demand, *plan.closed])}
 
 
 def site_layers(pack: Pack, room: WhiteSpace) -> tuple[Positions, Positions]:
     """The market's positions of the sites in the map's layers `ours` and `unused`."""
     market = pack.market
-    opened = open_positions(market, pack.plan)
-    ours = np.append(opened, np.setdiff1d(market.existing, opened))
+    ours = np.array([*map(market.sites.position_of, site_numbers(pack))], np.int64)
     others = np.setdiff1d(np.arange(len(market.sites)), np.append(ours, room.sites))
     return ours, np.append(room.sites, others)
 
@@ -75,7 +76,7 @@ def plan_data(pack: Pack, places: Places, room: WhiteSpace, sheet: Sheet) -> dic
         "zones": {"before": packed(before.zone_share), "after": packed(after.zone_share)},
         "ours": {
             **sheet.points(sites[ours], map(words.site, ids)),
-            **site_labels(pack, ids),
+            "labels": without_brand([words.names.get(site) or label(site) for site in ids]),
             "ranks": [ranks.get(site, 0) for site in ids],
             "hues": colours.area_colours(sites[ours]).tolist(),
             "before": _captured(ids, before, words),
@@ -88,7 +89,7 @@ def plan_data(pack: Pack, places: Places, room: WhiteSpace, sheet: Sheet) -> dic
         },
         "rivals": sheet.points(flat.competitors, map(beside, rivals, rival_names, strict=False)),
         "areas": _trade_areas(market, ours, {"after": after, "before": before}),
-        "outlines": outline_data(sheet, pack.extras.outlines, site_numbers(after)),
+        "outlines": outline_data(sheet, pack.extras.outlines, site_numbers(pack)),
         "spots": spot_data(sheet, spots),
     }
 

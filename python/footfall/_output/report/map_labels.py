@@ -1,22 +1,11 @@
-"""Short names for our sites on a map, and which of them deserve the room."""
+"""Short names for our sites on a map."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
-from typing import Any
-
-from ..._base.wording import label
-from ..pack import Pack
+from collections.abc import Sequence
 
 # Fewer names than this are all written out, however alike they begin.
 _MANY_NAMES = 6
 _MOST_BRAND_WORDS = 4
-
-
-def site_labels(pack: Pack, sites: Sequence[Hashable]) -> dict[str, Any]:
-    """Each site's label, and its turn among the existing ones: those that change most go first."""
-    names = [pack.words.names.get(site) or label(site) for site in sites]
-    turns = {site: turn for turn, site in enumerate(pack.most_changed)}
-    return {"labels": without_brand(names), "turns": [turns.get(site, 0) for site in sites]}
 
 
 def without_brand(names: Sequence[str]) -> list[str]:

@@ -49,7 +49,7 @@ def other_tables(pack: Pack) -> Html:
 
 def site_button(pack: Pack) -> Callable[[Hashable], Html]:
     """Gives a site's name, which takes the map there if there is a map."""
-    numbers = site_numbers(pack.plan)
+    numbers = site_numbers(pack)
 
     def name(site: Hashable) -> Html:
         text = tag("bdi", pack.words.site(site))
