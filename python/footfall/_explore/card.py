@@ -68,7 +68,7 @@ def _controls(plan: Plan, site: Hashable) -> Html:
             if site in choices.banned
             else button("Ban", "ban", site=site),
         ]
-    number = site_numbers(plan.figures).get(site)
+    number = site_numbers(plan.pack).get(site)
     if number is not None and plan.today.places is not None:
         buttons.append(tag("button", "Trade area", type="button", data_site=str(number)))
     others = [*ranked_sites(plan.figures)][:_MOST_EXCHANGES] if is_free and not is_open else []
