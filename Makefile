@@ -16,11 +16,15 @@ CROSS ?=
 CROSS_CARGO := $(if $(CROSS),PATH="$(abspath $(CROSS))/bin:$$PATH") \
 	CARGO_TARGET_DIR="$${CARGO_TARGET_DIR:-target/cross}" cargo
 
-.PHONY: demo test test-rust test-python lint lint-rust lint-python docs \
+.PHONY: demo explore test test-rust test-python lint lint-rust lint-python docs \
 	test-neon check-windows bench dist lock
 
 demo: $(VENV)/built
 	$(BIN)/footfall solve $(TOWN) --beta 0.5 --max-sites 4
+
+explore: $(VENV)/built
+	$(INSTALL) --constraint requirements.lock starlette uvicorn openpyxl
+	$(BIN)/footfall explore $(TOWN) --beta 0.5 --max-sites 4
 
 test: test-rust test-python
 
