@@ -168,12 +168,17 @@ def _place_form(plan: Plan, place: AddedPlace) -> Html:
         tag("label", field.column, _input(field, value))
         for field, (_, value) in zip(rows.fields, place.values, strict=True)
     ]
+    values = ", ".join(f"{name} {cell_text(value)}" for name, value in place.values if value != "")
     return tag(
         "form",
-        tag("div", *inputs, class_="fields"),
+        tag(
+            "details",
+            tag("summary", f"Change: {values}"),
+            tag("div", *inputs, class_="fields"),
+            tag("div", tag("button", "Apply"), class_="buttons"),
+        ),
         tag(
             "div",
-            tag("button", "Apply"),
             tag("button", "Move on the map", type="button", data_move=place.id),
             button("Remove", "remove_place", place=place.id),
             class_="buttons",

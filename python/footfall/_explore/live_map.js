@@ -1,6 +1,7 @@
 // The report's map, with the marks of the user's choices, and clicks that change the plan.
 
 const REQUIRED = "#0b7a46";
+const MOST_RAISED = 200;
 const MOUSE_REACH = 12, FINGER_REACH = 22;
 
 /** `onSpot` gets the id of what is at a clicked pixel, or null, and the coordinates there. */
@@ -39,14 +40,23 @@ class LiveMap extends PlanMap {
   draw(context) {
     super.draw(context);
     const { data: { ours, unused, spots, state }, view, scene } = this;
+    // Candidates are there to be clicked, so no name may hide one.
+    if (this.shown.unused && !scene.showsGains && view.count(unused) <= MOST_RAISED) {
+      view.each(unused, (_, x, y) => {
+        if (scene.sites.some((site) => Math.hypot(site.x - x, site.y - y) < site.radius)) return;
+        context.beginPath();
+        context.arc(x, y, 4.5, 0, 2 * Math.PI);
+        paint(context, "#fff", INK, 1.5);
+      });
+    }
     const required = new Set(state.required), banned = new Set(state.banned);
     const mark = (id, x, y, radius) => {
-      if (required.has(id)) ring(context, x, y, radius + 4, REQUIRED);
-      if (banned.has(id)) ring(context, x, y, radius + 4, this.data.colours.closed, true);
-      if (id === state.selected) ring(context, x, y, radius + (required.has(id) || banned.has(id) ? 9 : 5), INK);
+      if (required.has(id)) ring(context, x, y, radius + 3, REQUIRED);
+      if (banned.has(id)) ring(context, x, y, radius + 3, this.data.colours.closed, true);
+      if (id === state.selected) ring(context, x, y, radius + (required.has(id) || banned.has(id) ? 6.5 : 4), INK);
     };
     for (const { i, x, y, radius } of scene.sites) mark(ours.ids[i], x, y, radius);
-    view.each(unused, (i, x, y) => mark(unused.ids[i], x, y, 3));
+    view.each(unused, (i, x, y) => mark(unused.ids[i], x, y, 4.5));
     if (spots && scene.moment === "after") view.each(spots, (i, x, y) => mark(state.rivals[i], x, y, spots.radii[i]));
   }
 
@@ -111,5 +121,5 @@ function ring(context, x, y, radius, colour, struck = false) {
   context.beginPath();
   context.arc(x, y, radius, 0.75 * Math.PI, 2.75 * Math.PI);
   if (struck) context.lineTo(x + 0.707 * radius, y - 0.707 * radius);
-  for (const [strokeStyle, lineWidth] of [["#fff", 4.5], [colour, 2.25]]) Object.assign(context, { strokeStyle, lineWidth }).stroke();
+  for (const [strokeStyle, lineWidth] of [["#fff", 3.5], [colour, 2.25]]) Object.assign(context, { strokeStyle, lineWidth }).stroke();
 }

@@ -117,12 +117,12 @@ class Page:
             tag("button", "Redo", id="redo", title="Ctrl+Y", data_request='{"action":"redo"}'),
             id="bar",
         )
+        left = tag("div", tag("dl", id="totals"), self._map_section(), id="left")
         main = tag(
             "main",
             tag("h1", "footfall explore", class_="unseen"),
             tag("noscript", "This page needs JavaScript."),
-            tag("div", tag("dl", id="totals"), self._map_section(), id="left"),
-            tag("div", *_side(), id="side"),
+            tag("div", left, tag("div", *_side(), id="side"), id="columns"),
             tag("section", tag("h2", "Kept plans"), tag("div", id="comparison"), id="plans"),
         )
         page = (
@@ -197,12 +197,6 @@ def _side() -> list[Html]:
     name = tag("input", name_="name", maxlength="60", required="", placeholder="A name")
     return [
         tag(
-            "search",
-            tag("label", tag("span", "Find a site", class_="unseen"), finder),
-            tag("div", id="matches"),
-        ),
-        tag("section", id="card", aria_label="The selected site"),
-        tag(
             "section",
             tag(
                 "form",
@@ -217,6 +211,12 @@ def _side() -> list[Html]:
             tag("div", id="limits", class_="note"),
             aria_label="Search",
         ),
+        tag(
+            "search",
+            tag("label", tag("span", "Find a site", class_="unseen"), finder),
+            tag("div", id="matches"),
+        ),
+        tag("section", id="card", aria_label="The selected site"),
         tag(
             "section", tag("h2", "Our sites"), tag("div", id="site-table"), tag("div", id="caveat")
         ),

@@ -164,8 +164,8 @@ def next_sites(plan: Plan) -> Html:
         links = [part for rival in rivals for part in (", ", site_link(plan, rival.id))]
         parts += [tag("h2", "New rivals"), tag("p", *links[1:])]
     if rows:
-        header = ["Candidate", f"Adds to {room.unit}", ""]
-        parts += [tag("h2", "Best next sites"), table(header, rows, class_="numbers")]
+        note = tag("p", f"What each alone would add in {room.unit}.", class_="note")
+        parts += [tag("h2", "Best next sites"), note, table(["Candidate", "Adds", ""], rows, class_="numbers")]
     return join(*parts)
 
 
