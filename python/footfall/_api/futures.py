@@ -99,7 +99,7 @@ def future_result(
     """
     run, sign = steps.run, -1 if steps.run.minimises else 1
     plan = problems[0].market.sites.positions("sites", evaluation.site_demand)
-    size = hidden = 0.0
+    size, hidden = abs(objective), 0.0
     for problem in problems:
         gross = problem.market.core.objective(plan)
         hidden += problem.unit * (least_bound(problem.market, gross) - gross)
