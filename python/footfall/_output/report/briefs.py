@@ -115,7 +115,7 @@ def _map(pack: Pack, brief: Brief, flat: FlatMap, number: int, credits: Sequence
     signs = [
         tag("span", key(shape, MARKER_COLOURS[colour], words))
         for is_there, shape, colour, words in (
-            (pack.plan.sites and brief.is_new, "disc", "new", "New site"),
+            (pack.plan.sites, "disc", "new", "New site"),
             (pack.before.site_demand, "square", "existing", "Our existing site"),
             (pack.plan.closed, "cross", "closed", "Closed"),
             (flat.competitors.size, "triangle", "rival", "Competitor"),

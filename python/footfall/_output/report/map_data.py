@@ -115,8 +115,10 @@ def _trade_areas(market: MarketData, ours: Positions, plans: dict[str, Figures])
     leading = np.maximum(*(shares.leaders()[1] for shares in found.values()))
     tint_breaks = colours.area_breaks(leading)
     peaks = np.zeros(ours.size)
-    for shares in found.values():
-        np.maximum.at(peaks, numbers[shares.sites], shares.shares)
+    for name, shares in found.items():
+        # An empty zone at a site's door would leave all the others pale.
+        is_lived_in = plans[name].zone_demand[shares.zones] > 0
+        np.maximum.at(peaks, numbers[shares.sites], shares.shares * is_lived_in)
     # Each site's colours fit its own largest share. Few of these scales differ.
     scales: dict[tuple[float, ...], int] = {}
     own = [tuple(colours.share_breaks(peak, least)) for peak in peaks[:, None]]
