@@ -10,7 +10,7 @@ HOSTILE = [
     '=HYPERLINK("a","b")',
     "+1+1",
     "@SUM(A1)",
-    "#N/A",
+    "-2+3",
     "</script><img src=x onerror=alert(1)>",
 ]
 

@@ -85,7 +85,7 @@ def test_the_replacement_of_a_given_plan_is_the_best_by_enumeration(market, plan
         change = values[best] - plan.objective
         effect = f"{'gain' if change > 0 else 'cost'} {abs(change):,.0f} in captured demand."
         assert re.search(
-            rf"replacement: {verb} .*\({best}\) instead. That would {effect}", found[site]
+            rf"replacement: {verb} .*\({best}\) instead ?. That would {effect}", found[site]
         )
 
 
@@ -97,7 +97,25 @@ def test_a_replacement_keeps_the_rules_of_the_question(market, tmp_path):
     found = briefs(result, market, tmp_path)
     assert "Best replacement: none within the rules." in found[firm]
     assert f"({runner_up}) instead" in briefs(free, market, tmp_path)[loose]
-    assert re.search(rf"\((?!{runner_up})26\d\d\) instead. That would cost", found[loose])
+    assert re.search(rf"\((?!{runner_up})26\d\d\) instead ?. That would cost", found[loose])
+
+
+def test_a_replacement_keeps_the_rules_on_each_store_and_names_what_it_overlooks(
+    town_tables, tmp_path
+):
+    town = ff.Market.from_tables(*town_tables, beta=0.8)
+
+    def replacements(result):
+        result.write_report(tmp_path / "plan.html", town, unit="£")
+        page = re.sub("<[^>]*>", " ", (tmp_path / "plan.html").read_text(encoding="utf-8"))
+        return re.findall(r"Best replacement(.*?): .*?(cost|gain|none)", page), page
+
+    limited = ff.solve(town, 2, constraints=ff.MaxLoss(0.15), threads=1)
+    assert limited.objective < ff.solve(town, 2, threads=1).objective
+    assert replacements(limited)[0] == [("", "cost")] * 2
+    found, page = replacements(ff.solve(town, 1, rival=ff.Rival(1), threads=1))
+    assert found[0][0] == ", if the rival did not change its reply"
+    assert "and costs us £" in page
 
 
 def page_count(pdf):

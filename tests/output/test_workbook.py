@@ -76,13 +76,14 @@ def test_no_text_becomes_a_formula_an_error_or_a_link(written):
 
 def test_what_a_sheet_cannot_hold_is_escaped_or_carried_on(tmp_path, monkeypatch):
     monkeypatch.setattr(book, "_MOST_ROWS", 4)
-    values = ["a\x07\r", "_x0041_", 12345678901234567, np.inf, np.nan, ("a", 1), "x" * 40_000]
+    values = ["a\x07\r", "_x0041_", 12345678901234567, np.inf, np.nan, ("a", 1), "x" * 40_000, "#N/A"]
     workbook, path = Book(), tmp_path / "odd.xlsx"
-    workbook.table("a/b", pd.DataFrame({"=odd": pd.Series(values, dtype=object), "row": range(7)}))
+    workbook.table("a/b", pd.DataFrame({"=odd": pd.Series(values, dtype=object), "row": range(8)}))
     path.write_bytes(workbook.to_bytes())
     first, second = ([cell.value for cell in sheet["A"]] for sheet in openpyxl.load_workbook(path))
     assert first == ["=odd", "a_x0007__x000D_", "_x005F_x0041_", "12345678901234567", "infinite"]
-    assert second == ["=odd", None, "a, 1", "x" * 32_766 + "…"]
+    assert second == ["=odd", None, "a, 1", "x" * 32_766 + "…", "#N/A"]
+    assert openpyxl.load_workbook(path).worksheets[1]["A5"].data_type == "s"
 
 
 def test_a_result_of_arrays_has_its_runners_up(pair, tmp_path):

@@ -11,6 +11,7 @@ from .._output.additions import extras_of
 from .._output.extras import NO_EXTRAS, Extras
 from .._output.pack import Lookups, Pack
 from .._output.totals import check_plan
+from .._output.words import labelled
 from .replacing import replacements_of
 
 
@@ -26,7 +27,11 @@ def pack_of(
 ) -> Pack:
     """`settings` has a command's flags. `extras` is added to what follows from the plan itself."""
     check_plan(market, plan)
-    extras = extras_of(market, plan, proof) + extras + Extras(unit=unit, currency=currency)
+    given = extras + Extras(unit=unit, currency=currency)
+    extras = extras_of(market, labelled(plan, given), proof) + given
+    if extras.sections and extras.digits != given.digits:
+        # One source says how many digits the others' figures can bear.
+        extras = extras_of(market, labelled(plan, extras), proof) + given
     return Pack(market, plan, proof, settings, extras, _lookups(market, plan))
 
 

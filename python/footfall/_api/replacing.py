@@ -1,14 +1,11 @@
 """The best replacement for each of a plan's choices, where no search has found them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._methods.options import Options
 from .._methods.problem import Problem
 from .._methods.replacements import best_replacements
 from .._methods.run import Run
-from .._model.constraints import Budget, GroupLimits, LinearConstraint, MinSpacing, OnePer
 from .._model.figures import Figures
 from .._model.market import MarketData
 from .._model.profit import Profit
@@ -16,28 +13,28 @@ from .._model.question import Question
 from .._model.runners_up import Replacement
 from .._output.trade_areas import open_positions, planned_market
 
-# An exchange of two sites can be checked against these by their rows alone.
-_LINEAR = LinearConstraint, Budget, MinSpacing, GroupLimits, OnePer
-_CHECKED = "max_sites", "profit", "required", "excluded", "closable", "min_closures", "max_closures"
+_HEEDED = (
+    *("max_sites", "profit", "required", "excluded", "constraints"),
+    *("closable", "min_closures", "max_closures"),
+)
 # A report goes without replacements rather than wait longer.
 _MOST_SECONDS = 60.0
 
 
-def replacements_of(market: MarketData, plan: Figures) -> tuple[tuple[Replacement, ...], bool]:
-    """The replacements, and whether all of the plan's question was heeded."""
+def replacements_of(market: MarketData, plan: Figures) -> tuple[Replacement, ...]:
+    """Within the question's rules, on this one market and with any rival's reply held fixed."""
     asked = plan.question or _implied_question(market, plan)
-    rules = tuple(rule for rule in asked.constraints if isinstance(rule, _LINEAR))
-    question = Question(constraints=rules, **{name: getattr(asked, name) for name in _CHECKED})
-    is_whole = question == replace(asked, alternatives=0, min_difference=1)
+    question = Question(**{name: getattr(asked, name) for name in _HEEDED})
     run = Run(Options(time_limit=_MOST_SECONDS), lambda _: False)
-    problem = Problem.of(planned_market(market, plan), question, run).with_profit(native=True)
+    problem = Problem.with_store_rules(planned_market(market, plan), question, run)
+    problem = problem.with_profit(native=True)
     opened = open_positions(market, plan)
     if not problem.rules.allows(opened):
-        return (), is_whole
+        return ()
     found = best_replacements(problem, opened, run, lambda *_: False)
     if run.interrupted:
         raise KeyboardInterrupt
-    return found or (), is_whole
+    return found or ()
 
 
 def _implied_question(market: MarketData, plan: Figures) -> Question:

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from .._base.errors import InputError
 from .._model.market import MarketData
 from .._model.new_rivals import NewRivals
+from .._output.provenance import provenance
 from .base_market import BaseMarket, data_of
 
 
@@ -47,9 +46,11 @@ def new_rivals_of(today: MarketData, later: MarketData) -> NewRivals:
                 "rival_opens (--rival-opens) repeats all of today's competitors, which would then "
                 "count twice. List only the new ones."
             )
+    before, after = (provenance(market, None)["findings"] for market in (today, later))
     return replace(
         rivals,
         ids=new.competitors.ids.take(rows),
         names=None if names is None else tuple(names[row] for row in rows),
-        points=None if points is None else np.array(points),
+        points=points,
+        findings=tuple(one["message"] for one in after if one not in before),
     )

@@ -28,6 +28,8 @@ class NewRivals:
     losses: Mapping[Hashable, float] | None = None
     """What they cost each open site of one plan, where that has been worked out."""
     objective_loss: float = 0.0
+    findings: tuple[str, ...] = ()
+    """What is suspect in their table."""
 
     @classmethod
     def between(cls, today: MarketData, later: MarketData) -> "NewRivals":

@@ -34,8 +34,8 @@ class Lookups:
     trips: Callable[[int], Floats | None] = lambda _: None
     """From each zone to the site at a position."""
     people: Callable[[], People | None] = lambda: None
-    replacements: Callable[[], tuple[tuple[Replacement, ...], bool]] = lambda: ((), True)
-    """Of each choice, where the proof has none; and whether they heed the whole question."""
+    replacements: Callable[[], tuple[Replacement, ...]] = tuple
+    """Of each choice, where the proof has none. It gives none where they cannot be found."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,11 +65,13 @@ def rival_extras(plan: Figures) -> Extras:
         "names": rivals.names,
         "lost": sum(rivals.losses.values()),
         "objective_loss": rivals.objective_loss,
+        "findings": rivals.findings,
     }
     alone = not (plan.sites or plan.closed)
     count = counted(len(names), "new rival") if names else "new rivals"
     return Extras(
         headline=f"What {count} would cost us" if alone else None,
+        caveats=[f"Check the new rivals. {finding}" for finding in rivals.findings],
         site_columns={"lost_to_new_rivals": rivals.losses},
         spots=spots,
         document={"new_rivals": record},

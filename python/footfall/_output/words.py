@@ -6,12 +6,24 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .._base.errors import InputError
+from .._base.records import filled
 from .._base.wording import amount, label
 from .._model.figures import Figures
 from .extras import NO_EXTRAS, Extras
 
 _MOST_NAMED = 6
 _LONGEST_UNIT = 30
+
+
+@dataclass(frozen=True, eq=False)
+class _Labelled(Figures):
+    labels: Extras = NO_EXTRAS
+
+
+def labelled(plan: Figures, extras: Extras) -> Figures:
+    """A copy for which `Words.of` takes the units and digits of `extras` without being told."""
+    labels = Extras(unit=extras.unit, currency=extras.currency, digits=extras.digits)
+    return filled(_Labelled, **vars(plan) | {"labels": labels})
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,8 @@ class Words:
     @classmethod
     def of(cls, plan: Figures, extras: Extras = NO_EXTRAS) -> "Words":
         """A profit is in the demand's unit if that is a currency and no other is given."""
+        if isinstance(plan, _Labelled):
+            extras = plan.labels + extras
         unit = checked_unit("unit", extras.unit)
         currency = checked_unit("currency", extras.currency)
         if currency is None and unit is not None and is_sign(unit):

@@ -42,7 +42,9 @@ def market_differences(first: SavedPlan, other: SavedPlan) -> list[str]:
     was, now = (plan.before["captured_demand"] for plan in (first, other))
     if not found and not math.isclose(was, now, rel_tol=1e-8):
         found.append(f"we capture {amount(now)} today, not {amount(was)}")
-    rivals = [plan.document.get("new_rivals") for plan in (first, other)]
+    # A rival's reply follows from the plan, and is no part of the market.
+    documents = first.document, other.document
+    rivals = ["replies" not in document and document.get("new_rivals") for document in documents]
     if bool(rivals[0]) != bool(rivals[1]):
         found.append("new rivals open" if rivals[1] else "no new rivals open")
     elif rivals[0] and _differs(first, other, "new_rivals"):

@@ -5,7 +5,8 @@ from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
-from ..._base.wording import amount, counted, percent
+from ..._base.wording import amount, counted, label, percent
+from ..._model.futures import Replies, ScenarioScores, Schedule
 from ..._model.runners_up import Replacement
 from ..briefs import Brief, Partner, briefs_of
 from ..colours import MARKER_COLOURS
@@ -35,11 +36,7 @@ def brief_pages(pack: Pack, credits: Sequence[str] = ()) -> Html:
     if not (anchors := brief_anchors(pack)):
         return Html()
     runners_up = pack.proof and pack.proof.runners_up
-    found, is_whole = (runners_up.replacements if runners_up else ()), True
-    if not found:
-        found, is_whole = pack.lookups.replacements()
-    # Such a plan was chosen for more than this one market.
-    is_whole = is_whole and pack.extras.certainty is None
+    found = (runners_up.replacements if runners_up else ()) or pack.lookups.replacements()
     replacements = {one.site: one for one in found}
     flat = FlatMap.of(places) if (places := pack.market.places) else None
     numbers, people = site_numbers(pack), pack.lookups.people()
@@ -52,7 +49,7 @@ def brief_pages(pack: Pack, credits: Sequence[str] = ()) -> Html:
             tag("p", _area_words(pack, brief), _catchment_words(pack, brief.site)),
             tag("p", _flow_words(brief)),
             _partners(pack, brief),
-            _replacement(pack, brief, replacements.get(brief.site), is_whole),
+            _replacement(pack, brief, replacements.get(brief.site)),
             tag("p", " ".join(pack.extras.caveats), class_="note") if pack.extras.caveats else "",
             id=anchors[brief.site],
             class_="brief",
@@ -240,14 +237,16 @@ def _length(value: float) -> str:
     return f"{value:,.0f}" if value >= 10 else f"{value:.1f}" if value >= 1 else f"{value:.2g}"
 
 
-def _replacement(pack: Pack, brief: Brief, found: Replacement | None, is_whole: bool) -> Html:
+def _replacement(pack: Pack, brief: Brief, found: Replacement | None) -> Html:
     words, verb = pack.words, "open" if brief.is_new else "close"
     if found is None:
         return Html()
     if found.loss == math.inf:
         text = join("none within the rules.")
     else:
-        other = "no other site" if found.replacement is None else words.site(found.replacement)
+        other = "no other site"
+        if found.replacement is not None:
+            other = f"{words.site(found.replacement)} instead"
         measure = "profit" if words.is_profit else "captured demand"
         if not words.is_profit and pack.market.weighs_surplus:
             measure = "the objective"
@@ -255,6 +254,19 @@ def _replacement(pack: Pack, brief: Brief, found: Replacement | None, is_whole: 
         effect = f"{'cost' if found.loss > 0 else 'gain'} {words.objective(size)} in {measure}"
         if size <= 1e-9 * abs(pack.plan.objective):
             effect = f"leave {measure} the same"
-        text = join(f"{verb} ", tag("bdi", other), f" instead. That would {effect}.")
-    doubt = "" if is_whole else " This weighs one market alone, and checks only the linear rules."
-    return tag("p", tag("b", "Best replacement: "), text, doubt)
+        text = join(f"{verb} ", tag("bdi", other), f". That would {effect}.")
+    return tag("p", tag("b", f"Best replacement{_scope(pack)}: "), text)
+
+
+def _scope(pack: Pack) -> str:
+    """What a replacement overlooks of the reasons for the plan."""
+    match pack.plan.future:
+        case Schedule(periods=periods) if periods[1:]:
+            return ", for the last period alone"
+        case ScenarioScores(scores=scores) if scores[1:]:
+            return f", for the scenario {label(scores[0].name)} alone"
+        case Replies():
+            return ", if the rival did not change its reply"
+    if pack.plan.question is None and pack.plan.loads:
+        return ", whatever the rules on each store"
+    return ""
