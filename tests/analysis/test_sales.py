@@ -172,9 +172,8 @@ def test_parameters_that_the_sales_do_not_determine_are_refused():
     [
         ("sales", 0, "is not a store's sales"),
         ("site", "s77", "'s77' matches no site"),
-        ("site", "r1", "'r1' is a competitor"),
         ("site", "s1", "repeats"),
-        ("site", "S1", "'s1' has sales twice"),
+        ("site", "S1", "'S1' has sales twice"),
     ],
 )
 def test_a_bad_row_is_named(column, value, message):

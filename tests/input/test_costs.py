@@ -103,15 +103,9 @@ def test_visits_line_up_with_sites_and_then_competitors():
     table = pd.DataFrame({"zone": ["NA", "01001020100"], "store": ["R1", "007"], "trips": [4, 9]})
     found = market(cutoff=2.5, min_distance=0.6)
     visits = read_visits(found._data, table)
-    counts = np.zeros((4, 5))
-    counts[2, 3], counts[0, 0] = 4, 9
-    distance = cost_matrix().to_numpy()
-    assert (visits.counts == counts).all()
-    assert visits.site_count == 3
-    assert visits.attractiveness.tolist() == [1200, 950.5, 2400, 1500, 1100]
-    expected = np.where(distance > 2.5, np.inf, distance.clip(0.6))
-    np.testing.assert_allclose(visits.distance, expected)
+    entries = zip(visits.zones, visits.places, visits.counts, strict=True)
+    assert (list(entries), visits.site_count) == ([(2, 3, 4), (0, 0, 9)], 3)
     with pytest.raises(ff.InputError, match=r"index 0, column 'trips'.*out of reach"):
-        read_visits(found._data, table.assign(store=["1e3", "007"]))
+        ff.calibrate(found, table.assign(store=["1e3", "007"]))
     with pytest.raises(ff.InputError, match="at least 0"):
         read_visits(found._data, table.assign(trips=[1, -1]))

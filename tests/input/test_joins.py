@@ -222,9 +222,11 @@ def test_visits_with_a_row_for_each_customer():
     rows = pd.DataFrame({"zone": ["NA", "NA", "Île Verte"], "store": ["R1", "R1", "007"]})
     data = market()._data
     for table in (rows, [rows[:1].assign(customer_id=1), rows[1:].assign(customer_id=[2, 3])]):
-        counts = read_visits(data, table).counts
-        assert (counts[2, 3], counts[3, 0], counts.sum()) == (2, 1, 3)
-    assert read_visits(data, rows.assign(customer=[1, 2, 3], visits=[4, 5, 1])).counts[2, 3] == 9
+        visits = read_visits(data, table)
+        assert (visits.zones.tolist(), visits.places.tolist()) == ([2, 2, 3], [3, 3, 0])
+        assert visits.counts.tolist() == [1, 1, 1]
+    counted = read_visits(data, rows.assign(customer=[1, 2, 3], visits=[4, 5, 1]))
+    assert counted.counts.tolist() == [4, 5, 1]
     with pytest.raises(ff.InputError, match="no visits column"):
         read_visits(data, rows[1:].assign(n=[5, 7]))
 

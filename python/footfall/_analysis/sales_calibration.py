@@ -3,9 +3,8 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from .._base.wording import amount, counted, label
-
-_STORES_SHOWN = 20
+from .._base.wording import amount, counted
+from .fitting.outcome import FittedModel
 
 
 @dataclass(frozen=True)
@@ -14,18 +13,20 @@ class StoreFit:
 
     site: Hashable
     sales: float
+    """Sales by period count at the rate of the whole fitted time, in the market at its end."""
     fitted: float
     predicted: float
-    """By the fit to all the other stores' sales. The store itself stays open."""
+    """By a fit without this store's sales. The store itself stays open."""
     error: float
     """`predicted` over `sales`, less 1."""
 
 
 @dataclass(frozen=True)
-class SalesCalibration:
+class SalesCalibration(FittedModel):
     """Least squares estimates from the logarithms of sales. Intervals are at 95%."""
 
     beta: float
+    """Under `decay_by`, the mean over the places."""
     beta_standard_error: float
     beta_interval: tuple[float, float]
     attractiveness_exponent: float
@@ -38,7 +39,7 @@ class SalesCalibration:
     """None where it was held."""
     decay: str
     left_out_error: float
-    """The root mean square of log(predicted / sales): about 0.1 for errors of 10%."""
+    """The root mean square of log(predicted / sales): 0.1 is about 10%, and 0.69 a factor of 2."""
     null_left_out_error: float
     """The same if each store were predicted by the others' geometric mean."""
     stores: tuple[StoreFit, ...]
@@ -49,33 +50,18 @@ class SalesCalibration:
         )
         return "\n".join(
             [
-                f"{self.decay.capitalize()} decay, fitted to the sales of "
-                f"{counted(len(self.stores), 'store')}",
+                self._title(),
                 f"beta {self.beta:.4g} ({_doubt(self.beta_standard_error, self.beta_interval)})",
                 f"attractiveness exponent {self.attractiveness_exponent:.4g} ({exponent})",
                 f"sales per unit of demand {_figure(self.sales_per_demand, 4)} "
                 f"({_doubt(self.sales_per_demand_standard_error)})",
-                f"A store that is left out is missed by about {self.left_out_error:.1%}; the "
-                f"others' average would miss it by {self.null_left_out_error:.1%}.",
-                "",
-                *self._table(),
+                *self._further_lines(),
             ]
         )
 
-    def _table(self) -> list[str]:
-        """The stores that are missed most."""
-        worst = sorted(self.stores, key=lambda store: -abs(store.error))[:_STORES_SHOWN]
-        rows = [("store", "sales", "predicted if left out", "error")]
-        rows += [
-            (label(s.site), amount(s.sales), amount(s.predicted), f"{s.error:+.1%}") for s in worst
-        ]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        lines = [
-            "  ".join([name.ljust(widths[0]), *map(str.rjust, figures, widths[1:], strict=False)])
-            for name, *figures in rows
-        ]
-        rest = len(self.stores) - len(worst)
-        return lines + [f"and {rest:,} more with smaller errors"] * (rest > 0)
+    def _title(self) -> str:
+        stores = counted(len(self.stores), "store")
+        return f"{self.decay.capitalize()} decay, fitted to the sales of {stores}"
 
 
 def _figure(value: float, digits: int) -> str:

@@ -139,6 +139,7 @@ class Market(BaseMarket, Stored):
         travel: Literal["car", "bicycle", "foot"] | None = None,
         speeds: Mapping[str, float] | None = None,
         max_snap: float | None = None,
+        model: Any = None,
         beta: float | None = None,
         decay: Literal["exponential", "power"] = "exponential",
         cutoff: float | None = None,
@@ -178,7 +179,8 @@ class Market(BaseMarket, Stored):
             sites: `id` and coordinates; optionally `attractiveness`, `cost` (of opening),
                 `running_cost`, `group`, `status`. A `Grid` in place of a table generates
                 candidates over the zones. It may be left out where there are `stores`.
-            competitors: `id` and coordinates; optionally `attractiveness`.
+            competitors: `id` and coordinates; optionally `attractiveness`. A market without
+                candidates needs none, and can then be fitted and evaluated.
             stores: More sites, whose status is "existing" unless they state another.
             costs: Travel costs, which give d in place of coordinates: `zone`, `site`, `cost`, or a
                 matrix. It covers the competitors too.
@@ -188,8 +190,11 @@ class Market(BaseMarket, Stored):
             speeds: km/h by class of way, such as {"residential": 20}, or for "all".
             max_snap: A point that is more metres than this from every road has no trips; by
                 default 1000.
-            beta: How fast utility falls with distance; at least 0. Required, unless every
-                segment has its own.
+            model: A fit from `calibrate` or `calibrate_sales`, or the path of a saved one. It
+                gives beta, the attributes' effects and the settings that it was fitted with.
+                After a fit to sales, demand is in the units of the sales.
+            beta: How fast utility falls with distance; at least 0. Required, unless there is a
+                `model` or every segment has its own.
             decay: "exponential" or "power".
             cutoff: Longer trips are out of reach. The market is then sparse.
             min_distance: Shorter trips count as this long.
@@ -223,7 +228,7 @@ class Market(BaseMarket, Stored):
         from .._input.settings import Model
         from .._travel.roads import checked_roads
 
-        model = Model(
+        settings = Model(
             beta=beta,
             decay=decay,
             cutoff=cutoff,
@@ -244,8 +249,9 @@ class Market(BaseMarket, Stored):
                 "competitors": competitors,
                 "costs": costs,
             },
-            model,
+            settings,
             segments,
+            model,
             columns=columns,
             statuses=statuses,
             largest=largest,

@@ -1,16 +1,22 @@
 """From tables to a market."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .._base.checks import Floats, Positions
 from .._base.errors import InputError
+from .._model.choice import ChoiceModel, ForecastBasis
+from .._model.columns import name_key
+from .._model.figures import Figures, evaluate
 from .._model.finding import Finding, Reading
-from .._model.market import MarketData
+from .._model.market import NO_COMPETITOR, MarketData
 from .._model.mixed_origin import MixedOrigin
 from .._model.origin import Origin, Places
 from .._model.segment import (
@@ -21,19 +27,25 @@ from .._model.segment import (
     total_rivals,
 )
 from .._model.sites import SiteTable
+from .._model.utility import SparseUtility, Utility
+from .._travel.decay import PairTerms
 from .._travel.measured import MeasuredTravel
 from .._travel.roads import RoadTravel
+from .closures import holding_closures, without_closed
 from .findings import recording
+from .fitted import FittedTables
 from .reading import Sources
+from .saved_model import joined_settings, load_model
 from .scale import check_scale
 from .settings import Customers, Model, checked_segments
 from .tables import Tables, load_tables
-from .visits import Visits, load_visits
-
-__all__ = ["TableOrigin", "Visits", "market_from_tables", "read_visits", "rebuild"]
+from .visit_counts import VisitCounts, read_visit_counts
 
 # Where distance has taken this much utility, a place has under a ten-thousandth of its pull.
 _FADED_UTILITY = 10.0
+# A share of exp(-40) is lost in rounding.
+_NEGLIGIBLE_UTILITY = 40.0
+_wanted: ContextVar[tuple[str, ...]] = ContextVar("wanted_columns", default=())
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,47 @@ class TableOrigin:
     customers: Customers
     model_findings: tuple[Finding, ...] = ()
     """Those that depend on the model's settings."""
+    fitted: FittedTables | None = None
+    basis: ForecastBasis | None = None
+
+    @property
+    def has_outside(self) -> bool:
+        """Whether customers can buy nowhere."""
+        outside = self.customers.model.outside_utility
+        return outside is not None and not (isinstance(outside, float) and outside == -math.inf)
+
+    @property
+    def is_uncontested(self) -> bool:
+        return not (len(self.tables.competitors.ids) or self.has_outside)
+
+    @property
+    def site_terms(self) -> tuple[Floats | float, PairTerms | None]:
+        """What a fitted model adds: the last arguments of `Destinations.utilities`."""
+        if (fitted := self.fitted) is None:
+            return 0.0, None
+        return fitted.sites.effects(fitted.model), fitted.sites.pair_terms(fitted.model)
+
+    @property
+    def rival_terms(self) -> tuple[Floats | float, PairTerms | None]:
+        """The same for the competitors."""
+        if (fitted := self.fitted) is None:
+            return 0.0, None
+        side = fitted.competitors
+        return side.effects(fitted.model), side.pair_terms(fitted.model)
+
+    def rival_utilities(self, places: Positions) -> Utility:
+        """Zones × these competitors."""
+        model, (effects, terms) = self.customers.model, self.rival_terms
+        if terms is not None:
+            districts = tuple((zones, own[places], gain) for zones, own, gain in terms.districts)
+            terms = PairTerms(terms.decay_factors[places], districts)
+        return self.tables.competitors.take(places).utilities(
+            model.attractiveness_exponent,
+            model.checked_decay(),
+            self.tables.zones,
+            effects if isinstance(effects, float) else effects[places],
+            terms,
+        )
 
     @property
     def places(self) -> Places | None:
@@ -60,11 +113,14 @@ class TableOrigin:
         unit = "km" if isinstance(travel, MeasuredTravel) and travel.geographic else None
         if isinstance(travel, RoadTravel):
             settings, unit = settings | travel.roads.settings, "minutes"
+        if self.fitted is not None:
+            settings["fitted_to"] = self.fitted.model.source
         return {**settings, "distance_unit": unit, "columns": dict(self.tables.columns)}
 
     @property
     def files(self) -> Mapping[str, Path]:
-        return self.tables.files
+        path = self.fitted.path if self.fitted else None
+        return {**self.tables.files, **({"model": path} if path else {})}
 
     @property
     def readings(self) -> Mapping[str, Reading]:
@@ -102,46 +158,123 @@ def site_table_of(origin: Origin) -> SiteTable:
 
 
 def market_from_tables(
-    sources: Mapping[str, Sources | None], model: Model, segments: object, **reading: Any
+    sources: Mapping[str, Sources | None],
+    model: Model,
+    segments: object,
+    fit: object = None,
+    **reading: Any,
 ) -> MarketData:
-    """The work of `Market.from_tables`. `reading` goes to `load_tables`."""
+    """The work of `Market.from_tables`. `fit` is its `model`. `reading` goes to `load_tables`."""
+    if fit is not None:
+        if segments is not None:
+            raise InputError(
+                "A fitted model (--model) has one kind of customer. Drop the segments."
+            )
+        return _fitted_market(sources, model, *load_model(fit), reading)
     parts = {None: Customers(model)} if segments is None else checked_segments(segments, model)
-    decays = [part.model.checked_decay() for part in parts.values()]
-    fading = max(_FADED_UTILITY / d.beta if d.beta and not d.power else math.inf for d in decays)
-    demand_columns = list(dict.fromkeys(part.demand_column for part in parts.values()))
     with recording() as findings:
-        tables = load_tables(sources, demand_columns=demand_columns, fading=fading, **reading)
+        tables = _load(sources, list(parts.values()), reading)
     tables = replace(tables, findings=tuple(findings))
     markets = {name: _build(tables, part) for name, part in parts.items()}
     return markets[None] if segments is None else MarketData.joined(markets)
 
 
+def _load(
+    sources: Mapping[str, Sources | None], parts: list[Customers], reading: Mapping[str, Any]
+) -> Tables:
+    decays = [part.model.checked_decay() for part in parts]
+    fading = max(_FADED_UTILITY / d.beta if d.beta and not d.power else math.inf for d in decays)
+    demand_columns = list(dict.fromkeys(part.demand_column for part in parts))
+    tables = load_tables(
+        sources, demand_columns=demand_columns, fading=fading, attributes=_wanted.get(), **reading
+    )
+    keys = set(map(name_key, _wanted.get()))
+    readings = {
+        name: replace(
+            own, unused_columns=tuple(c for c in own.unused_columns if name_key(c) not in keys)
+        )
+        for name, own in (tables.readings or {}).items()
+    }
+    return replace(tables, readings=readings)
+
+
+@contextmanager
+def wanting(columns: Iterable[str]) -> Iterator[None]:
+    """Within this, these columns of sites and competitors are not reported as unused."""
+    token = _wanted.set((*_wanted.get(), *columns))
+    try:
+        yield
+    finally:
+        _wanted.reset(token)
+
+
+def _fitted_market(
+    sources: Mapping[str, Sources | None],
+    given: Model,
+    model: ChoiceModel,
+    path: Path | None,
+    reading: dict[str, Any],
+) -> MarketData:
+    is_dated = model.period is not None
+    with recording() as findings:
+        customers = Customers(joined_settings(given, model))
+        if (roads := reading.get("roads")) and (cutoff := customers.model.cutoff):
+            reading["roads"] = replace(roads, cutoff=float(cutoff))
+        wanted = [*model.columns, *("opened", "closed") * is_dated]
+        with wanting(wanted), holding_closures() as held:
+            tables = _load(sources, [customers], reading)
+            answered = held.drop_dated(tables) if is_dated else set()
+        if is_dated:
+            tables = without_closed(tables, model)
+        fitted = FittedTables.of(model, path, tables)
+    kept = tuple(finding for finding in findings if finding.message not in answered)
+    return _build(replace(tables, findings=kept), customers, fitted)
+
+
 def rebuild(origin: Origin, **changes: Any) -> MarketData:
-    """The market with some of the model's settings changed in every segment. No file is read."""
+    """The market with some of the model's settings changed in every segment. No file is read.
+
+    A fitted model also covers any places that were appended to the origin's tables.
+    """
     if isinstance(origin, MixedOrigin):
         parts = {name: rebuild(part, **changes) for name, part in origin.parts.items()}
         return MarketData.joined(parts)
     own = table_origin(origin)
-    return _build(own.tables, replace(own.customers, model=own.customers.model.changed(changes)))
+    customers = replace(own.customers, model=own.customers.model.changed(changes))
+    return _build(own.tables, customers, own.fitted and own.fitted.extended(own.tables))
 
 
-def _build(tables: Tables, customers: Customers) -> MarketData:
+def drawn_market(market: MarketData, rng: np.random.Generator) -> MarketData:
+    """The market under parameters drawn from its fitted model's estimated distribution."""
+    own = table_origin(market.origin)
+    if own.fitted is None or market.segment_names is not None:
+        raise InputError("Parameters can be drawn only from a fitted model. Give model (--model).")
+    model = own.fitted.model.drawn(rng)
+    changes = {"beta": model.beta, "attractiveness_exponent": model.exponent}
+    customers = replace(own.customers, model=own.customers.model.changed(changes))
+    return _build(own.tables, customers, replace(own.fitted, model=model))
+
+
+def _build(tables: Tables, customers: Customers, fitted: FittedTables | None = None) -> MarketData:
     model, zones = customers.model, tables.zones
-    decay = model.checked_decay()
-    if not len(tables.competitors.ids) and model.outside_utility is None:
-        raise InputError(
-            "The market has no competitor, so any site, however far, would take all the demand. "
-            "Give a competitors table (--competitors), name some sites as competitors "
-            "(--competitor-sites), or set outside_utility (--outside-utility), the utility of "
-            "buying nowhere."
-        )
-    exponent = model.attractiveness_exponent
-    rival_totals = tables.competitors.log_totals(exponent, decay, zones)
-    if isinstance(tables.sites.travel, RoadTravel) and model.outside_utility is None:
-        # A zone from which no road leads to any place gives us nothing, whatever its rivals' pull.
-        rival_totals[np.isneginf(rival_totals) & tables.sites.travel.stranded] = 0
-    log_rivals = total_rivals(rival_totals, model.outside_utility, zones)
+    decay, exponent = model.checked_decay(), model.attractiveness_exponent
+    origin = TableOrigin(tables, customers, fitted=fitted)
+    if origin.is_uncontested and model.outside_utility is None and _has_candidates(tables):
+        raise InputError(NO_COMPETITOR)
+    utility = tables.sites.utilities(exponent, decay, zones, *origin.site_terms)
+    if origin.is_uncontested:
+        values = utility.values if isinstance(utility, SparseUtility) else utility
+        lowest = values.min(where=np.isfinite(values), initial=0.0)
+        log_rivals = np.full(len(zones), lowest - _NEGLIGIBLE_UTILITY)
+    else:
+        rival_totals = tables.competitors.log_totals(exponent, decay, zones, *origin.rival_terms)
+        if isinstance(tables.sites.travel, RoadTravel) and not origin.has_outside:
+            # A zone from which no road leads to any place gives us nothing, whatever its rivals.
+            rival_totals[np.isneginf(rival_totals) & tables.sites.travel.stranded] = 0
+        log_rivals = total_rivals(rival_totals, model.outside_utility, zones)
     demand = customers.share * tables.demands[customers.demand_column]
+    if fitted is not None:
+        demand = demand * fitted.model.rate * fitted.zone_factors
     # The constructor would copy the utilities, and nobody else holds these.
     segment = Segment(
         demand=checked_weights("demand", demand, zones),
@@ -150,10 +283,12 @@ def _build(tables: Tables, customers: Customers) -> MarketData:
         surplus_weight=checked_weights("surplus_weight", model.surplus_weight, zones),
         expansion=model.expansion,
         nest_scale=checked_nest_scale(model.nest_scale),
-        site_utility=tables.sites.utilities(exponent, decay, zones),
+        site_utility=utility,
     )
-    origin = TableOrigin(tables, customers)
     market = MarketData((segment,), None, zones, site_table(tables), origin)
+    if fitted is not None:
+        market.origin = replace(origin, basis=_basis(market, fitted))
+        return market
     with recording() as findings:
         check_scale(tables, decay)
     # A command that brings its own beta later holds the place with 0.
@@ -162,10 +297,22 @@ def _build(tables: Tables, customers: Customers) -> MarketData:
     return market
 
 
-def read_visits(market: MarketData, visits: Sources, columns: object = None) -> Visits:
+def _has_candidates(tables: Tables) -> bool:
+    return sum(map(len, tables.with_status.values())) < len(tables.sites.ids)
+
+
+def _basis(market: MarketData, fitted: FittedTables) -> ForecastBasis:
+    model, sites = fitted.model, np.flatnonzero(~np.isnan(fitted.sites.own_effects))
+    anchored = {}
+    if sites.size:
+        figures = evaluate(market, sites, Figures).site_demand
+        anchored = {site: figures[site].captured for site in market.sites.take(sites)}
+    return ForecastBasis(model.source, model.accuracy, model.period, anchored)
+
+
+def read_visits(market: MarketData, visits: Sources, columns: object = None) -> VisitCounts:
     """The visits observed in a market made from tables. `columns` has roles such as visits.zone."""
-    origin = table_origin(market.origin)
-    return load_visits(origin.tables, origin.customers.model.checked_decay(), visits, columns)
+    return read_visit_counts(table_origin(market.origin).tables, visits, columns)
 
 
 def table_origin(origin: Origin | None) -> TableOrigin:

@@ -48,7 +48,7 @@ class Model:
         if self.beta is None:
             raise InputError(
                 "beta (--beta) is missing: how fast utility falls with distance. "
-                "footfall calibrate fits it to observed visits."
+                "footfall calibrate fits it to visits or sales, and saves a model for --model."
             )
         beta = number("beta", self.beta)
         if beta < 0:

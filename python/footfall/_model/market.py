@@ -16,7 +16,14 @@ from .sites import SiteTable
 
 # A market from arrays has no origin, and starts sooner without those modules.
 if TYPE_CHECKING:
+    from .choice import ForecastBasis
     from .origin import Origin, Places
+
+NO_COMPETITOR = (
+    "The market has no competitor, so any site, however far, would take all the demand. Give a "
+    "competitors table (--competitors), name some sites as competitors (--competitor-sites), or "
+    "set outside_utility (--outside-utility), the utility of buying nowhere."
+)
 
 
 class MarketData:
@@ -100,6 +107,21 @@ class MarketData:
     def weighs_surplus(self) -> bool:
         """Whether surplus counts in the objective."""
         return any(segment.surplus_weight.any() for segment in self.segments)
+
+    @property
+    def basis(self) -> ForecastBasis | None:
+        """None unless the market was built from a fitted model."""
+        return getattr(self.origin, "basis", None)
+
+    @property
+    def is_uncontested(self) -> bool:
+        """Whether its tables have neither a competitor nor an outside option."""
+        return getattr(self.origin, "is_uncontested", False)
+
+    def check_contested(self) -> None:
+        """Refuse to search a market in which every plan captures all the demand."""
+        if self.is_uncontested:
+            raise InputError(f"{NO_COMPETITOR} To shorten trips instead, see footfall access.")
 
     def with_segments(self, segments: tuple[Segment, ...]) -> "MarketData":
         """The same zones and sites, with these segments in place of its own."""

@@ -20,6 +20,10 @@ class MixedOrigin:
         return next(iter(self.parts.values()))
 
     @property
+    def is_uncontested(self) -> bool:
+        return any(getattr(part, "is_uncontested", False) for part in self.parts.values())
+
+    @property
     def places(self) -> Places | None:
         return self.first.places
 

@@ -92,6 +92,11 @@ def check_smooth(segments: Iterable[Segment]) -> None:
         )
 
 
+def outside_utilities(value: Any, zones: Ids) -> Floats:
+    """Each zone's utility of buying nowhere."""
+    return _per_zone("outside_utility", value, zones, (-np.inf, _LARGEST_UTILITY), _UTILITY_REMEDY)
+
+
 def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> Floats:
     """log U for each zone."""
     if competitor_utility is None:
@@ -118,9 +123,7 @@ def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> F
             + _UTILITY_REMEDY
         ) from None
     if outside_utility is not None:
-        span = (-np.inf, _LARGEST_UTILITY)
-        outside = _per_zone("outside_utility", outside_utility, zones, span, _UTILITY_REMEDY)
-        total = np.logaddexp(total, outside)
+        total = np.logaddexp(total, outside_utilities(outside_utility, zones))
     if first_outside(total, -_LARGEST_UTILITY, np.inf) is not None:
         alone = np.flatnonzero(total < -_LARGEST_UTILITY)
         others = f" (nor do {alone.size - 1:,} other zones)" if alone.size > 1 else ""

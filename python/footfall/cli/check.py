@@ -41,8 +41,10 @@ def run(args: argparse.Namespace) -> int:
 
     market = _quiet_market(args)
     Problem.checked(market, plan_from_args(args, market) | {"profit": profit_from_args(args)})
-    has_beta = args.beta is not None or (
-        bool(args.segment) and all(any(i.startswith("beta=") for i in s) for s in args.segment)
+    has_beta = (
+        args.beta is not None
+        or args.model is not None
+        or (bool(args.segment) and all(any(i.startswith("beta=") for i in s) for s in args.segment))
     )
     found = overview(market, with_shares=has_beta)
     print(json.dumps(found, indent=2) if args.json else "\n".join(_lines(found)))
@@ -100,7 +102,7 @@ def _lines(found: Mapping[str, Any]) -> Iterator[str]:
 
 def _today(today: Mapping[str, Any] | None) -> list[str]:
     if today is None:
-        return ["Give --beta to see today's shares."]
+        return ["Give --beta or --model to see today's shares."]
     ranked = sorted(today["sites"].items(), key=lambda item: -item[1])
     size = today["market_size"]
     rows = [*ranked[:_MOST_STORES]]

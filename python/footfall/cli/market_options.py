@@ -1,6 +1,7 @@
 """The flags that describe a market, for every command that reads one."""
 
 import argparse
+import math
 import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -21,7 +22,9 @@ FILES: dict[str, Any] = {"action": "append", "metavar": "FILE"}
 
 _MOST_UNUSED = 20
 _TABLE_FLAGS = ("costs", "missing_costs", "encoding", "decimal", "no_data", "stores")
+_WITHOUT_RIVALS = ("check", "calibrate", "evaluate")
 _PASSED_ON = (
+    "model",
     "beta",
     "decay",
     "cutoff",
@@ -117,11 +120,16 @@ def add_table_options(parser: argparse.ArgumentParser, *, competitors: bool = Tr
 def _add_model_options(parser: argparse.ArgumentParser, *, beta_required: bool) -> None:
     add = parser.add_argument_group("model").add_argument
     add(
+        "--model",
+        metavar="FILE.json",
+        help="a model that footfall calibrate --save wrote, in place of --beta",
+    )
+    add(
         "--beta",
         type=float,
         metavar="B",
         help="how fast utility falls with distance: per km between latitudes and longitudes, per "
-        "minute on roads" + (" (required)" if beta_required else ""),
+        "minute on roads" + (" (required without --model)" if beta_required else ""),
     )
     add(
         "--decay",
@@ -275,13 +283,20 @@ def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
         options["reference"] = parse_number("--reference", args.reference)
     if args.segment:
         options["segments"] = parse_segments(args.segment)
+    needs_rivals = not args.parser.prog.endswith(_WITHOUT_RIVALS)
+    if options["outside_utility"] is None and not needs_rivals:
+        # This says that nobody stays at home, and changes nothing where there are competitors.
+        options["outside_utility"] = -math.inf
     options |= overrides
     with warnings.catch_warnings():
-        if options["beta"] is None and not args.beta_required:
+        if options["beta"] is None and options["model"] is None and not args.beta_required:
             # The command brings its own beta later, so this one only holds the place.
             options["beta"] = 0.0
             warnings.simplefilter("ignore", ScaleWarning)
-        return data_of(Market.from_tables(args.zones, sites, args.competitors, **options))
+        market = data_of(Market.from_tables(args.zones, sites, args.competitors, **options))
+    if needs_rivals:
+        market.check_contested()
+    return market
 
 
 def note_columns(

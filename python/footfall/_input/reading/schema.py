@@ -103,6 +103,7 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
     "sales": {
         "id": (_SITE, "id", *_ANY_ID, *_LAST_IDS),
         "sales": ("sales", r"(annual|total|net|weekly|monthly)?(sales|revenue|turnover)(20\d\d)?"),
+        "period": _ON_REQUEST,
     },
     "basemap": {"name": ("name",), **_COORDINATES},
     "constraints": {
@@ -111,7 +112,19 @@ ROLES: Mapping[str, Mapping[str, tuple[str, ...]]] = {
         "most": ("most|ub|max|upper",),
     },
 }
-TEXT_ROLES = ("id", "wkt", "lat_lon", "lon_lat", "group", "plot", "status", "zone", "site", "name")
+TEXT_ROLES = (
+    "id",
+    "wkt",
+    "lat_lon",
+    "lon_lat",
+    "group",
+    "plot",
+    "status",
+    "zone",
+    "site",
+    "name",
+    "period",
+)
 
 # Routing tools name the two ends of a trip, and either end may be the zone.
 TRIP_START = "(origin|orig|from|source|src|start|input)(o?id|name|vid)?"

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Sequence
 
 from ..._model.figures import ranked_sites
 from ..._model.proof import Status
+from ..forecast import report_caveats
 from ..pack import Pack
 from ..story import headline_figures, lead
 from .markup import Html, join, tag
@@ -17,6 +18,7 @@ def decision(pack: Pack) -> Html:
     new, closed = ranked_sites(pack.plan), pack.plan.closed
     ranks = [tag("span", str(rank), class_="rank") for rank in range(1, len(new) + 1)]
     crosses = [tag("span", "×", class_="rank shut", aria_hidden="true")] * len(closed)
+    caveats = report_caveats(pack.market, pack.extras.caveats)
     return join(
         _names(pack, "Open:" if closed else "", new, ranks, "chosen"),
         _names(pack, "Close:", closed, crosses, "closing"),
@@ -27,7 +29,7 @@ def decision(pack: Pack) -> Html:
                 for name, value, today in headline_figures(pack)
             ]
         ),
-        tag("p", " ".join(pack.extras.caveats), id="caveats") if pack.extras.caveats else "",
+        tag("p", " ".join(caveats), id="caveats") if caveats else "",
         tag("p", pack.certainty, id="proof", class_="proved" if proved else "unproved"),
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq, least_squares
 from scipy.special import stdtrit
 
-from .._base.checks import Floats
+from ..._base.checks import Floats
 
 _CONFIDENCE = 0.95
 _STEP = 1e-6

@@ -1,0 +1,61 @@
+"""How a fit to visits does on zones and on places that it has not seen."""
+
+import numpy as np
+
+from ..._base.checks import Floats
+from ..._model.validation import Validation
+from .places import FitPlaces
+from .scores import LEAST_HELD_OUT, Baseline, random_folds, score
+from .visit_model import VisitModel
+
+_FOLDS = 5
+
+
+def validate_visits(
+    model: VisitModel,
+    places: FitPlaces,
+    fitted: tuple[Floats, Floats],
+    distance_only: Floats,
+) -> tuple[Validation, Floats | None]:
+    """`fitted` is the best point and its information. Also gives each place's held-out forecast."""
+    common_parts = _by_zone(model, fitted, distance_only)
+    if len(places) < LEAST_HELD_OUT:
+        return Validation(None, None, *common_parts), None
+    point = fitted[0]
+    every, forecast = np.arange(len(places)), np.empty(len(places))
+    folds = random_folds(len(places), len(places) if len(places) <= 2 * _FOLDS else _FOLDS)
+    for number, fold in enumerate(folds, 1):
+        model.steps(f"holding out places, {number} of {len(folds)}")
+        sample = model.sample(~np.isin(model.places, fold), without=fold)
+        start = point.copy()
+        start[model.size :][fold if point.size > model.size else []] = 0
+        own = model.information(
+            model.flows(start, sample, slopes=True), anchored=start.size > model.size
+        )
+        refit = model.maximise(start, sample, information=own)[0]
+        forecast[fold] = model.flows(refit, model.all).captured()[fold]
+    forecast, logs = forecast.clip(1e-300), np.log(model.all.of_places)
+    baseline = Baseline(places, model.design, model.shoppers.sets, model.all.of_zones)
+    by_store = score(np.log(forecast) - logs, baseline.held_out(every, logs, folds) - logs)
+    return Validation(by_store, None, *common_parts), forecast
+
+
+def _by_zone(
+    model: VisitModel, fitted: tuple[Floats, Floats], distance_only: Floats
+) -> tuple[float | None, float | None]:
+    """The common part of flows, Σ min(forecast, actual) / Σ actual: the model's and distance's."""
+    zones = np.flatnonzero(model.all.of_zones)
+    if zones.size < _FOLDS:
+        return None, None
+    common = 0.0
+    for number, fold in enumerate(random_folds(zones.size, _FOLDS), 1):
+        model.steps(f"holding out zones, {number} of {_FOLDS}")
+        held = np.isin(model.zones, zones[fold])
+        sample = model.sample(~held)
+        part = sample.of_zones.sum() / model.counts.sum()
+        refit = model.maximise(fitted[0], sample, information=part * fitted[1])[0]
+        common += np.minimum(model.expected(refit, held), model.counts[held]).sum()
+    # The baseline keeps the beta of all zones, which can only flatter it.
+    plain = model.expected(distance_only, np.ones(model.counts.size, bool))
+    total = model.counts.sum()
+    return float(common / total), float(np.minimum(plain, model.counts).sum() / total)
