@@ -18,6 +18,7 @@ from .._model.shapes import Paths, Polygons
 from .._travel.reach import KM_PER_DEGREE, Area, CircleReach, RoadReach, sums_within
 from .._travel.roads import RoadRouter, Roads, RoadTravel
 from .._travel.roads.extract import checked_extract
+from .access import AccessOrigin
 from .build import TableOrigin
 
 _BANDS = "bands (--catchments)"
@@ -77,7 +78,7 @@ def catchment_request(
 ) -> CatchmentRequest:
     """`bands` of None are the usual ones. The first segment's roads serve for all segments."""
     origin = market.origin.first if isinstance(market.origin, MixedOrigin) else market.origin
-    if not isinstance(origin, TableOrigin) or (places := origin.places) is None:
+    if not isinstance(origin, TableOrigin | AccessOrigin) or (places := origin.places) is None:
         raise InputError(
             "Catchments need coordinates. Give the zones and sites tables lat and lon, or x and y."
         )
