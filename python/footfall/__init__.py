@@ -40,12 +40,14 @@ if TYPE_CHECKING:
     from ._model.question import Question
     from ._model.runners_up import Replacement
     from ._model.store_rules import Capacity, MaxLoss, MinDemand
+    from ._model.validation import BackTest, Estimate, Score, StoreForecast, Validation
 
 __all__ = [
     "Access",
     "AccessEvaluation",
     "AccessResult",
     "Accounts",
+    "BackTest",
     "Breakpoints",
     "Budget",
     "Calibration",
@@ -53,6 +55,7 @@ __all__ = [
     "Catchments",
     "Closure",
     "DistrictFloor",
+    "Estimate",
     "Evaluation",
     "Exponential",
     "Fixed",
@@ -77,10 +80,13 @@ __all__ = [
     "Result",
     "Rival",
     "SalesCalibration",
+    "Score",
     "SiteDemand",
     "Status",
     "StoreFit",
+    "StoreForecast",
     "Sweep",
+    "Validation",
     "best_reply",
     "breakpoints",
     "build_milp",
@@ -126,6 +132,7 @@ _MODULES = {
     "._model.proof": ("Status",),
     "._model.question": ("Question",),
     "._model.runners_up": ("Replacement",),
+    "._model.validation": ("BackTest", "Estimate", "Score", "StoreForecast", "Validation"),
 }
 
 _compat.install()
