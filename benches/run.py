@@ -6,6 +6,7 @@ import sys
 
 import chain_questions
 import cities
+import everyday
 import national
 import numpy as np
 import profit
@@ -27,6 +28,7 @@ PARTS = {
     "large-chain": scale.large_chain,
     "profit": profit.main,
     "chain-questions": chain_questions.main,
+    "everyday": everyday.main,
     "reading": reading.main,
     "roads": roads.main,
 }
