@@ -165,7 +165,11 @@ def next_sites(plan: Plan) -> Html:
         parts += [tag("h2", "New rivals"), tag("p", *links[1:])]
     if rows:
         note = tag("p", f"What each alone would add in {room.unit}.", class_="note")
-        parts += [tag("h2", "Best next sites"), note, table(["Candidate", "Adds", ""], rows, class_="numbers")]
+        parts += [
+            tag("h2", "Best next sites"),
+            note,
+            table(["Candidate", "Adds", ""], rows, class_="numbers"),
+        ]
     return join(*parts)
 
 

@@ -17,6 +17,7 @@ from .wording import change_of, objective_name
 _MOST_STEPS = 200
 _MOST_KEPT = 20
 _LONGEST_NAME = 60
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,15 +100,12 @@ class Session:
     def undo(self) -> None:
         if not self.can_undo:
             raise InputError("There is nothing to undo.")
-        undone = self._steps[self._at].note
-        self._go_to(self._at - 1)
-        self.message = f"Undone: {undone}"
+        self._go_to(self._at - 1, f"Undone: {self._steps[self._at].note}")
 
     def redo(self) -> None:
         if not self.can_redo:
             raise InputError("There is nothing to redo.")
-        self._go_to(self._at + 1)
-        self.message = self._steps[self._at].note
+        self._go_to(self._at + 1, self._steps[self._at + 1].note)
 
     def keep(self, name: str) -> None:
         name = name.strip()
@@ -173,23 +171,27 @@ class Session:
                 return
             if self._search_step is not None and self.can_undo:
                 self._at -= 1
-            self._push(search.found, "Found a first plan." if search.running else "Searched.")
+            self._push(
+                search.found, "Found a first plan." if search.running else "The search has ended."
+            )
             self._search_step = self._steps[self._at]
 
     def _push(self, draft: Draft, note: str) -> None:
         plan = Plan(self.markets, draft)
-        objective, before = plan.figures.objective, self._steps[self._at].objective
-        if objective != before:
-            note += f" {objective_name(plan)} {change_of(plan.words, objective - before)}."
-        self._steps = [*self._steps[: self._at + 1], Step(draft, objective, note)][-_MOST_STEPS:]
-        self._at, self.message = len(self._steps) - 1, note
-        self._show(plan)
+        self._show(plan, note)
+        step = Step(draft, plan.figures.objective, note)
+        self._steps = [*self._steps[: self._at + 1], step][-_MOST_STEPS:]
+        self._at = len(self._steps) - 1
 
-    def _go_to(self, at: int) -> None:
-        self._show(Plan(self.markets, self._steps[at].draft))
+    def _go_to(self, at: int, note: str) -> None:
+        self._show(Plan(self.markets, self._steps[at].draft), note)
         self._at = at
 
-    def _show(self, plan: Plan) -> None:
-        self.plan = plan
+    def _show(self, plan: Plan, note: str) -> None:
+        before = self._steps[self._at].objective
+        change = plan.figures.objective - before
+        if abs(change) > _ROUNDING * abs(before):
+            note += f" {objective_name(plan)} {change_of(plan.words, change)}."
+        self.plan, self.message = plan, note
         if not plan.has(self.selected):
             self.selected = None

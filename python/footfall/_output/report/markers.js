@@ -2,6 +2,8 @@
 
 const MARKER = 10;
 const MOST_LARGE = 30;
+// More candidates than this would hide the zones under their rings.
+const MOST_RINGS = 600;
 
 /** A competitor that one of `ours` would hide is drawn just below it. */
 function drawRivals(context, view, rivals, colour, ours) {
@@ -21,10 +23,10 @@ function drawRivals(context, view, rivals, colour, ours) {
 }
 
 function drawUnused(context, view, unused, colour) {
-  const crowded = view.count(unused) > MOST_CIRCLES;
+  const count = view.count(unused), side = count > MOST_CIRCLES ? 1.5 : 2;
   context.fillStyle = colour;
   view.each(unused, (_, x, y) => {
-    if (crowded) return context.fillRect(x - 0.75, y - 0.75, 1.5, 1.5);
+    if (count > MOST_RINGS) return context.fillRect(x - side / 2, y - side / 2, side, side);
     context.beginPath();
     context.arc(x, y, 3.2, 0, 2 * Math.PI);
     paint(context, "#fff", colour, 1.5);
