@@ -3,15 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._api.rival_opens import new_rivals_of
-from .._base.checks import Floats
+from .._base.checks import Floats, Positions
 from .._base.errors import InputError
 from .._input.build import table_origin
 from .._input.tables import Tables
+from .._model.columns import Columns
 from .._model.market import MarketData
 from .._travel.decay import Decay
 from .._travel.measured import MeasuredTravel
@@ -64,7 +65,7 @@ def site_fields(market: MarketData, rule_columns: Iterable[str]) -> list[Field]:
         fields.append(Field(_column(tables, "sites", "group"), "group", "", options, nearby))
     if (columns := tables.site_columns) is not None:
         fields += [_number(columns.find(c), None, columns.numbers(c)[rows]) for c in rule_columns]
-    return _distinct(fields)
+    return _distinct(fields + _model_fields(market, tables.site_columns, rows))
 
 
 def rival_fields(market: MarketData) -> list[Field]:
@@ -72,7 +73,31 @@ def rival_fields(market: MarketData) -> list[Field]:
     tables = table_origin(market.origin).tables
     like = tables.competitors if len(tables.competitors.ids) else tables.sites
     column = _column(tables, "competitors", "attractiveness")
-    return [_number(column, "attractiveness", like.attractiveness)]
+    rows = np.arange(len(tables.competitors.ids))
+    own = _model_fields(market, tables.competitor_columns, rows)
+    return _distinct([_number(column, "attractiveness", like.attractiveness), *own])
+
+
+def _model_fields(market: MarketData, columns: Columns | None, rows: Positions) -> list[Field]:
+    """The attributes and districts that a fitted model reads."""
+    origin, fields = table_origin(market.origin), []
+    terms = origin.fitted.model.terms if origin.fitted else ()
+    for term in {term.column: term for term in terms if term.column}.values():
+        if columns is None or term.column not in columns:
+            continue
+        name = columns.find(term.column)
+        if term.kind in ("number", "log"):
+            number = _number(name, None, columns.numbers(name)[rows])
+            fields.append(replace(number, positive=term.kind == "log"))
+        elif term.kind == "same" and origin.places and origin.tables.zone_columns:
+            texts = origin.tables.zone_columns.text(term.column)
+            nearby = origin.places.zones, texts
+            fields.append(Field(name, None, "", tuple(sorted({"", *texts})), nearby))
+        else:
+            known = {own.category for own in terms if own.column == term.column}
+            usual = commonest(columns.take(rows).text(name))
+            fields.append(Field(name, None, usual, tuple(sorted({usual, *known}))))
+    return fields
 
 
 def _distinct(fields: list[Field]) -> list[Field]:
