@@ -160,6 +160,11 @@ def test_decisions_lead_and_the_stores_that_hardly_change_are_folded(show, marke
     staying.sort(key=lambda site: -abs(plan.site_demand[site].captured - before[site].captured))
     shown = stores.locator("tbody tr:visible bdi")
     assert [text[-5:-1] for text in shown.all_inner_texts()] == [*CLOSED, *staying[:10]]
+    data = page.evaluate("JSON.parse(document.getElementById('map-data').text).ours")
+    assert [name[-5:-1] for name in data["names"]] == [*NEW, *staying, *CLOSED]
+    assert data["labels"][-1] == "#3 / NORTH WEST SPRINGFIELD HEIGHTS"
+    stores.locator("tbody button").nth(1).click()
+    assert f"({staying[0]})" in page.inner_text("#picked")
     stores.locator("summary").click()
     assert shown.count() == STORES
     page.locator(".to-brief").last.click()

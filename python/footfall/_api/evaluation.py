@@ -191,7 +191,8 @@ def evaluate_plan(
     opened = market.sites.positions("sites", sites)
     shut = existing_positions("closed", closed, market.site_table)
     if shut.size and (both := np.intersect1d(opened, shut)).size:
-        raise InputError(f"The plan both opens and closes {market.sites.name(both[0])}. Drop one.")
+        site = market.sites.name(int(both[0]))
+        raise InputError(f"The plan both opens and closes {site}. Drop one.")
     terms = None
     if profit is not None:
         may_open = np.union1d(opened, market.existing)

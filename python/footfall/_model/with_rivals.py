@@ -1,6 +1,7 @@
 """Score a plan in a market that new rivals have entered."""
 
 from dataclasses import replace
+from typing import Any
 
 from .._base.checks import Positions
 from .figures import Closure, Figures, evaluate, today
@@ -28,12 +29,13 @@ def evaluate_with_rivals[Kind: Figures](
     if not plan.closures:
         return replace(plan, new_rivals=rivals)
 
-    def from_today(part: Kind, before: Figures) -> Kind:
+    def from_today(part: Any, before: Figures) -> Any:
         return replace(part, closures=tuple(since_today(one, before) for one in part.closures))
 
     before = today(market)
     segments = {name: from_today(own, before.segments[name]) for name, own in plan.segments.items()}
-    return replace(from_today(plan, before), segments=segments, new_rivals=rivals)
+    whole: Kind = from_today(plan, before)
+    return replace(whole, segments=segments, new_rivals=rivals)
 
 
 def since_today(closure: Closure, before: Figures) -> Closure:

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._base.checks import Floats, Positions
 from .._model.figures import ranked_sites
-from .._model.origin import Places
 from .._travel.decay import Decay
 from .._travel.measured import MeasuredTravel
 from .customers import Followed, follow
@@ -106,7 +105,7 @@ def flow_table(pack: Pack) -> "pd.DataFrame":
 
     rows = []
     for brief in briefs_of(pack):
-        places = [
+        places: list[tuple[str, Partner]] = [
             *(("our other sites" if p.kind == "others" else p.kind, p) for p in brief.own_sites),
             *(
                 ("other competitors" if p.kind == "others" else p.kind, p)
@@ -157,7 +156,8 @@ def _own_partners(
 ) -> list[Partner]:
     plan, market = pack.plan, pack.market
     listed = [other for other, demand in demands.items() if demand >= _LEAST_PART * captured]
-    points = market.places and market.places.sites[list(map(market.sites.position_of, listed))]
+    rows = list(map(market.sites.position_of, listed))
+    points = None if market.places is None else market.places.sites[rows]
     partners = []
     for other, distance in zip(listed, _distances(pack, site, points, len(listed)), strict=True):
         kind: Kind = "existing site" if other in pack.before.site_demand else "new site"
@@ -192,7 +192,7 @@ def _with_others(partners: list[Partner], total: float, captured: float) -> list
 
 def _distances(pack: Pack, site: Hashable, points: Floats | None, count: int) -> list[float | None]:
     """From the site to each of `count` places, where both have coordinates."""
-    places: Places | None = pack.market.places
+    places = pack.market.places
     found = np.full(count, np.nan)
     if places is not None and points is not None:
         start, known = places.sites[[pack.market.sites.position_of(site)]], ~np.isnan(points[:, 0])

@@ -24,7 +24,7 @@ def fingerprint(pack: Pack) -> dict[str, Any]:
     market, rivals = pack.market, pack.lookups.rival_ids
     zones, sites = _weights(market.zone_ids), _weights(market.site_ids)
     alone = site_gains(market.core, NO_POSITIONS, np.arange(len(market.sites)))
-    costs = pack.plan.accounts and pack.plan.accounts.given_costs
+    costs = None if pack.plan.accounts is None else pack.plan.accounts.given_costs
     later = pack.plan.new_rivals and sum(zones @ own for own in pack.plan.new_rivals.log_rivals)
     return {
         "zones": len(market.zones),
@@ -45,4 +45,4 @@ def fingerprint(pack: Pack) -> dict[str, Any]:
 def _weights(ids: Iterable[Hashable]) -> Floats:
     """From 1 to 2, and fixed by the id."""
     codes = [zlib.crc32(label(one).encode(errors="backslashreplace")) for one in ids]
-    return 1 + np.array(codes, float) / 2**32
+    return np.array([1 + code / 2**32 for code in codes])

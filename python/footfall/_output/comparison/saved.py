@@ -1,7 +1,7 @@
 """Read back the folders that `--out` wrote, in this release or an earlier one."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -96,7 +96,7 @@ def _plan(name: str, folder: Path, document: Mapping[str, Any]) -> SavedPlan:
         *((row["id"], row.get("name")) for row in document["site_demand"]),
         *((row["site"], row.get("name")) for row in document.get("closures", ())),
     ]
-    names = {_text(site): str(own) for site, own in rows if own}
+    names: dict[Hashable, str] = {_text(site): str(own) for site, own in rows if own}
     unit, currency = (checked_unit(key, document.get(key)) for key in ("unit", "currency"))
     digits = None if document.get("digits") is None else int(document["digits"])
     captured = {_text(row["id"]): float(row["captured"]) for row in document["site_demand"]}

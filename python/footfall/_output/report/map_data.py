@@ -23,16 +23,20 @@ from .packing import packed
 
 # Past this, unchosen candidates would hide the zones, so they start switched off.
 _MANY_CANDIDATES = 60
+_MANY_SITES = 30
 _MOST_SHARES = 500_000
 # The least share of a site that does not lead, in thousandths of the power of ten above the
 # largest share. The first that leaves few enough is taken.
 _LEAST_SHARES = (0.5, 5, 10, 20, 50, 100, 200, 1000)
 
 
-def site_numbers(shown: Pack | Figures) -> dict[Hashable, int]:
+def site_numbers(pack: Pack) -> dict[Hashable, int]:
     """Each of our sites' position on the map. The closed ones come last."""
-    plan = shown.plan if isinstance(shown, Pack) else shown
-    return {site: number for number, site in enumerate([*plan.site_demand, *plan.closed])}
+    sites = list(pack.plan.site_demand)
+    if len(sites) > _MANY_SITES:
+        # Only the first ones get a large marker and a name.
+        sites = [*pack.plan.sites, *pack.most_changed[len(pack.plan.closed) :]]
+    return {site: number for number, site in enumerate([*sites, *pack.plan.closed])}
 
 
 def site_layers(pack: Pack, room: WhiteSpace) -> tuple[Positions, Positions]:

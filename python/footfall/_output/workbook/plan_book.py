@@ -124,7 +124,7 @@ def _totals(pack: Pack) -> list[_Row]:
         return [name, Figure(today, plain), Figure(planned, plain), Figure(planned - today, signed)]
 
     shares = before.market_share, after.market_share
-    rows = [
+    rows: list[_Row] = [
         row("Captured demand", before.captured_demand, after.captured_demand, words.unit),
         [
             "Market share",
