@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.checks import Floats, Positions
+from .._base.checks import Floats
 from .._base.errors import InputError
 from .._model.columns import name_key
 from .._model.market import MarketData
@@ -15,7 +15,7 @@ from .._model.mixed_origin import MixedOrigin
 from .._model.utility import SparseUtility, Utility
 from .._travel.decay import Decay
 from .._travel.measured import MeasuredTravel
-from .build import TableOrigin, table_origin
+from .build import table_origin
 from .tables import Tables
 
 _PEOPLE = re.compile(r"(total|tot)?(pop|population|people|persons|residents|inhabitants)(\d{2,4})?")
@@ -46,19 +46,13 @@ def by_competitor(market: MarketData, number: int, demand: Floats) -> Floats | N
     step = max(_PAIRS_AT_ONCE // len(zones), 1) if is_dense else max(count, 1)
     for first in range(0, count, step):
         some = np.arange(first, min(first + step, count))
-        parts = _parts(_utilities(origin, some), log_rivals)
+        parts = _parts(origin.rival_utilities(some), log_rivals)
         found[:, some] = demand @ parts
         total += parts.sum(axis=1)
     # No competitor is named unless together they have the pull that the market was built with.
     missing = (1 - total)[demand.any(axis=0)]
-    most = 1.0 if model.outside_utility is not None else 1e-6
+    most = 1.0 if origin.has_outside else 1e-6
     return found if ((missing >= -1e-6) & (missing <= most)).all() else None
-
-
-def _utilities(origin: TableOrigin, places: Positions) -> Utility:
-    model, tables = origin.customers.model, origin.tables
-    rivals = tables.competitors.take(places)
-    return rivals.utilities(model.attractiveness_exponent, model.checked_decay(), tables.zones)
 
 
 def _parts(utility: Utility, log_rivals: Floats) -> Any:
