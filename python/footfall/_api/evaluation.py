@@ -94,16 +94,24 @@ class Evaluation(Figures, Stored):
         return white_space_table(data_of(market), self)
 
     def save(
-        self, folder: str | PathLike[str], market: BaseMarket, *, shares: bool | float = False
+        self,
+        folder: str | PathLike[str],
+        market: BaseMarket,
+        *,
+        shares: bool | float = False,
+        catchments: Catchments | None = None,
     ) -> None:
         """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one evaluated.
 
-        `shares` adds the `share_table`: whole, or from that share on.
+        `shares` adds the `share_table`: whole, or from that share on. `catchments` adds those
+        that the method of that name returned.
         """
         from .._output.folder import least_share, write_folder
         from .pack import pack_of
 
-        write_folder(folder, pack_of(data_of(market), self), least_share(shares))
+        write_folder(
+            folder, pack_of(data_of(market), self, catchments=catchments), least_share(shares)
+        )
 
     def write_report(
         self,
@@ -116,13 +124,14 @@ class Evaluation(Figures, Stored):
         unit: str | None = None,
         currency: str | None = None,
         briefs: bool = True,
+        catchments: Catchments | None = None,
     ) -> None:
         """Write the report, one HTML file that works offline. `market` is the one evaluated.
 
         `basemap` has layers of streets, water and names. The page loads map tiles only if `tiles`
         gives a URL template. `credit` is shown for both. `unit` is what demand is counted in, such
         as "visits" or "$", and `currency` that of a profit. `briefs` adds a page for each site
-        that opens or closes.
+        that opens or closes. `catchments` is as in `save`.
         """
         from .._input.basemap import read_basemap
         from .._output.report import write_report
@@ -130,7 +139,7 @@ class Evaluation(Figures, Stored):
 
         data = data_of(market)
         background = read_basemap(data, basemap, tiles, credit)
-        pack = pack_of(data, self, unit=unit, currency=currency)
+        pack = pack_of(data, self, unit=unit, currency=currency, catchments=catchments)
         write_report(path, pack, background, briefs=briefs)
 
     def write_excel(

@@ -8,6 +8,7 @@ from .._model.figures import Figures
 from .._model.market import MarketData
 from .._model.proof import Proof
 from .._output.additions import extras_of
+from .._output.catchments import catchment_extras
 from .._output.extras import NO_EXTRAS, Extras
 from .._output.pack import Lookups, Pack
 from .._output.totals import check_plan
@@ -24,10 +25,12 @@ def pack_of(
     *,
     unit: str | None = None,
     currency: str | None = None,
+    catchments: object = None,
 ) -> Pack:
     """`settings` has a command's flags. `extras` is added to what follows from the plan itself."""
     check_plan(market, plan)
     given = extras + Extras(unit=unit, currency=currency)
+    given += catchment_extras(catchments, plan.site_demand)
     extras = extras_of(market, labelled(plan, given), proof) + given
     if extras.sections and extras.digits != given.digits:
         # One source says how many digits the others' figures can bear.

@@ -145,16 +145,22 @@ class Result(Stored):
         return self.evaluation.white_space(market)
 
     def save(
-        self, folder: str | PathLike[str], market: Market, *, shares: bool | float = False
+        self,
+        folder: str | PathLike[str],
+        market: Market,
+        *,
+        shares: bool | float = False,
+        catchments: Catchments | None = None,
     ) -> None:
         """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one solved.
 
-        `shares` adds the `share_table`: whole, or from that share on.
+        `shares` adds the `share_table`: whole, or from that share on. `catchments` adds those
+        that the method of that name returned.
         """
         from .._output.folder import least_share, write_folder
         from .pack import pack_of
 
-        pack = pack_of(data_of(market), self.evaluation, proof_of(self))
+        pack = pack_of(data_of(market), self.evaluation, proof_of(self), catchments=catchments)
         write_folder(folder, pack, least_share(shares))
 
     def write_report(
@@ -168,13 +174,14 @@ class Result(Stored):
         unit: str | None = None,
         currency: str | None = None,
         briefs: bool = True,
+        catchments: Catchments | None = None,
     ) -> None:
         """Write the report, one HTML file that works offline. `market` is the one solved.
 
         `basemap` has layers of streets, water and names. The page loads map tiles only if `tiles`
         gives a URL template. `credit` is shown for both. `unit` is what demand is counted in, such
         as "visits" or "$", and `currency` that of a profit. `briefs` adds a page for each site
-        that opens or closes.
+        that opens or closes. `catchments` is as in `save`.
         """
         from .._input.basemap import read_basemap
         from .._output.report import write_report
@@ -182,7 +189,14 @@ class Result(Stored):
 
         data = data_of(market)
         background = read_basemap(data, basemap, tiles, credit)
-        pack = pack_of(data, self.evaluation, proof_of(self), unit=unit, currency=currency)
+        pack = pack_of(
+            data,
+            self.evaluation,
+            proof_of(self),
+            unit=unit,
+            currency=currency,
+            catchments=catchments,
+        )
         write_report(path, pack, background, briefs=briefs)
 
     def write_excel(

@@ -17,10 +17,8 @@ from .writing import footfall_version
 _MOST_NAMED = 10
 
 
-def setting_rows(pack: Pack) -> list[list[str]]:
-    """Each setting, input and note with its value."""
-    plan, proof = pack.plan, pack.proof
-    record = plain(provenance(pack.market, pack.settings))
+def record_rows(record: Mapping[str, Any]) -> list[list[str]]:
+    """The settings, inputs and notes of a `provenance`."""
     rows = [
         [key.replace("_", " "), setting_text(value)]
         for key, value in record["settings"].items()
@@ -32,6 +30,13 @@ def setting_rows(pack: Pack) -> list[list[str]]:
         for name, reading in record["tables"].items()
         for note in reading["notes"]
     ]
+    return rows
+
+
+def setting_rows(pack: Pack) -> list[list[str]]:
+    """Each setting, input and note with its value."""
+    plan, proof = pack.plan, pack.proof
+    rows = record_rows(plain(provenance(pack.market, pack.settings)))
     rows.append(["objective", f"{plan.objective:,.10g}"])
     if proof is not None:
         if proof.bound is not None:

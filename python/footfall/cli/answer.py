@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from .catchment_options import add_catchment_options, catchments_from_args
 from .map_options import add_map_options
 from .settings_file import repeating_settings
 
@@ -25,6 +26,7 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     add("--excel", metavar="FILE.xlsx", help="write the decision and all tables as a workbook")
     add_unit_options(parser)
     add_map_options(parser)
+    add_catchment_options(parser)
 
 
 def add_unit_options(parser: argparse.ArgumentParser) -> None:
@@ -51,7 +53,7 @@ def deliver(
     from .._output.workbook import write_workbook
     from .plan_text import plan_lines
 
-    extras = extras or NO_EXTRAS
+    extras = (extras or NO_EXTRAS) + catchments_from_args(args, market, plan.site_demand)
     pack = pack_of(market, plan, proof, settings, extras, unit=args.unit, currency=args.currency)
     try:
         if args.out is not None:
