@@ -53,7 +53,7 @@ class Evaluation(Figures, Stored):
 
         return flow_table(pack_of(data_of(market), self))
 
-    def load_table(self) -> pd.DataFrame:
+    def load_table(self) -> "pd.DataFrame":
         """One row for each rule on a store's load and each open site that it limits."""
         from .._output.store_rules import load_table
 
@@ -99,7 +99,7 @@ class Evaluation(Figures, Stored):
         market: BaseMarket,
         *,
         shares: bool | float = False,
-        catchments: Catchments | None = None,
+        catchments: "Catchments | None" = None,
     ) -> None:
         """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one evaluated.
 
@@ -124,7 +124,7 @@ class Evaluation(Figures, Stored):
         unit: str | None = None,
         currency: str | None = None,
         briefs: bool = True,
-        catchments: Catchments | None = None,
+        catchments: "Catchments | None" = None,
     ) -> None:
         """Write the report, one HTML file that works offline. `market` is the one evaluated.
 
@@ -149,6 +149,7 @@ class Evaluation(Figures, Stored):
         *,
         unit: str | None = None,
         currency: str | None = None,
+        catchments: "Catchments | None" = None,
     ) -> None:
         """Write the decision, the tables and the assumptions as one .xlsx workbook.
 
@@ -157,7 +158,7 @@ class Evaluation(Figures, Stored):
         from .._output.workbook import write_workbook
         from .pack import pack_of
 
-        pack = pack_of(data_of(market), self, unit=unit, currency=currency)
+        pack = pack_of(data_of(market), self, unit=unit, currency=currency, catchments=catchments)
         write_workbook(path, pack)
 
     def show_map(

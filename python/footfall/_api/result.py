@@ -78,17 +78,17 @@ class Result(Stored):
         future = self.evaluation.future
         return future.own.reply if isinstance(future, Replies) else None
 
-    def load_table(self) -> pd.DataFrame:
+    def load_table(self) -> "pd.DataFrame":
         """One row for each rule on a store's load and each open site that it limits."""
         return self.evaluation.load_table()
 
-    def rule_table(self) -> pd.DataFrame:
+    def rule_table(self) -> "pd.DataFrame":
         """One row for each rule on a store's load: whether it binds, and what it costs."""
         from .._output.store_rules import rule_table
 
         return rule_table(self.evaluation)
 
-    def future_table(self) -> pd.DataFrame:
+    def future_table(self) -> "pd.DataFrame":
         """One row for each scenario or period, or for each plan that met the rival's reply."""
         from .._output.futures import future_table
 
@@ -150,7 +150,7 @@ class Result(Stored):
         market: Market,
         *,
         shares: bool | float = False,
-        catchments: Catchments | None = None,
+        catchments: "Catchments | None" = None,
     ) -> None:
         """Write CSV, GeoJSON and `result.json` into `folder`. `market` is the one solved.
 
@@ -174,7 +174,7 @@ class Result(Stored):
         unit: str | None = None,
         currency: str | None = None,
         briefs: bool = True,
-        catchments: Catchments | None = None,
+        catchments: "Catchments | None" = None,
     ) -> None:
         """Write the report, one HTML file that works offline. `market` is the one solved.
 
@@ -206,6 +206,7 @@ class Result(Stored):
         *,
         unit: str | None = None,
         currency: str | None = None,
+        catchments: "Catchments | None" = None,
     ) -> None:
         """Write the decision, the tables and the assumptions as one .xlsx workbook.
 
@@ -215,7 +216,12 @@ class Result(Stored):
         from .pack import pack_of
 
         pack = pack_of(
-            data_of(market), self.evaluation, proof_of(self), unit=unit, currency=currency
+            data_of(market),
+            self.evaluation,
+            proof_of(self),
+            unit=unit,
+            currency=currency,
+            catchments=catchments,
         )
         write_workbook(path, pack)
 

@@ -22,7 +22,7 @@ from .markup import Html, join, table, tag
 _MOST_PARTNERS = 5
 # A map shows at least so many zones, however small the trade area is.
 _FEWEST_ZONES = 5
-_RANGE = "captured_low", "captured_high"
+_RANGE = "80% range"
 
 
 def brief_anchors(pack: Pack) -> dict[Hashable, str]:
@@ -68,11 +68,10 @@ def _title(pack: Pack, brief: Brief, rank: int) -> Html:
 
 
 def _figures(pack: Pack, brief: Brief, people: People | None) -> list[tuple[str, str, str]]:
-    words, site, extras = pack.words, brief.site, pack.extras
-    low, high = (extras.site_columns.get(name, {}).get(site) for name in _RANGE)
-    remark = "no range: the model was not fitted to sales" if brief.is_new else ""
-    if low is not None and high is not None and math.isfinite(low + high):
-        remark = f"80% range {words.cell(low)} to {words.cell(high)}"
+    words, site = pack.words, brief.site
+    remark = "no range: the model's error was not measured" if brief.is_new else ""
+    if span := pack.site_cells.get(_RANGE, {}).get(site):
+        remark = f"{_RANGE} {span}"
     ours = sum(partner.demand for partner in brief.own_sites)
     net, kept = max(brief.captured - ours, 0), ours / brief.captured if brief.captured else 0.0
     figures = [
@@ -96,7 +95,7 @@ def _figures(pack: Pack, brief: Brief, people: People | None) -> list[tuple[str,
     return figures + [
         (capitalised(heading), cells[site], "")
         for heading, cells in pack.site_cells.items()
-        if cells.get(site) and "range" not in heading
+        if cells.get(site) and heading != _RANGE
     ]
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ..._model.figures import ranked_sites
 from ..assumptions import assumption_sentences, setting_rows
 from ..briefs import flow_table
+from ..forecast import report_caveats
 from ..pack import Pack
 from ..provenance import provenance
 from ..story import headline, lead
@@ -98,7 +99,7 @@ def _formats(pack: Pack, name: str, table: "pd.DataFrame") -> dict[str, str]:
 def _decision(page: Page, pack: Pack) -> None:
     plan = pack.plan
     page.title(headline(pack))
-    page.sentences([lead(pack), *pack.extras.caveats, pack.certainty])
+    page.sentences([lead(pack), *report_caveats(pack.market, pack.extras.caveats), pack.certainty])
     if findings := provenance(pack.market, None)["findings"]:
         page.heading("Check the input")
         page.sentences(finding["message"] for finding in findings)
