@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .._base.errors import InputError
+from .catchment_options import prepare_catchments
 
 if TYPE_CHECKING:
     from .._model.market import MarketData
@@ -49,6 +50,8 @@ def prepare_output(args: argparse.Namespace, market: "MarketData", tables: list[
             raise InputError(f"--shares must be a share from 0 to 1, not {args.shares:g}.")
     if getattr(args, "no_briefs", False) and args.report is None:
         raise InputError("--no-briefs is for the report. Add --report FILE.")
+    if hasattr(args, "catchments"):
+        tables = tables + prepare_catchments(args, market)
     check_outputs(args, market, tables + ["shares.csv"] * (args.shares is not None))
     if args.report is not None:
         args.background = read_basemap(market, args.basemap, args.tiles, args.map_credit)
