@@ -2,6 +2,7 @@
 
 import re
 from html import unescape
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -9,7 +10,11 @@ from output.browsing import PAINTED
 from output.chain import HOSTILE, STORES, chain_market, chain_tables
 
 import footfall as ff
+from footfall._api.base_market import data_of
+from footfall._api.pack import pack_of
+from footfall._output.extras import Extras
 from footfall._output.report.map_labels import without_brand
+from footfall._output.story import headline_figures, lead
 
 NEW, CLOSED = ["2640", "2644", "2647"], ["2603"]
 
@@ -118,18 +123,34 @@ def test_a_replacement_keeps_the_rules_on_each_store_and_names_what_it_overlooks
     assert "and costs us £" in page
 
 
+def test_a_change_that_rounding_would_hide_is_spelt_out(market):
+    plan, today = market.evaluate(["2649"], CLOSED), market.evaluate([])
+    pack = pack_of(data_of(market), plan, extras=Extras(digits=1), unit="$")
+    change = float(f"{plan.captured_demand - today.captured_demand:.1g}")
+    assert f"(a change of +${change:,.0f})" in lead(pack)
+    assert headline_figures(pack)[0][2].endswith(f"+${change:,.0f})")
+
+
 def page_count(pdf):
     return len(re.findall(rb"/Type\s*/Page\b", pdf))
 
 
-@pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_each_brief_prints_as_one_page_with_its_map(show, market, paper):
+def test_each_brief_prints_as_one_page_with_its_map(show, market):
+    # US Letter is the shorter paper.
+    paper = "Letter"
     plan = market.evaluate(NEW, CLOSED, profit=ff.Profit(0.1))
     page = show(plan, market)
     pages = page_count(page.pdf(format=paper))
     assert page.locator("[data-brief][data-drawn]").count() == 4
     assert page.locator("#briefs img").count() == 0
     assert any(HOSTILE[4] in title for title in page.locator(".brief h3").all_inner_texts())
+    page.set_viewport_size({"width": 688, "height": 1000})
+    page.emulate_media(media="print")
+    page.locator(".brief p").last.evaluate("(words) => words.append('A long caveat. '.repeat(70))")
+    parts = page.locator(".brief").last.locator("canvas, figcaption, p, .partners").all()
+    boxes = [part.bounding_box() for part in parts]
+    assert 100 < boxes[0]["height"] < 380
+    assert all(upper["y"] + upper["height"] <= lower["y"] + 1 for upper, lower in pairwise(boxes))
     page.evaluate("document.getElementById('briefs').remove()")
     assert pages - 4 == page_count(page.pdf(format=paper)) <= 4
 

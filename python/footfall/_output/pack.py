@@ -13,7 +13,7 @@ from .._model.runners_up import Replacement
 from .certainty import certainty
 from .customers import traced
 from .extras import NO_EXTRAS, Extras
-from .words import Words
+from .words import Words, labelled
 
 if TYPE_CHECKING:
     from .._model.columns import Columns
@@ -83,7 +83,7 @@ class Pack:
             return self.extras.certainty
         if self.proof is None:
             return "This plan was given, not searched for. A better one may exist."
-        return certainty(self.plan, self.proof)
+        return certainty(labelled(self.plan, self.extras), self.proof)
 
     def change(self, site: Hashable) -> float:
         """How much more an existing site captures than today."""

@@ -1,7 +1,7 @@
 """A plan's decision and its effect, in sentences and headline figures."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from .._base.wording import counted, percent
 from .choices import changes
@@ -34,15 +34,26 @@ def headline_figures(pack: Pack) -> list[tuple[str, str, str]]:
     """A name, the figure with the plan, and that of today."""
     after, before, words = pack.plan, pack.before, pack.words
     cards = [
-        ("Captured demand", words.cell(after.captured_demand), words.cell(before.captured_demand)),
+        ("Captured demand", *_both(words.cell, after.captured_demand, before.captured_demand)),
         ("Market share", percent(after.market_share), percent(before.market_share)),
         ("Market size", words.cell(after.market_size), words.cell(before.market_size)),
     ]
     if after.accounts is not None and before.accounts is not None:
         costs = (words.cost(side.running_costs) for side in (after.accounts, before.accounts))
-        cards[:0] = [("Profit", words.money(after.objective), words.money(before.objective))]
+        cards[:0] = [("Profit", *_both(words.money, after.objective, before.objective))]
         cards.append(("Running costs", next(costs), next(costs)))
     return cards
+
+
+def _both(write: Callable[[float], str], after: float, before: float) -> tuple[str, str]:
+    return write(after), write(before) + _hidden_change(write, after, before)
+
+
+def _hidden_change(write: Callable[[float], str], after: float, before: float) -> str:
+    """The change, where rounding would make the two figures look the same."""
+    if write(after) != write(before) or math.isclose(after, before):
+        return ""
+    return f" (a change of {'+' * (after > before)}{write(after - before)})"
 
 
 def folded_sites(pack: Pack, sites: Sequence[Hashable]) -> str:
@@ -68,7 +79,10 @@ def _profit(pack: Pack) -> str:
     )
     if _is_today(pack):
         return f"{name} is {words.money(after.objective)}. "
-    return f"{name} goes from {words.money(before.objective)} to {words.money(after.objective)}. "
+    end = words.money(after.objective) + _hidden_change(
+        words.money, after.objective, before.objective
+    )
+    return f"{name} goes from {words.money(before.objective)} to {end}. "
 
 
 def _lost(pack: Pack) -> str:
@@ -93,6 +107,7 @@ def _effect(pack: Pack) -> str:
     if _is_today(pack):
         return f"We capture a demand of {captured}, which is {market}."
     if before.site_demand:
+        captured += _hidden_change(words.cell, after.captured_demand, before.captured_demand)
         text = (
             f"Our captured demand goes from {words.demand(before.captured_demand)} to "
             f"{captured}, which is {market}."

@@ -82,6 +82,10 @@ class Words:
         """A profit, or else a `cell`."""
         return self.money(value) if self.is_profit else self.cell(value)
 
+    def marked(self, number: str) -> str:
+        """An amount of the objective that is written out already."""
+        return _with_unit(number, self.currency if self.is_profit else _sign(self.unit))
+
     def _rounded(self, value: float) -> str:
         if self.digits is None:
             return amount(value)

@@ -13,7 +13,21 @@ if TYPE_CHECKING:
 
 def add_map_options(parser: argparse.ArgumentParser) -> None:
     """Add the flags."""
-    add = parser.add_argument_group("map and trade areas").add_argument
+    group = parser.add_argument_group("map and trade areas")
+    add_basemap_options(group)
+    group.add_argument(
+        "--shares",
+        nargs="?",
+        const=0.0,
+        type=float,
+        metavar="LEAST",
+        help="add each open site's share of each zone to --out, optionally from LEAST on",
+    )
+
+
+def add_basemap_options(group: argparse._ArgumentGroup) -> None:
+    """Add the flags for the map's background."""
+    add = group.add_argument
     add(
         "--basemap",
         nargs="+",
@@ -23,14 +37,6 @@ def add_map_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--tiles", metavar="URL", help="the report loads map tiles from this {z}/{x}/{y} template")
     add("--map-credit", metavar="TEXT", help="the credit for --basemap and --tiles")
-    add(
-        "--shares",
-        nargs="?",
-        const=0.0,
-        type=float,
-        metavar="LEAST",
-        help="add each open site's share of each zone to --out, optionally from LEAST on",
-    )
 
 
 def prepare_output(args: argparse.Namespace, market: "MarketData", tables: list[str]) -> None:
@@ -50,8 +56,7 @@ def prepare_output(args: argparse.Namespace, market: "MarketData", tables: list[
             raise InputError(f"--shares must be a share from 0 to 1, not {args.shares:g}.")
     if getattr(args, "no_briefs", False) and args.report is None:
         raise InputError("--no-briefs is for the report. Add --report FILE.")
-    if hasattr(args, "catchments"):
-        tables = tables + prepare_catchments(args, market)
+    tables = tables + prepare_catchments(args, market)
     check_outputs(args, market, tables + ["shares.csv"] * (args.shares is not None))
     if args.report is not None:
         args.background = read_basemap(market, args.basemap, args.tiles, args.map_credit)

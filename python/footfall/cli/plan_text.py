@@ -18,6 +18,7 @@ from .._output.folding import MOST_SHOWN, shown_rows
 from .._output.pack import Pack
 from .._output.rival_opening import rival_sentence
 from .._output.story import folded_sites
+from .._output.words import labelled
 from .console import aligned, printable
 
 # Past this, the sites that gain from a closure each get a line.
@@ -49,7 +50,7 @@ def plan_lines(pack: Pack) -> Iterator[str]:
             gap = counted(proof.site_gap, "site")
         run = f"method {proof.method}, {proof.seconds:.2f} s"
         yield from ("", f"status {proof.status}, gap {gap}, {run}")
-        yield extras.certainty or proof_words(plan, proof)
+        yield extras.certainty or proof_words(labelled(plan, extras), proof)
         if proof.runners_up is not None:
             yield from _runners_up(pack, proof.runners_up)
 

@@ -17,6 +17,7 @@ _MODEL = (
     *("expansion", "surplus_weight", "reference", "nest_scale", "segments", "distance_unit"),
     *("travel", "speeds", "max_snap"),
 )
+_NO_LIMITS = ("profit", "alternatives", "min_difference")
 _AXES = ("lon", "lat", "x", "y")
 _MOST_NAMED = 4
 _LONGEST_VALUE = 80
@@ -60,7 +61,9 @@ def question_differences(first: SavedPlan, other: SavedPlan) -> list[str]:
     found = list(_changed(["margin"], *margins))
     questions = [plan.document.get("question") or {} for plan in plans]
     if all(questions):
-        keys = [key for key in {**questions[0], **questions[1]} if key != "profit"]
+        # An earlier release lacks the later keys, which then have their empty defaults.
+        keys = [key for question in questions for key, value in question.items() if value]
+        keys = [key for key in dict.fromkeys(keys) if key not in _NO_LIMITS]
         found += _changed(keys, *questions)
     return found
 
