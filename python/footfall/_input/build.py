@@ -29,6 +29,7 @@ from .._model.segment import (
 from .._model.sites import SiteTable
 from .._model.utility import SparseUtility, Utility
 from .._travel.decay import PairTerms
+from .._travel.destinations import Destinations
 from .._travel.measured import MeasuredTravel
 from .._travel.roads import RoadTravel
 from .closures import holding_closures, without_closed
@@ -86,11 +87,24 @@ class TableOrigin:
 
     def rival_utilities(self, places: Positions) -> Utility:
         """Zones × these competitors."""
-        model, (effects, terms) = self.customers.model, self.rival_terms
+        return self._utilities(self.tables.competitors, places, *self.rival_terms)
+
+    def site_utilities(self, places: Positions) -> Utility:
+        """Zones × these sites."""
+        return self._utilities(self.tables.sites, places, *self.site_terms)
+
+    def _utilities(
+        self,
+        side: Destinations,
+        places: Positions,
+        effects: Floats | float,
+        terms: PairTerms | None,
+    ) -> Utility:
+        model = self.customers.model
         if terms is not None:
             districts = tuple((zones, own[places], gain) for zones, own, gain in terms.districts)
             terms = PairTerms(terms.decay_factors[places], districts)
-        return self.tables.competitors.take(places).utilities(
+        return side.take(places).utilities(
             model.attractiveness_exponent,
             model.checked_decay(),
             self.tables.zones,
