@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from .._model.figures import Figures
 from .._model.market import MarketData
 from .._model.proof import Proof
 from .extras import NO_EXTRAS, Extras
-from .fit_text import REGRESSION, against, miss, rounded
+from .fit_text import REGRESSION, against, miss
+from .words import Words
 
 _DRAWS = 4000
 
@@ -31,6 +33,7 @@ def forecast_extras(market: MarketData | None, plan: Figures, proof: Proof | Non
         for site, own in plan.site_demand.items()
     }
     low, high = accuracy.factors()
+    rough = replace(Words.of(plan), digits=2)
     caveats = [
         f"Forecast error: a place that the model has not seen is typically missed by "
         f"{miss(accuracy.error)}, which is {against(accuracy.comparison, REGRESSION)}. Of those, 8 "
@@ -41,8 +44,8 @@ def forecast_extras(market: MarketData | None, plan: Figures, proof: Proof | Non
     if plan.sites or plan.closed:
         what = "sales" if basis.source == "sales" else "captured demand"
         caveats.append(
-            f"The plan changes our {what} by about {_signed(gain)}, with an 80% range of "
-            f"{_signed(least)} to {_signed(most)}."
+            f"The plan changes our {what} by about {rough.change(gain)}, with an 80% range of "
+            f"{rough.change(least)} to {rough.change(most)}."
         )
         if not least <= gain <= most:
             caveats.append(
@@ -70,7 +73,7 @@ def forecast_extras(market: MarketData | None, plan: Figures, proof: Proof | Non
         },
         site_cells={
             "80% range": {
-                site: f"{rounded(ends[0], 2)} to {rounded(ends[1], 2)}"
+                site: f"{rough.cell(ends[0])} to {rough.cell(ends[1])}"
                 for site, ends in ranges.items()
             }
         },
@@ -90,10 +93,6 @@ def report_caveats(market: MarketData, caveats: Sequence[str]) -> list[str]:
         "that, fit it with footfall calibrate --save, and plan with --model."
     )
     return [never_fitted, *caveats]
-
-
-def _signed(value: float) -> str:
-    return f"{'+' * (value > 0)}{rounded(value, 2)}"
 
 
 def _fitted_to(basis: ForecastBasis) -> str:
