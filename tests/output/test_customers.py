@@ -10,6 +10,7 @@ from footfall._api.base_market import data_of
 from footfall._api.pack import pack_of
 from footfall._input import lookups
 from footfall._output import customers
+from footfall._output.choices import receivers
 
 
 def scattered(count, prefix, rng):
@@ -113,6 +114,9 @@ def test_a_closure_names_the_store_next_door_where_net_flows_name_a_far_one():
     found = flows(plan, market)
     assert found["old", "next door"] == pytest.approx(expected, rel=1e-3)
     assert ("old", "far") not in found
+    pack = pack_of(data_of(market), plan)
+    named = receivers(pack.traced.closures[0], pack.words)
+    assert [text.partition(" +")[0] for text in named] == ["larger", "next door", "1 other"]
 
 
 def test_competitors_are_named_alike_however_the_trips_and_customers_are_given(tables, monkeypatch):

@@ -76,7 +76,16 @@ def test_no_text_becomes_a_formula_an_error_or_a_link(written):
 
 def test_what_a_sheet_cannot_hold_is_escaped_or_carried_on(tmp_path, monkeypatch):
     monkeypatch.setattr(book, "_MOST_ROWS", 4)
-    values = ["a\x07\r", "_x0041_", 12345678901234567, np.inf, np.nan, ("a", 1), "x" * 40_000, "#N/A"]
+    values = [
+        "a\x07\r",
+        "_x0041_",
+        12345678901234567,
+        np.inf,
+        np.nan,
+        ("a", 1),
+        "x" * 40_000,
+        "#N/A",
+    ]
     workbook, path = Book(), tmp_path / "odd.xlsx"
     workbook.table("a/b", pd.DataFrame({"=odd": pd.Series(values, dtype=object), "row": range(8)}))
     path.write_bytes(workbook.to_bytes())
@@ -84,6 +93,15 @@ def test_what_a_sheet_cannot_hold_is_escaped_or_carried_on(tmp_path, monkeypatch
     assert first == ["=odd", "a_x0007__x000D_", "_x005F_x0041_", "12345678901234567", "infinite"]
     assert second == ["=odd", None, "a, 1", "x" * 32_766 + "…", "#N/A"]
     assert openpyxl.load_workbook(path).worksheets[1]["A5"].data_type == "s"
+
+
+def test_a_long_section_is_folded_and_its_table_has_a_sheet(written, tmp_path):
+    market, plan, _ = written
+    plan.write_excel(tmp_path / "plan.xlsx", market, catchments=plan.catchments(market, [2]))
+    sheets = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    folded = [row for row in sheets["Decision"].row_dimensions.values() if row.hidden]
+    assert [row.outlineLevel for row in folded] == [1] * (len(plan.site_demand) - 10)
+    assert sheets["Catchments"].max_row == 1 + len(plan.site_demand)
 
 
 def test_a_result_of_arrays_has_its_runners_up(pair, tmp_path):

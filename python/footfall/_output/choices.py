@@ -9,11 +9,10 @@ from .._base.wording import counted, percent
 from .._model.figures import Closure, Figures
 from .._model.proof import Proof, Status
 from .._model.runners_up import Alternative, Replacement, RunnersUp
+from .folding import named_places
 from .words import Words
 
 _MOST_RECEIVERS = 4
-# Of all that our sites keep. Below this part a site would be named only for lack of a nearer one.
-_LEAST_RECEIVED = 0.02
 
 
 def alternative_rows(plan: Figures, proof: Proof) -> list[dict[str, Any]]:
@@ -59,14 +58,11 @@ def closure_cells(closure: Closure, words: Words) -> list[str]:
 def receivers(closure: Closure, words: Words) -> list[str]:
     """Our sites that get most of a closed site's demand, and what the others get together."""
     gains = {s: v for s, v in closure.to_own_sites.items() if _significant(v, closure.captured)}
-    least = _LEAST_RECEIVED * sum(gains.values())
-    named = [site for site, gain in gains.items() if gain >= least][:_MOST_RECEIVERS]
+    named = list(gains)[: named_places([*gains.values()], closure.captured, _MOST_RECEIVERS)]
     rest = list(gains.values())[len(named) :]
     texts = [f"{words.site(site)} {words.change(gains[site])}" for site in named]
     if rest:
-        texts.append(
-            f"{counted(len(rest), 'other' if named else 'site')} {words.change(sum(rest))}"
-        )
+        texts.append(f"{counted(len(rest), 'other')} {words.change(sum(rest))}")
     return texts
 
 

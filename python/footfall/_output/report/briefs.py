@@ -10,6 +10,7 @@ from ..._model.futures import Replies, ScenarioScores, Schedule
 from ..._model.runners_up import Replacement
 from ..briefs import Brief, Partner, briefs_of
 from ..colours import MARKER_COLOURS
+from ..folding import named_places
 from ..geography import FlatMap
 from ..pack import Pack, People
 from ..provenance import model_settings
@@ -191,7 +192,7 @@ def _partners(pack: Pack, brief: Brief) -> Html:
     if model_settings(pack.market).get("outside_utility") is not None:
         rest = "Others, and buying nowhere"
     tables = [
-        _partner_table(pack, f"{verb} {whom}", partners, others)
+        _partner_table(pack, f"{verb} {whom}", partners, brief.captured, others)
         for whom, partners, others in (
             ("our sites", brief.own_sites, "Others"),
             ("competitors", brief.competitors, rest),
@@ -201,9 +202,12 @@ def _partners(pack: Pack, brief: Brief) -> Html:
     return tag("div", *tables, class_="partners")
 
 
-def _partner_table(pack: Pack, heading: str, partners: Sequence[Partner], others: str) -> Html:
+def _partner_table(
+    pack: Pack, heading: str, partners: Sequence[Partner], whole: float, others: str
+) -> Html:
     places, words = pack.market.places, pack.words
-    named = _named(partners)
+    flows = [partner.demand for partner in partners if partner.kind != "others"]
+    named = partners[: named_places(flows, whole, _MOST_PARTNERS)]
     states: Mapping[str, str] = {"new site": ", new", "closed site": ", closed"}
     rows = [
         [
@@ -220,10 +224,6 @@ def _partner_table(pack: Pack, heading: str, partners: Sequence[Partner], others
     if all(partner.distance is None for partner in named):
         header, rows = header[::2], [row[::2] for row in rows]
     return table(header, rows, class_="numbers")
-
-
-def _named(partners: Sequence[Partner]) -> list[Partner]:
-    return [partner for partner in partners if partner.kind != "others"][:_MOST_PARTNERS]
 
 
 def _name(partner: Partner) -> str:

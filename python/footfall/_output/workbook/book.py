@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ..._base.errors import InputError
 from ..._model.market import MarketData
 from ..extras import Section
+from ..folding import shown_rows
 from ..formats import cells
 from ..writing import Location, as_path, check_file
 from .cells import GENERAL, cell_value
@@ -73,6 +74,7 @@ class Book:
         """A sheet of headings, sentences and small tables, in columns of so many letters."""
         sheet = self._sheet(name, widths)
         sheet.sheet_view.showGridLines = False
+        sheet.sheet_format.outlineLevelRow = 1
         return Page(sheet, widths)
 
     def table(
@@ -189,6 +191,7 @@ class Page:
 
     def __init__(self, sheet: Any, widths: Sequence[float]) -> None:
         self._sheet, self._widths, self._cells, self._rows = sheet, widths, _Cells(sheet), 0
+        self._folding = False
 
     def title(self, text: str) -> None:
         """The first line."""
@@ -211,9 +214,14 @@ class Page:
         *,
         totalled: bool = False,
         left: int = 1,
+        shown: int | None = None,
     ) -> None:
-        """The first `left` columns stand to the left. If `totalled`, the last row is bold."""
+        """The first `left` columns stand to the left. If `totalled`, the last row is bold.
+
+        Rows past the `shown` are folded into a group.
+        """
         lines = [header, *rows]
+        shown = shown_rows(len(lines) - 1, shown)
         for at, line in enumerate(lines):
             look = "header" if not at else "total" if totalled and at == len(lines) - 1 else "row"
             made = []
@@ -226,15 +234,17 @@ class Page:
                     else self._cells.cell(item, side)
                 )
             texts = zip(line, self._widths, strict=False)
-            self._append(made, max(_lines(item, width) for item, width in texts))
+            self._append(made, max(_lines(*text) for text in texts), folded=at > shown)
+        if more := len(lines) - 1 - shown:
+            self.sentences([f"and {more:,} more, which the + in the margin unfolds"], faint=True)
 
     def section(self, section: Section) -> None:
-        """With all its rows, as the text that people are shown."""
+        """As the text that people are shown."""
         if section.sentences or section.rows:
             self.heading(section.title)
             self.sentences(section.sentences)
         if section.rows:
-            self.table(section.header, section.rows)
+            self.table(section.header, section.rows, shown=section.shown)
 
     def _across(self, text: str, look: str, size: float) -> None:
         from openpyxl.utils import get_column_letter
@@ -244,10 +254,13 @@ class Page:
         last = get_column_letter(len(self._widths))
         self._sheet.merged_cells.add(f"A{self._rows}:{last}{self._rows}")
 
-    def _append(self, made: list[Any], lines: float) -> None:
+    def _append(self, made: list[Any], lines: float, *, folded: bool = False) -> None:
         # Spreadsheets do not fit a row's height to merged cells.
         self._rows += 1
-        self._sheet.row_dimensions[self._rows].height = min(lines * _LINE_HEIGHT + 1, _TALLEST_ROW)
+        row = self._sheet.row_dimensions[self._rows]
+        row.height = min(lines * _LINE_HEIGHT + 1, _TALLEST_ROW)
+        row.hidden, row.outlineLevel, row.collapsed = folded, int(folded), self._folding > folded
+        self._folding = folded
         self._sheet.append(made)
 
 

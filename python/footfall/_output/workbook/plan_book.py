@@ -59,7 +59,7 @@ def workbook_bytes(pack: Pack) -> bytes:
     from ..plan_tables import plan_layers, plan_tables
 
     book = Book()
-    _decision(book.page("Decision", [54, *[20] * 6]), pack)
+    _decision(book.page("Decision", [54, *[20] * 4, 24, 24]), pack)
     shown = replace(pack, plan=pack.traced)
     tables = plan_tables(shown, plan_layers(shown))
     # The flows say all that this table does, and name the competitors.
