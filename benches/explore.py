@@ -35,7 +35,10 @@ _CLICK = """async (request) => {
     await new Promise((done) => setTimeout(done));
     const seconds = (performance.now() - began) / 1000;
     if (document.querySelector("#bar.error")) throw new Error(document.querySelector("#message").textContent);
-    return seconds;
+    if (!document.body.hasAttribute("data-partial")) return [seconds, null];
+    while (document.body.hasAttribute("data-partial")) await frame();
+    await new Promise((done) => setTimeout(done));
+    return [seconds, (performance.now() - began) / 1000];
 }"""  # noqa: E501
 _FIRST_PLAN = """async () => {
     const began = performance.now();
@@ -62,11 +65,15 @@ class Meeting:
     def __init__(self, page: Any, server: psutil.Process, sites: pd.DataFrame) -> None:
         self.page, self.server, self.sites = page, server, sites
         self.seconds: dict[str, list[float]] = defaultdict(list)
+        self._white_space: list[float] = []
         self._rng = np.random.default_rng(0)
         self._devtools = page.context.new_cdp_session(page)
 
     def click(self, kind: str, action: str, **arguments: object) -> None:
-        self.seconds[kind].append(self.page.evaluate(_CLICK, {"action": action, **arguments}))
+        seconds, whole = self.page.evaluate(_CLICK, {"action": action, **arguments})
+        self.seconds[kind].append(seconds)
+        if whole is not None:
+            self._white_space.append(whole)
 
     def round(self) -> None:
         """Ten clicks, after which the plan is as it was."""
@@ -106,7 +113,13 @@ class Meeting:
                 f"  {kind}: median {median:.0f} ms, worst {most:.0f} ms; {within:,} of "
                 f"{len(own):,} within the target of {1000 * target:,.0f} ms"
             )
+        if later := self._white_space:
+            print(
+                f"  the white space follows an added place after: median "
+                f"{1000 * statistics.median(later):.0f} ms, worst {1000 * max(later):.0f} ms"
+            )
         self.seconds.clear()
+        later.clear()
 
 
 @contextmanager

@@ -39,7 +39,7 @@ class Planner:
         self.wait()
 
     def wait(self):
-        self.page.wait_for_selector("body[aria-busy=false]")
+        self.page.wait_for_selector("body[aria-busy=false]:not([data-partial])")
         self.page.evaluate(PAINTED)
 
     def press(self, name, within="body"):
@@ -174,7 +174,7 @@ def test_the_search_completes_the_plan_around_required_and_banned_sites(visit, s
     planner.click(2, 8)
     planner.press("Ban", "#tools")
     planner.click(8, 8)
-    assert planner.page.inner_text("#limits").split() == ["Stays", "open:", "C", "Stays", "out:", "A"]
+    assert planner.page.locator("#limits p").all_inner_texts() == ["Stays open: C", "Stays out: A"]
     planner.find()
     best = max((own.evaluate(["C", site]) for site in "BD"), key=lambda plan: plan.objective)
     planner.assert_shows(best, own.evaluate([]))
@@ -208,13 +208,16 @@ def test_a_card_says_why_here_and_exchanges_sites(visit, square):
 
 
 def test_sites_and_rivals_can_be_dropped_changed_moved_and_removed(visit, square):
+    square.session.markets._is_large = True
     planner = visit(square)
     page, today = planner.page, market().evaluate([])
     planner.press("Add a site")
     planner.click(6.5, 3.5)
     site = planner.added()
     assert [site.x[0], site.y[0]] == pytest.approx([6.5, 3.5], abs=0.05)
-    planner.assert_shows(market(site).evaluate(site.id), today)
+    planner.assert_shows(plan := market(site).evaluate(site.id), today)
+    best = plan.white_space(market(site)).iloc[0]
+    assert planner.table("#next-best tbody")[best.id][0] == signed(best.gain)
     planner.press("Add a rival")
     planner.click(3.5, 1.5)
     planner.assert_shows(market(site, planner.added()).evaluate(site.id), today)

@@ -48,14 +48,21 @@ def add_both(server, **values):
         ),
     ],
 )
-def test_added_places_count_as_rows_of_the_tables_would(serve, flags, options):
+@pytest.mark.parametrize("is_large", [False, True])
+def test_added_places_count_as_rows_of_the_tables_would(serve, flags, options, is_large):
     server = serve(*TOWN_FLAGS, *flags)
+    server.session.markets._is_large = is_large
     server.do("open", site="Corn Exchange")
     server.do("close", site="Orchard Way")
     today = town_market(rows(SITE), **options)
     later = town_market(rows(SITE), rows(RIVAL), **options)
     plan = today.evaluate(["Corn Exchange", SITE["id"]], ["Orchard Way"], rival_opens=later)
-    assert_same(add_both(server), plan)
+    first, whole = add_both(server), server.state()
+    assert (first["isPartial"], whole["isPartial"]) == (is_large, False)
+    assert_same(first, plan)
+    assert_same(whole, plan)
+    assert first["parts"]["card"] == whole["parts"]["card"]
+    assert f"+{plan.white_space(today).gain[0]:,.0f}" in whole["parts"]["next-best"]
 
 
 def test_an_added_site_pays_its_running_cost(serve):
@@ -102,10 +109,10 @@ def by_road(tmp_path, tables):
     return town, frames, [*tables(**frames), f"--roads={town.write()}", "--beta=0.3"]
 
 
-@pytest.mark.parametrize("cutoff", [None, 6])
-def test_added_places_are_reached_by_road(serve, by_road, cutoff):
+@pytest.mark.parametrize("options", [{}, {"outside_utility": -3, "cutoff": 6}])
+def test_added_places_are_reached_by_road(serve, by_road, options):
     town, frames, flags = by_road
-    server = serve(*flags, "--outside-utility=-3", *[f"--cutoff={cutoff}"] * bool(cutoff))
+    server = serve(*flags, *(f"--{name.replace('_', '-')}={v}" for name, v in options.items()))
     site, rival = (
         town.places(**{name: point})
         for name, point in ((SITE["id"], (200, 420)), (RIVAL["id"], (1500, -10)))
@@ -118,8 +125,7 @@ def test_added_places_are_reached_by_road(serve, by_road, cutoff):
         [frames["competitors"], rival],
         roads=town.path,
         beta=0.3,
-        cutoff=cutoff,
-        outside_utility=-3,
+        **options,
     )
     assert_same(state, market.evaluate([SITE["id"]]))
     with pytest.raises(RefusedError, match="more than 1,000 m from any road"):
@@ -163,7 +169,7 @@ def test_the_search_keeps_to_all_of_the_users_choices(town):
 
 
 def test_an_open_site_may_move_unless_it_is_kept(town):
-    worst = town_market().evaluate([]).white_space(town_market()).index[-1]
+    worst = town_market().evaluate([]).white_space(town_market()).id.iloc[-1]
     town.do("open", site=worst)
     kept = best_by_enumeration(town_market(), [worst], CANDIDATES.index.drop(worst), 2)
     assert_same(town.find(keep_open=True), kept)
@@ -191,11 +197,11 @@ def test_the_search_answers_the_question_of_the_flags(serve, capfd, flags):
 
 
 def test_a_plan_by_hand_is_told_which_rules_it_breaks(serve):
-    server = serve(*TOWN_FLAGS, "--max-sites=1", "--budget=700", "--max-loss=20%")
+    server = serve(*TOWN_FLAGS, "--max-sites=1", "--budget=700", "--max-loss=10%")
     server.do("add_site", point=[-1.2, 52.3])
     assert "broken" not in server.state()["parts"]["verdict"]
     verdict = server.do("require", site="Corn Exchange")["parts"]["verdict"]
-    for rule in ("at most 1 new site", "the budget of 700", "loss of 20%, at Market Square"):
+    for rule in ("at most 1 new site", "the budget of 700", "loss of 10%, at Orchard Way"):
         assert rule in verdict
     assert "No plan meets" in server.find()["parts"]["verdict"]
 

@@ -9,11 +9,8 @@ import numpy as np
 from .._base.checks import Floats, Positions
 from .._base.errors import InputError
 from .._base.ids import Ids
-from .._input.build import table_origin
 from .._input.tables import Tables
 from .._model.columns import Columns, ColumnSource
-from .._model.mixed_origin import MixedOrigin
-from .._model.origin import Origin
 from .._model.utility import SparseUtility
 from .._travel.destinations import Destinations
 from .._travel.measured import MeasuredTravel
@@ -103,13 +100,6 @@ def with_rivals(tables: Tables, added: AddedRows, minutes: Minutes) -> Tables:
     )
 
 
-def with_tables(origin: Origin | None, tables: Tables) -> Origin:
-    """The same customers on other tables."""
-    if isinstance(origin, MixedOrigin):
-        return MixedOrigin({name: with_tables(own, tables) for name, own in origin.parts.items()})
-    return replace(table_origin(origin), tables=tables)
-
-
 def _destinations(listed: Destinations, added: AddedRows, minutes: Minutes) -> Destinations:
     labels = (*listed.ids.labels, *(place.id for place in added.places))
     travel = listed.travel
@@ -117,12 +107,12 @@ def _destinations(listed: Destinations, added: AddedRows, minutes: Minutes) -> D
         travel = replace(travel, places=np.vstack([travel.places.reshape(-1, 2), added.points]))
     else:
         trips = np.column_stack([minutes(place.point) for place in added.places])
-        travel = replace(travel, costs=_appended(travel.costs, trips))
+        travel = replace(travel, costs=appended(travel.costs, trips))
     attractiveness = np.append(listed.attractiveness, added.role("attractiveness", 1.0))
     return Destinations(Ids(listed.ids.kind, labels, len(labels)), attractiveness, travel)
 
 
-def _appended(matrix: SparseUtility, columns: Floats) -> SparseUtility:
+def appended(matrix: SparseUtility, columns: Floats) -> SparseUtility:
     """With more columns, of which the finite entries are stored."""
     held = np.isfinite(columns)
     rows, offsets = np.nonzero(held)

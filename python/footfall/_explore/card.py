@@ -114,6 +114,8 @@ def _open_facts(plan: Plan, site: Hashable) -> Facts:
 
 def _shut_facts(plan: Plan, site: Hashable) -> Facts:
     words, is_existing = plan.words, plan.is_existing(site)
+    if plan.is_partial:
+        return []
     opened = plan.evaluate(plan.choices.with_open(site, existing=is_existing))
     return [
         ("Would capture", words.demand(opened.site_demand[site].captured)),

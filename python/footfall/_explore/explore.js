@@ -43,8 +43,8 @@ function send(request) {
 }
 
 async function show(next, wasAsked) {
-  if (next.map && map) await map.follow(next);
-  else if (next.map) map = await LiveMap.of(fixed.ground, next, actOnMap);
+  if (next.map && !map) map = await LiveMap.of(fixed.ground, next, actOnMap);
+  else if (next.map && !(next.isPartial && map.scene.showsGains)) await map.follow(next);
   if (wasAsked || next.message !== state?.message) say(next.message);
   if (next.maxSites !== state?.maxSites) element("max-sites").value = next.maxSites ?? "";
   state = next;
@@ -53,6 +53,9 @@ async function show(next, wasAsked) {
   element("redo").ariaDisabled = !state.canRedo;
   showSearch(state.search);
   if (state.search.running) poll();
+  // In a large market the white space follows, once the answer is drawn.
+  document.body.toggleAttribute("data-partial", state.isPartial);
+  if (state.isPartial) requestAnimationFrame(() => setTimeout(() => waiting || send()));
 }
 
 /** Keeps the focus, the scrolling and any unfolded rows where they were. */

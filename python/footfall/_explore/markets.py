@@ -1,5 +1,6 @@
 """The meeting's market with the places that a plan adds. The last few are kept."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -9,18 +10,22 @@ import numpy as np
 
 from .._base.checks import Floats
 from .._base.errors import InputError
-from .._input.build import rebuild, table_origin
+from .._input.build import table_origin
 from .._model.market import MarketData
 from .._model.new_rivals import NewRivals
+from .._model.segment import Segment
+from .._model.utility import SparseUtility
 from .._travel.roads import RoadRouter, RoadTravel
-from .added_places import AddedRows, with_rivals, with_sites, with_tables
-from .choices import AddedPlace
+from .added_places import AddedRows, with_rivals, with_sites
+from .choices import AddedPlace, Choices
+from .extension import rival_totals, with_more_sites, with_only
 from .meeting import Meeting
 from .place_fields import NO_TRIPS, can_add, rival_fields, site_fields
 from .rules import RuleCheck
 
-# The present one and the one before, which is what undo needs.
-_KEPT_MARKETS = 2
+_KEPT_SETTINGS = 2
+# A market with fewer pairs of zone and site is built in a few milliseconds.
+_MANY_PAIRS = 1_000_000
 _KEPT_ROUTES = 128
 
 
@@ -49,6 +54,18 @@ class _AppliedRivals(NewRivals):
         return known or NewRivals.applied_to(self, market)
 
 
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """The market of all plans that add these places."""
+
+    sites: tuple[AddedPlace, ...]
+    rivals: tuple[AddedPlace, ...]
+    variant: Variant
+    new_rivals: NewRivals | None
+    is_partial: bool = False
+    """Whether only the stores and one plan's new sites have their utilities."""
+
+
 class Markets:
     """Threads may share it."""
 
@@ -67,36 +84,51 @@ class Markets:
             self._router = RoadRouter(travel.roads, tables.places.zones)
         self._first = Variant(meeting.market, meeting.keywords(meeting.market))
         self._minutes = lru_cache(_KEPT_ROUTES)(self._routed)
-        self._variants = lru_cache(_KEPT_MARKETS)(self._variant)
-        self._rivals = lru_cache(_KEPT_MARKETS)(self._new_rivals)
+        self._recent: deque[Setting] = deque(maxlen=_KEPT_SETTINGS)
+        self._is_large = sum(map(_pairs, meeting.market.segments)) > _MANY_PAIRS
 
-    def variant(self, sites: tuple[AddedPlace, ...]) -> Variant:
-        """Today's market, with these candidates too."""
-        return self._variants(sites) if sites else self._first
+    def setting(self, choices: Choices, *, may_be_partial: bool = False) -> Setting:
+        """For the places that these choices add."""
+        sites, rivals = choices.sites, choices.rivals
+        recent = [Setting((), (), self._first, None), *self._recent]
+        alike = [known for known in recent if known.sites == sites]
+        for known in alike:
+            if known.rivals == rivals:
+                return known
+        if may_be_partial and self._is_large:
+            return self.partial_setting(choices)
+        variant = alike[0].variant if alike else self._variant(self.meeting.market, sites)
+        self._recent.append(made := Setting(sites, rivals, variant, self._rivals(variant, rivals)))
+        return made
 
-    def rivals(
-        self, sites: tuple[AddedPlace, ...], rivals: tuple[AddedPlace, ...]
-    ) -> NewRivals | None:
-        """What these rivals do to the `variant` of `sites`."""
-        return self._rivals(self.variant(sites).market, rivals) if rivals else None
+    def partial_setting(self, choices: Choices) -> Setting:
+        """Building a whole market takes longer than a click may, and a plan's figures need none."""
+        market = self.meeting.market
+        listed = [site for site in choices.opened if not choices.added(site)]
+        sites = np.union1d(market.existing, market.sites.positions("sites", listed))
+        variant = self._variant(with_only(market, sites), choices.sites)
+        rivals = self._rivals(variant, choices.rivals)
+        return Setting(choices.sites, choices.rivals, variant, rivals, is_partial=True)
 
     def rows(self, table: str, places: tuple[AddedPlace, ...]) -> AddedRows:
         """Added `sites` or `competitors`, as a table."""
         assert self.tables.places is not None
         return AddedRows(places, self.fields[table], self.tables.places.geographic)
 
-    def _variant(self, sites: tuple[AddedPlace, ...]) -> Variant:
+    def _variant(self, market: MarketData, sites: tuple[AddedPlace, ...]) -> Variant:
+        if not sites:
+            return Variant(market, self._first.keywords)
         tables = with_sites(self.tables, self.rows("sites", sites), self._minutes)
-        market = rebuild(with_tables(self.meeting.market.origin, tables))
+        market = with_more_sites(market, tables)
         return Variant(market, self.meeting.keywords(market))
 
-    def _new_rivals(self, today: MarketData, rivals: tuple[AddedPlace, ...]) -> NewRivals:
-        rows = self.rows("competitors", rivals)
+    def _rivals(self, variant: Variant, rivals: tuple[AddedPlace, ...]) -> NewRivals | None:
+        if not rivals:
+            return None
+        today, rows = variant.market, self.rows("competitors", rivals)
         tables = with_rivals(table_origin(today.origin).tables, rows, self._minutes)
-        built = rebuild(with_tables(today.origin, tables))
-        pairs = zip(today.segments, built.segments, strict=True)
-        totals = tuple(np.maximum(own.log_rivals, new.log_rivals) for own, new in pairs)
-        found = _AppliedRivals(totals, tuple(rival.id for rival in rivals), rows.points)
+        ids = tuple(rival.id for rival in rivals)
+        found = _AppliedRivals(rival_totals(today, tables), ids, rows.points)
         return replace(found, today=today, later=found.applied_to(today))
 
     def _routed(self, point: tuple[float, float]) -> Floats:
@@ -108,3 +140,8 @@ class Markets:
                 f"used {roads.manner}. Choose one nearer to a road."
             )
         return minutes
+
+
+def _pairs(segment: Segment) -> int:
+    utility = segment.site_utility
+    return utility.values.size if isinstance(utility, SparseUtility) else utility.size

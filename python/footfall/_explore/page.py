@@ -36,7 +36,7 @@ def _own_asset(name: str) -> Html:
 
 
 class Page:
-    """Its methods need the session's lock."""
+    """`state` needs the session's lock."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
@@ -69,6 +69,7 @@ class Page:
         plan, figures = session.plan, session.plan.figures
         return {
             "search": panel.progress(session),
+            "isPartial": plan.is_partial,
             "message": session.message,
             "canUndo": session.can_undo,
             "canRedo": session.can_redo,
@@ -89,7 +90,7 @@ class Page:
                 "limits": panel.limits(plan),
                 "verdict": panel.verdict(session),
                 "site-table": panel.site_table(plan),
-                "next-best": panel.next_sites(plan),
+                **({} if plan.is_partial else {"next-best": panel.next_sites(plan)}),
                 "caveat": panel.caveats(plan),
                 "comparison": comparison(session),
             },

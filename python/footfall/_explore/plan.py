@@ -9,6 +9,7 @@ import numpy as np
 from .._api.evaluation import Evaluation, evaluate_plan
 from .._api.pack import pack_of
 from .._base.errors import InputError
+from .._base.ids import NO_POSITIONS
 from .._model.figures import Figures
 from .._model.proof import Proof
 from .._model.question import Question
@@ -34,12 +35,14 @@ class Draft:
 class Plan:
     """A draft in its market. Making one refuses choices that cannot be evaluated."""
 
-    def __init__(self, markets: Markets, draft: Draft) -> None:
+    def __init__(self, markets: Markets, draft: Draft, *, may_be_partial: bool = False) -> None:
         self.markets, self.draft = markets, draft
         self.choices = choices = draft.choices
-        self.variant = markets.variant(choices.sites)
+        setting = markets.setting(choices, may_be_partial=may_be_partial)
+        self.is_partial = setting.is_partial
+        """Whether nothing is known yet of the candidates that the plan leaves."""
+        self.variant, self._rivals = setting.variant, setting.new_rivals
         self.today = self.variant.market
-        self._rivals = markets.rivals(choices.sites, choices.rivals)
         self.later = self._rivals.applied_to(self.today) if self._rivals else self.today
         """The market with the added rivals."""
         figures = self.evaluate(choices)
@@ -56,8 +59,9 @@ class Plan:
     def without_rival(self, rival: AddedPlace) -> Evaluation:
         """The same sites, had this one rival not opened."""
         choices, profit = self.choices.with_place(rival, None), self.markets.meeting.profit
-        others = self.markets.rivals(choices.sites, choices.rivals)
-        return evaluate_plan(self.today, choices.opened, choices.closed, profit, others)
+        setting = self.markets.setting(choices, may_be_partial=True)
+        market, others = setting.variant.market, setting.new_rivals
+        return evaluate_plan(market, choices.opened, choices.closed, profit, others)
 
     @cached_property
     def pack(self) -> Pack:
@@ -74,6 +78,8 @@ class Plan:
 
     def room_in(self, figures: Figures) -> WhiteSpace:
         """What each candidate that is not banned would add to these figures."""
+        if self.is_partial:
+            return WhiteSpace(NO_POSITIONS, np.zeros(0), "")
         room = white_space(self.today, figures)
         kept = ~np.isin(room.sites, self.today.sites.positions("banned", self.choices.banned))
         return replace(room, sites=room.sites[kept], gains=room.gains[kept])

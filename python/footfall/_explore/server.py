@@ -94,8 +94,7 @@ class Server:
         self._uvicorn.should_exit = True
 
     def _document(self, _: Request) -> Response:
-        with self._session.lock:
-            text = self._page.document()
+        text = self._page.document()
         return HTMLResponse(text, headers={"content-security-policy": self._page.policy})
 
     def _state(self, _: Request) -> Response:
@@ -115,6 +114,7 @@ class Server:
 
     def _after(self, change: Callable[[], None]) -> Response:
         with self._session.lock:
+            self._session.complete()
             change()
             return _json(self._page.state())
 

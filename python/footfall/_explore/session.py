@@ -84,6 +84,11 @@ class Session:
         """Whether the plan is still the one that the last search began from, or found."""
         return self._steps[self._at] in (self._search_base, self._search_step)
 
+    def complete(self) -> None:
+        """A partial plan answers only the request that made it. This must come before the next."""
+        if self.plan.is_partial:
+            self.plan = Plan(self.markets, self.plan.draft)
+
     def apply(self, edited: Edited) -> None:
         """Make a change of `edits.py`."""
         choices, note, selected = edited
@@ -177,14 +182,14 @@ class Session:
             self._search_step = self._steps[self._at]
 
     def _push(self, draft: Draft, note: str) -> None:
-        plan = Plan(self.markets, draft)
+        plan = Plan(self.markets, draft, may_be_partial=True)
         self._show(plan, note)
         step = Step(draft, plan.figures.objective, note)
         self._steps = [*self._steps[: self._at + 1], step][-_MOST_STEPS:]
         self._at = len(self._steps) - 1
 
     def _go_to(self, at: int, note: str) -> None:
-        self._show(Plan(self.markets, self._steps[at].draft), note)
+        self._show(Plan(self.markets, self._steps[at].draft, may_be_partial=True), note)
         self._at = at
 
     def _show(self, plan: Plan, note: str) -> None:

@@ -6,10 +6,12 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
+from .answer import add_output_options
 from .console import note
-from .market_options import FILES, ID_LIST, market_from_args, read_market
+from .market_options import FILES, ID_LIST, add_market_options, market_from_args, read_market
 from .plan_options import (
     CHAIN_QUESTIONS,
+    add_plan_options,
     plan_from_args,
     plan_settings,
     plot_column,
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     from .._explore.meeting import Meeting
     from .._model.market import MarketData
 
-_REFUSED = ("openings", "discount", "rival_sites")
+_OWN = ("max_sites", "target_share", "port", "no_browser", "open", "close", "rival_opens", "config")
 _NOT_WITH_TARGET = (*CHAIN_QUESTIONS, "tolerance", "formulation", "backend")
 _OUTPUTS = ("json", "out", "report", "excel", "shares")
 # The page changes these, or has no use for them.
@@ -80,12 +82,11 @@ def _check_flags(args: argparse.Namespace) -> None:
         )
     if args.port is not None and not 0 <= args.port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {args.port}.")
-    for name in _REFUSED:
-        if getattr(args, name, None) not in (None, []):
-            raise InputError(
-                f"footfall explore shows one plan at one time, and takes no "
-                f"--{name.replace('_', '-')}. Drop it, or use footfall solve."
-            )
+    for flag in _given_beside_one_plan(args):
+        raise InputError(
+            f"footfall explore shows one plan in one market, and takes no {flag}. Drop it, or use "
+            "footfall solve."
+        )
     if args.target_share is not None:
         given = {name: getattr(args, name) not in (None, []) for name in _NOT_WITH_TARGET}
         given["method"] = args.method not in ("auto", "exact")
@@ -97,6 +98,30 @@ def _check_flags(args: argparse.Namespace) -> None:
     # A settings file that `solve` wrote has these, so they are no error.
     if unused := [f"--{n}" for n in _OUTPUTS if getattr(args, n) not in (None, False)]:
         note(f"footfall: not used: {', '.join(unused)}. Export plans from the page.")
+
+
+def _given_beside_one_plan(args: argparse.Namespace) -> list[str]:
+    """Such as those of a roll-out. A flag that `solve` gains is so refused until it is heeded."""
+    heeded = argparse.ArgumentParser()
+    for add_options in (add_market_options, add_plan_options, add_output_options):
+        add_options(heeded)
+    known = {*vars(heeded.parse_args(["--zones="])), *_OWN, "parser"}
+    others = (name for name in vars(args) if name not in known)
+    given = (name for name in others if getattr(args, name) != args.parser.get_default(name))
+    return [f"--{name.replace('_', '-')}" for name in given]
+
+
+def _rule_columns(args: argparse.Namespace) -> tuple[str, ...]:
+    """Those that a rule on each store names in place of a number."""
+
+    def is_number(text: str) -> bool:
+        try:
+            float(text)
+        except ValueError:
+            return False
+        return True
+
+    return tuple(text for text in (args.min_demand, args.capacity) if text and not is_number(text))
 
 
 def meeting_from_args(args: argparse.Namespace) -> Meeting:
@@ -123,6 +148,7 @@ def meeting_from_args(args: argparse.Namespace) -> Meeting:
         units=Extras(unit=args.unit, currency=args.currency),
         basemap=read_basemap(market, args.basemap, args.tiles, args.map_credit),
         briefs=not args.no_briefs,
+        rule_columns=_rule_columns(args),
         record={name: record[name] for name in ("margin", "running_cost") if name in record},
         flags=given_settings(args, left_out, lambda path: path.as_posix()),
     )
