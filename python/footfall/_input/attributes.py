@@ -81,6 +81,13 @@ class PlaceTraits:
         centres = [term.centre * (term.kind != "beta") for term in terms]
         return np.nan_to_num(self.raw_features(terms) - centres)
 
+    def pivots(self, betas: Sequence[Term], pivot: float) -> Floats:
+        """Places × betas: what each beta multiplies in a place's level. See `choice.pivot`."""
+        classes, shares = self.classes(betas)[:, None], [term.centre for term in betas]
+        return np.asarray(
+            pivot * (classes >= 0) * ((classes == np.arange(len(betas))) - np.array(shares))
+        )
+
     def classes(self, terms: Sequence[Term]) -> Positions:
         """Which of one column's `terms` has each place's category, or -1."""
         if not terms[0].column:

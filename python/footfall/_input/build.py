@@ -28,9 +28,8 @@ from .._model.segment import (
 )
 from .._model.sites import SiteTable
 from .._model.utility import SparseUtility, Utility
-from .._travel.decay import PairTerms
-from .._travel.destinations import Destinations
 from .._travel.measured import MeasuredTravel
+from .._travel.pull import Pull
 from .._travel.roads import RoadTravel
 from .closures import holding_closures, without_closed
 from .findings import recording
@@ -59,6 +58,7 @@ class TableOrigin:
     """Those that depend on the model's settings."""
     fitted: FittedTables | None = None
     basis: ForecastBasis | None = None
+    anchor_shifts: Floats | None = None
 
     @property
     def has_outside(self) -> bool:
@@ -70,46 +70,53 @@ class TableOrigin:
     def is_uncontested(self) -> bool:
         return not (len(self.tables.competitors.ids) or self.has_outside)
 
-    @property
-    def site_terms(self) -> tuple[Floats | float, PairTerms | None]:
-        """What a fitted model adds: the last arguments of `Destinations.utilities`."""
-        if (fitted := self.fitted) is None:
-            return 0.0, None
-        return fitted.sites.effects(fitted.model), fitted.sites.pair_terms(fitted.model)
-
-    @property
-    def rival_terms(self) -> tuple[Floats | float, PairTerms | None]:
-        """The same for the competitors."""
-        if (fitted := self.fitted) is None:
-            return 0.0, None
-        side = fitted.competitors
-        return side.effects(fitted.model), side.pair_terms(fitted.model)
-
     def rival_utilities(self, places: Positions) -> Utility:
         """Zones × these competitors."""
-        return self._utilities(self.tables.competitors, places, *self.rival_terms)
+        return self._pull(rivals=True).utilities(places)
 
     def site_utilities(self, places: Positions) -> Utility:
         """Zones × these sites."""
-        return self._utilities(self.tables.sites, places, *self.site_terms)
+        return self._pull(rivals=False).utilities(places)
 
-    def _utilities(
-        self,
-        side: Destinations,
-        places: Positions,
-        effects: Floats | float,
-        terms: PairTerms | None,
-    ) -> Utility:
-        model = self.customers.model
-        if terms is not None:
-            districts = tuple((zones, own[places], gain) for zones, own, gain in terms.districts)
-            terms = PairTerms(terms.decay_factors[places], districts)
-        return side.take(places).utilities(
+    def rival_totals(self) -> Floats:
+        """The logarithm of each zone's attraction to all competitors."""
+        return self._pull(rivals=True).log_totals()
+
+    def with_anchor_shifts(self) -> TableOrigin:
+        """Anchors from visits divide a zone's visits among their places, and no more.
+
+        Visits show only how neighbours compare, so the places' own effects can drift far across a
+        region. A candidate has none, and would look too strong or too weak beside them. Each
+        zone's anchored places are therefore shifted together, to the pull that they have without.
+        """
+        if self.fitted is None or self.fitted.model.source != "visits":
+            return self
+        sides = [self._pull(rivals=rivals) for rivals in (False, True)]
+        without, with_own = (
+            np.logaddexp(*(side.anchored_totals(own_effects=own) for side in sides))
+            for own in (False, True)
+        )
+        reached = np.isfinite(with_own)
+        shifts = np.subtract(without, with_own, out=np.zeros(reached.size), where=reached)
+        return replace(self, anchor_shifts=shifts if reached.any() else None)
+
+    def _pull(self, *, rivals: bool) -> Pull:
+        model, tables, fitted = self.customers.model, self.tables, self.fitted
+        plain = Pull(
+            tables.competitors if rivals else tables.sites,
+            tables.zones,
             model.attractiveness_exponent,
             model.checked_decay(),
-            self.tables.zones,
-            effects if isinstance(effects, float) else effects[places],
-            terms,
+        )
+        if fitted is None:
+            return plain
+        side = fitted.competitors if rivals else fitted.sites
+        return replace(
+            plain,
+            effects=side.effects(fitted.model),
+            own_effects=side.own_effects,
+            terms=side.pair_terms(fitted.model),
+            shifts=self.anchor_shifts,
         )
 
     @property
@@ -271,17 +278,17 @@ def drawn_market(market: MarketData, rng: np.random.Generator) -> MarketData:
 
 def _build(tables: Tables, customers: Customers, fitted: FittedTables | None = None) -> MarketData:
     model, zones = customers.model, tables.zones
-    decay, exponent = model.checked_decay(), model.attractiveness_exponent
-    origin = TableOrigin(tables, customers, fitted=fitted)
+    decay = model.checked_decay()
+    origin = TableOrigin(tables, customers, fitted=fitted).with_anchor_shifts()
     if origin.is_uncontested and model.outside_utility is None and _has_candidates(tables):
         raise InputError(NO_COMPETITOR)
-    utility = tables.sites.utilities(exponent, decay, zones, *origin.site_terms)
+    utility = origin.site_utilities(np.arange(len(tables.sites.ids)))
     if origin.is_uncontested:
         values = utility.values if isinstance(utility, SparseUtility) else utility
         lowest = values.min(where=np.isfinite(values), initial=0.0)
         log_rivals = np.full(len(zones), lowest - _NEGLIGIBLE_UTILITY)
     else:
-        rival_totals = tables.competitors.log_totals(exponent, decay, zones, *origin.rival_terms)
+        rival_totals = origin.rival_totals()
         if isinstance(tables.sites.travel, RoadTravel) and not origin.has_outside:
             # A zone from which no road leads to any place gives us nothing, whatever its rivals.
             rival_totals[np.isneginf(rival_totals) & tables.sites.travel.stranded] = 0

@@ -10,7 +10,7 @@ import numpy as np
 from .._base.checks import Floats, Positions
 from .._base.ids import Ids
 from .._base.wording import counted
-from .._model.choice import ChoiceModel, Term
+from .._model.choice import ChoiceModel, Term, pivot
 from .._model.columns import Columns
 from .._travel.decay import PairTerms
 from .._travel.destinations import Destinations
@@ -124,6 +124,10 @@ def _read_side(
     model: ChoiceModel, tables: Tables, traits: PlaceTraits, effects: Floats
 ) -> FittedSide:
     features = traits.features(model.terms) * [term.kind != "exponent" for term in model.terms]
+    betas = [term.kind == "beta" for term in model.terms]
+    features[:, betas] = traits.pivots(
+        model.of_kind("beta"), pivot(model.settings["decay"], model.travel)
+    )
     districts = tuple(
         district_codes(tables.zone_columns, term.column, traits.keys(term.column))
         for term in model.of_kind("same")

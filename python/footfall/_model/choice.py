@@ -194,6 +194,15 @@ class ForecastBasis:
     """What each site that has an effect of its own captures today."""
 
 
+def pivot(decay: str, travel: TravelUnit) -> float:
+    """The logarithm of the trip at which places that differ only in their beta pull alike.
+
+    Under exponential decay that is at the door, which needs no term. Under power decay it would be
+    at one unit of travel, and a fit in metres would differ from one in km.
+    """
+    return math.log(travel.typical_trip or 1) if decay == "power" else 0.0
+
+
 def category_key(text: str) -> str:
     """Categories and districts match whatever their case and spacing, and 7 matches 7.0."""
     key = " ".join(text.casefold().split())

@@ -15,7 +15,7 @@ from ..._base.checks import Floats, Positions
 from ..._core import Flows
 from .sales_model import TINY, SalesModel
 
-_AREA_SPREAD = 0.4
+_AREA_SPREAD = 0.25
 """The standard deviation of an area's effect, as a part of that of a store's."""
 _LEAST_SHARE = 1e-4
 _MOST_STEPS = 30

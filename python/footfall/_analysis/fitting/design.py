@@ -10,12 +10,13 @@ import numpy as np
 
 from ..._base.checks import Floats, Positions, number
 from ..._base.errors import InputError, InputWarning
+from ..._core import Flows
 from ..._input.attributes import own_columns
 from ..._input.findings import some
 from ..._input.fitted import report_unknown
 from ..._input.reading.cells import text_number
 from ..._input.reading.table import Mask
-from ..._model.choice import Term, category_key
+from ..._model.choice import Term, category_key, pivot
 from ..._model.columns import name_key
 from .places import FitPlaces
 
@@ -134,6 +135,10 @@ class Design:
         self.beta_count, self.paired = len(betas), len(betas) + len(same)
         self.classes: Positions = np.concatenate([t.classes(betas) for t in self._traits])
         self.features = np.vstack([traits.features(terms) for traits in self._traits])
+        turn = pivot(places.origin.customers.model.decay, places.travel) * (len(betas) > 1)
+        pivots = np.vstack([traits.pivots(betas, turn) for traits in self._traits])
+        self.level_features = np.hstack([self.features, pivots]) if turn else self.features
+        """The features, and then any that the betas multiply."""
         self.start = np.array([term.value for term in self.terms])
         self.free = np.array([term.standard_error > 0 for term in self.terms])
         self.same = [term.column for term in same]
@@ -148,8 +153,21 @@ class Design:
     ) -> tuple[Floats, Floats, Floats]:
         """As `Shoppers.flows` takes it. An offset of -inf closes a place."""
         betas = np.r_[values[: self.beta_count], self.mean_beta(values)]
-        levels = self.features @ values[self.paired :] + offsets
+        factors = np.r_[values[self.paired :], betas][: self.level_features.shape[1]]
+        levels = self.level_features @ factors + offsets
         return levels, betas[self.classes], values[self.beta_count : self.paired].copy()
+
+    def folded(self, derivatives: Floats) -> Floats:
+        """From the last axis in the paired terms and the `level_features`, to one in the terms."""
+        size = len(self.terms)
+        own, more = derivatives[..., :size].copy(), derivatives[..., size:]
+        own[..., : more.shape[-1]] += more
+        return own
+
+    def slopes(self, flows: Flows) -> Floats:
+        """Of each place's captured demand, in the paired terms and the `level_features`."""
+        slopes = flows.slopes(*self.core_classes, self.level_features.ravel())
+        return slopes.reshape(len(self.features), -1)
 
     def mean_beta(self, values: Floats) -> float:
         """Over the open places."""

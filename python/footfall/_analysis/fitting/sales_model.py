@@ -51,7 +51,7 @@ class SalesModel:
         """Places × terms: the derivatives of `logs`."""
         design, values = self.design, self.values(point)
         flows = self.shoppers.flows(design.utility(values, self.offsets), _LEAST_SHARE)
-        slopes = flows.slopes(*design.core_classes, design.features.ravel()).reshape(-1, point.size)
+        slopes = design.folded(design.slopes(flows))
         slopes /= flows.captured().clip(TINY)[:, None]
         slopes[:, self._betas] *= values[self._betas]
         slopes[:, -1] = 1

@@ -30,16 +30,17 @@ class Steps(ProgressLine):
     """Says which step of a fit is running. Use it in a `with` block."""
 
     def __enter__(self) -> Steps:
-        self._start = time.monotonic()
+        self._start, self._step = time.monotonic(), "fitting"
         return self
 
     def __exit__(self, *_: object) -> None:
         self.clear()
 
-    def __call__(self, text: str) -> None:
-        """Most fits end before anyone could read it."""
+    def __call__(self, step: str | None = None) -> None:
+        """Begin a step, or go on with the last. Most fits end before anyone could read it."""
+        self._step = step or self._step
         if (seconds := time.monotonic() - self._start) > 0.5:
-            self.show(f"{text}, {seconds:.0f} s", seconds)
+            self.show(f"{self._step}, {seconds:.0f} s", seconds)
 
 
 def fold_count(size: int, pairs: int) -> int:

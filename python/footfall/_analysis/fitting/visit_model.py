@@ -1,10 +1,11 @@
 """Maximum likelihood for visits, by Newton's method. The log-likelihood is concave."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, eigh
+from scipy.linalg import cho_factor, cho_solve
 
 from ..._base import limits
 from ..._base.checks import Floats, Positions
@@ -23,7 +24,7 @@ _FLAT = 1e-9
 _ROUNDING = 1e-12
 _FEW_PAIRS = 200_000
 _LEAST_SHARE = 1e-9
-_LEAST_OVERLAP = 1e-4
+_LEAST_OVERLAP = 5e-4
 _LEAST_SPREAD = 0.05
 """Of the places' own effects, so that an anchored fit never quite ignores what was observed."""
 
@@ -116,23 +117,30 @@ class VisitModel:
 
     def information(self, flows: Flows, *, anchored: bool) -> Floats:
         """Minus the log-likelihood's second derivatives, with the places' effects if `anchored`."""
-        design, paired = self.design, self.design.paired
-        slopes = flows.slopes(*design.core_classes, design.features.ravel()).reshape(-1, self.size)
-        matrix = np.empty((self.size, self.size))
-        matrix[paired:] = design.features.T @ slopes
-        matrix[:paired, paired:] = matrix[paired:, :paired].T
-        pairs = flows.pair_information(*design.core_classes)
-        matrix[:paired, :paired] = pairs[:-paired].reshape(paired, paired)
-        matrix = (matrix + matrix.T) / 2
-        if not anchored:
-            return matrix
+        design, paired, features = self.design, self.design.paired, self.design.level_features
+        if anchored:
+            among = self._among_places(flows)
+            pairs = flows.slopes(*design.core_classes, np.empty(0)).reshape(-1, paired)
+            slopes = np.hstack([pairs, among @ features])
+        else:
+            slopes = design.slopes(flows)
+        below = features.T @ slopes
+        above = flows.pair_information(*design.core_classes)[:-paired].reshape(paired, paired)
+        matrix = design.folded(design.folded(np.block([[above, below[:, :paired].T], [below]])).T)
+        matrix, slopes = (matrix + matrix.T) / 2, design.folded(slopes)
+        return np.block([[matrix, slopes.T], [slopes, among]]) if anchored else matrix
+
+    def _among_places(self, flows: Flows) -> Floats:
+        """The information on the places' levels. Small shares are many, and are spread evenly."""
         remedy = "Fit a smaller region, or without anchor (--anchor)."
-        limits.check_memory("An effect for each place", 48.0 * self._places**2, remedy)
-        overlaps = np.zeros((self._places, self._places))
-        flows.add_overlaps(_LEAST_OVERLAP, overlaps.reshape(-1))
+        limits.check_memory("An effect for each place", 64.0 * self._places**2, remedy)
+        overlaps, captured = np.zeros((self._places, self._places)), flows.captured()
+        flows.add_overlaps(_LEAST_OVERLAP * bool(self._least_share), overlaps.reshape(-1))
         overlaps += overlaps.T
         overlaps[np.diag_indices(self._places)] /= 2
-        return np.block([[matrix, slopes.T], [slopes, np.diag(flows.captured()) - overlaps]])
+        # Each row then adds up to 0, as it must: raising all levels alike changes nothing.
+        rest = (captured - overlaps.sum(axis=1)).clip(0)
+        return np.asarray(np.diag(captured) - overlaps - np.outer(rest, rest / (rest.sum() or 1)))
 
     def _prior(self, point: Floats) -> tuple[Floats, Floats]:
         """Its precision, and the point's distance from its mean."""
@@ -140,61 +148,55 @@ class VisitModel:
         precision[: self.size, : self.size] = self.design.precision(self.beta_scale)
         return precision, np.r_[point[: self.size] - self.design.start, point[self.size :]]
 
-    def _free(self, point: Floats, free: Mask | None = None) -> Positions:
-        own = self.design.free if free is None else free
-        return np.r_[np.flatnonzero(own), self.size : point.size]
+    def _free(self, point: Floats) -> Positions:
+        return np.r_[np.flatnonzero(self.design.free), self.size : point.size].astype(np.int64)
 
     def maximise(
         self,
         point: Floats,
         sample: Sample,
-        *,
-        free: Mask | None = None,
         information: Floats | None = None,
+        *,
+        within: float = 0.0,
     ) -> tuple[Floats, Floats]:
-        """The best point from this one, and the data's information there.
+        """The best point from this one, and the data's information near there.
 
-        With an `information` that is near enough, as in a refit, that serves for every step.
+        It stops with a step that gains under `within` of a χ². A large fit keeps an `information`
+        for as long as its steps shrink quickly.
         """
-        design, rows, is_rough = self.design, self._free(point, free), information is not None
+        design, rows, visits = self.design, self._free(point), sample.of_zones.sum()
         precision, block = self._prior(point)[0], np.ix_(rows, rows)
-        tolerance = 1e-3 if is_rough else 1e-15 * sample.of_zones.sum()
-        rounding = 1e-10 * sample.of_zones.sum()
+        is_large, last_gain = bool(self._least_share), math.inf
+        within = max(within, 1e-9 * visits if is_large else 1e-15 * visits)
 
         def height(trial: Floats) -> tuple[float, Flows]:
             flows, away = self.flows(trial, sample, slopes=True), self._prior(trial)[1]
             return self.log_likelihood(trial, sample, flows) - away @ precision @ away / 2, flows
 
         value, flows = height(point)
-        for number in range(_MOST_STEPS):
-            if not is_rough:
-                self.steps("fitting")
-            if information is None or not is_rough or number == 8:
-                information = self.information(flows, anchored=point.size > self.size)
-            if not is_rough or number in (0, 8):
-                try:
-                    factor = cho_factor((information + precision)[block])
-                except ValueError:  # Which a matrix that is not positive raises too.
-                    break
+        for _ in range(_MOST_STEPS):
+            self.steps()
             missing = sample.of_places - flows.captured()
             pairs = flows.pair_information(*design.core_classes)[-design.paired :]
-            gradient = np.r_[sample.paired - pairs, design.features.T @ missing, missing]
-            gradient = (gradient[: point.size] - precision @ self._prior(point)[1])[rows]
+            own = design.folded(np.r_[sample.paired - pairs, design.level_features.T @ missing])
+            gradient = (np.r_[own, missing][: point.size] - precision @ self._prior(point)[1])[rows]
             step = np.zeros(point.size)
-            step[rows] = cho_solve(factor, gradient)
-            if gradient @ step[rows] <= tolerance:
+            if is_kept := is_large and information is not None:
+                step[rows] = _solved((information + precision)[block], gradient)
+            if information is None or not is_kept or gradient @ step[rows] > last_gain / 10:
+                information = self.information(flows, anchored=point.size > self.size)
+                step[rows] = _solved((information + precision)[block], gradient)
+            if (last_gain := float(gradient @ step[rows])) <= within:
                 return point + step, information
             for _ in range(40):
-                found, trial = height(point + step)
-                if found >= value - rounding:
+                found, flows = height(point + step)
+                if found >= value - 1e-10 * visits:
                     break
                 step /= 2
             # Shares that are left out of the gradient limit how far it can be trusted.
-            if self._least_share and found <= value:
+            if is_large and found <= value:
                 return point, information
-            point, value, flows = point + step, found, trial
-        if is_rough and information is not None:
-            return point, information
+            point, value = point + step, found
         raise _no_best_fit()
 
     def covariance(self, point: Floats, information: Floats) -> Floats:
@@ -204,51 +206,88 @@ class VisitModel:
         covariance[block] = np.linalg.inv((information + self._prior(point)[0])[block])
         return covariance
 
-    def distance_only(self) -> tuple[Floats, Floats]:
-        """The betas' fit with nothing else, for a start. And the information at beta 0."""
-        zero = np.zeros(self.size)
-        flat = self.information(self.flows(zero, self.all, slopes=True), anchored=False)
-        self._check_determined(flat)
-        betas = np.arange(self.size) < self.design.beta_count
-        # So small a scale leaves the categories one beta between them.
-        self.beta_scale = 1e-3 * math.sqrt(self.counts.sum() / flat[np.ix_(betas, betas)].sum())
-        point = self.maximise(zero, self.all, free=betas)[0]
-        return point, flat
+    def distance_only(self) -> tuple[Floats, float]:
+        """The point with one beta and nothing else. And beta's information where it is 0."""
+        count, visits = self.design.beta_count, self.counts.sum()
+        one, observed = (np.arange(self.size) < count).astype(float), self.all.paired[:count].sum()
 
-    def fit(self, start: Floats, flat: Floats, *, anchored: bool) -> tuple[Floats, Floats, Floats]:
-        """The best point, the information there, and the covariance of the terms."""
-        design = self.design
-        self.beta_scale = abs(start[0]) or self.beta_scale
-        point = np.where(np.arange(self.size) < design.beta_count, start, design.start)
-        point, information = self.maximise(point, self.all)
-        rows = np.flatnonzero(design.free) if design.is_plain else np.arange(design.beta_count)
-        block = np.ix_(rows, rows)
-        prior = self._prior(point)[0][block]
-        if eigh(information[block] + prior, flat[block] + prior, eigvals_only=True)[0] < _FLAT:
-            raise _no_best_fit()
-        design.warn_of_aliases(information)
-        flows = self.flows(point, self.all, slopes=True)
-        self.spread = unexplained = 0.0 if design.is_plain else self._unexplained(flows)
-        if anchored:
-            self.spread = max(unexplained, _LEAST_SPREAD)
-            point, information = self.maximise(np.r_[point, np.zeros(self._places)], self.all)
-        for _ in range(5):
-            covariance = self.covariance(point, information)
-            moved = design.learn_spreads(point, covariance, self.beta_scale)
-            if anchored:
-                squares = point[self.size :] ** 2 + covariance.diagonal()[self.size :]
-                before, self.spread = self.spread, max(math.sqrt(squares.mean()), _LEAST_SPREAD)
-                moved |= abs(self.spread / before - 1) > 0.05
-            if not moved:
+        def slopes(beta: float) -> tuple[float, float]:
+            flows = self.flows(beta * one, self.all, slopes=True)
+            sums = flows.pair_information(np.zeros(self._places, np.int64), 1)
+            return observed - sums[-1 - len(self.design.same)], sums[0]
+
+        slope, flat = slopes(0.0)
+        if flat <= _ROUNDING * (self.counts @ self._nearness**2):
+            raise InputError(
+                "Beta cannot be fitted: no zone has a choice between visited places at different "
+                "distances. Give visits from zones that reach several places."
+            )
+        if self.design.is_plain and self.design.free[1]:
+            self._check_exponent()
+        # The slope falls with beta, so a Newton step that leaves the bracket gives way to halving.
+        beta, curvature, low, high = 0.0, flat, -math.inf, math.inf
+        for _ in range(_MOST_STEPS):
+            self.steps()
+            if curvature < _FLAT * flat and math.isinf(high - low):
                 break
-            point, information = self.maximise(point, self.all)
+            if slope**2 <= 1e-5 * visits * curvature * (1 if self._least_share else 1e-10):
+                return (beta + slope / curvature) * one, flat
+            low, high = (beta, high) if slope > 0 else (low, beta)
+            beta += slope / max(curvature, _FLAT * flat)
+            beta = beta if low < beta < high else (low + high) / 2
+            slope, curvature = slopes(beta)
+        raise _no_best_fit()
+
+    def fit(self, start: Floats, flat: float, *, anchored: bool) -> tuple[Floats, Floats, Floats]:
+        """The best point, the information there, and the covariance of the terms."""
+        design, betas = self.design, slice(self.design.beta_count)
+        self.beta_scale = abs(start[0]) or math.sqrt(self.counts.sum() / flat)
+        point, information = self._start(start, anchored=anchored), None
+        if anchored or any(term.category for term in design.terms):
+            point, information = self._with_spreads(*self.maximise(point, self.all, within=10))
+        point = self.maximise(point, self.all, information)[0]
+        flows = self.flows(point, self.all, slopes=True)
+        information = self.information(flows, anchored=anchored)
         covariance = self.covariance(point, information)[: self.size, : self.size]
-        if unexplained and not anchored:
+        if not 0 < covariance[betas, betas].mean() * flat < 1 / _FLAT:
+            raise _no_best_fit()
+        design.warn_of_aliases(information[: self.size, : self.size])
+        if not (anchored or design.is_plain):
             # What makes a place popular beyond its attributes moves all its visits at once.
-            slopes = flows.slopes(*design.core_classes, design.features.ravel())
-            pulls = unexplained * slopes.reshape(-1, self.size) @ covariance
+            pulls = self._unexplained(flows) * design.folded(design.slopes(flows)) @ covariance
             covariance = covariance + pulls.T @ pulls
         return point, information, covariance
+
+    def _start(self, distance_only: Floats, *, anchored: bool) -> Floats:
+        """A regression of the places' misses on their features saves most of Newton's steps."""
+        design, paired = self.design, self.design.paired
+        point, free = distance_only + design.start, design.free[paired:]
+        point = np.r_[point, np.zeros(self._places * anchored)]
+        columns = np.c_[design.features[:, free], np.ones(self._places)]
+        for _ in range(3 if self._least_share else 0):
+            expected = self.flows(point, self.all).captured()
+            misses = np.log((self.all.of_places + 0.5) / (expected + 0.5))
+            misses += point[self.size :] if anchored else 0
+            slopes = np.linalg.lstsq(columns, misses, rcond=1e-6)[0]
+            point[paired + np.flatnonzero(free)] += slopes[:-1]
+            point[self.size :] = (misses - columns @ slopes)[: point.size - self.size]
+        self.spread = max(float(point[self.size :].std()), 0.3) if anchored else 0.0
+        return point
+
+    def _with_spreads(self, point: Floats, information: Floats) -> tuple[Floats, Floats]:
+        """Learn how far categories and places differ, by EM on the likelihood's quadratic model."""
+        for _ in range(30):
+            covariance, (precision, away) = self.covariance(point, information), self._prior(point)
+            moved = self.design.learn_spreads(point, covariance, self.beta_scale)
+            if self.spread:
+                squares = point[self.size :] ** 2 + covariance.diagonal()[self.size :]
+                before, self.spread = self.spread, max(math.sqrt(squares.mean()), _LEAST_SPREAD)
+                moved |= abs(self.spread / before - 1) > 0.03
+            pull = (precision - self._prior(point)[0]) @ away
+            point = point + self.covariance(point, information) @ pull
+            if not moved:
+                break
+        return point, information
 
     def _unexplained(self, flows: Flows) -> float:
         """How far the places' totals miss beyond chance, as an effect on utility."""
@@ -261,15 +300,9 @@ class VisitModel:
         excess = ((observed - expected) ** 2 / means).sum() / max(response, 0.05) - freedom
         return math.sqrt(max(excess, 0) / (freedom * means.mean() * max(response, 0.05)))
 
-    def _check_determined(self, flat: Floats) -> None:
-        design, betas = self.design, slice(self.design.beta_count)
-        if flat[betas, betas].sum() <= _ROUNDING * (self.counts @ self._nearness**2):
-            raise InputError(
-                "Beta cannot be fitted: no zone has a choice between visited places at different "
-                "distances. Give visits from zones that reach several places."
-            )
-        if not design.is_plain or not design.free[1]:
-            return
+    def _check_exponent(self) -> None:
+        design = self.design
+        flat = self.information(self.flows(np.zeros(2), self.all, slopes=True), anchored=False)
         if flat[1, 1] <= _ROUNDING * (self.all.of_places @ design.features[:, 0] ** 2):
             raise InputError(
                 "The attractiveness exponent cannot be fitted: the visited places that a zone "
@@ -282,6 +315,15 @@ class VisitModel:
                 "distance and attractiveness change in step. Give visits from more zones, or "
                 f"{_HOLD}."
             )
+
+
+def _solved(matrix: Floats, gradient: Floats) -> Floats:
+    """Far from the best point, or with rough information, the matrix may need damping."""
+    for damping in (0, 1e-6, 1e-4, 1e-2, 1):
+        with suppress(ValueError):  # Which a matrix that is not positive raises.
+            factor = cho_factor(matrix + np.diag(damping * matrix.diagonal()))
+            return np.asarray(cho_solve(factor, gradient))
+    raise _no_best_fit()
 
 
 def _no_best_fit() -> InputError:

@@ -9,6 +9,8 @@ from .scores import LEAST_HELD_OUT, Baseline, random_folds, score
 from .visit_model import VisitModel
 
 _FOLDS = 5
+_WITHIN = 1.0
+"""Of a χ², before a refit's last step."""
 
 
 def validate_visits(
@@ -29,10 +31,7 @@ def validate_visits(
         sample = model.sample(~np.isin(model.places, fold), without=fold)
         start = point.copy()
         start[model.size :][fold if point.size > model.size else []] = 0
-        own = model.information(
-            model.flows(start, sample, slopes=True), anchored=start.size > model.size
-        )
-        refit = model.maximise(start, sample, information=own)[0]
+        refit = model.maximise(start, sample, within=_WITHIN)[0]
         forecast[fold] = model.flows(refit, model.all).captured()[fold]
     forecast, logs = forecast.clip(1e-300), np.log(model.all.of_places)
     baseline = Baseline(places, model.design, model.shoppers.sets, model.all.of_zones)
@@ -53,7 +52,7 @@ def _by_zone(
         held = np.isin(model.zones, zones[fold])
         sample = model.sample(~held)
         part = sample.of_zones.sum() / model.counts.sum()
-        refit = model.maximise(fitted[0], sample, information=part * fitted[1])[0]
+        refit = model.maximise(fitted[0], sample, part * fitted[1], within=_WITHIN)[0]
         common += np.minimum(model.expected(refit, held), model.counts[held]).sum()
     # The baseline keeps the beta of all zones, which can only flatter it.
     plain = model.expected(distance_only, np.ones(model.counts.size, bool))
