@@ -85,6 +85,7 @@ def solve(
     """
     options = Options(gap, time_limit, threads, method, tolerance, formulation, backend, start)
     run, data = Run(options, callback), data_of(market)
+    data.check_contested()
     question = checked_question(
         data.site_table,
         max_sites=max_sites,

@@ -12,6 +12,7 @@ from .._base.checks import Floats, Positions
 from .._base.ids import NO_POSITIONS
 from .._base.records import filled
 from .._core import flows
+from .choice import ForecastBasis
 from .futures import Future
 from .market import MarketData
 from .precision import evaluate_segment
@@ -119,6 +120,8 @@ class Figures:
     """What each of those rules cost the search."""
     future: Future | None = field(default=None, repr=False)
     """How the plan does in each scenario or period, or against a rival."""
+    basis: ForecastBasis | None = field(default=None, repr=False)
+    """What the ranges are made from, where the market has a fitted model."""
 
     @property
     def market_share(self) -> float:
@@ -156,6 +159,8 @@ def evaluate[Kind: Figures](
     kept = np.setdiff1d(market.existing, closed) if closed.size else market.existing
     plan = _demand_figures(market, kept, positions, kind)
     vars(plan)["question"] = question
+    if market.origin is not None:
+        vars(plan)["basis"] = market.basis
     if market.site_table.names:
         vars(plan)["site_names"] = market.site_names
     if closed.size:

@@ -79,7 +79,7 @@ def run(args: argparse.Namespace) -> int:
 
     ranges = _ranges(args)
     profit = profit_from_args(args, 1.0 if args.margins else None)
-    first_beta = {"beta": args.betas[0]} if args.betas else {}
+    first_beta = {"beta": args.betas[0]} if args.betas and args.model is None else {}
     market = market_from_args(args, **first_beta, **plot_column(args))
     counts = _counts(args, market)
     options = plan_from_args(args, market)
@@ -129,8 +129,8 @@ def _ranges(args: argparse.Namespace) -> dict[str, Any]:
     ):
         if both:
             raise InputError(f"{flag}s takes the place of {flag}. Give one of the two.")
-    if args.beta is None and not args.betas and not args.segment:
-        raise InputError("Give --beta, or several values with --betas.")
+    if args.beta is None and not (args.betas or args.segment or args.model):
+        raise InputError("Give --beta or --model, or several values with --betas.")
     curves = args.expansions and list(map(parse_expansion, args.expansions))
     return {
         "beta": args.betas,
