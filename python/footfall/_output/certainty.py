@@ -7,6 +7,7 @@ from decimal import ROUND_CEILING, Context
 from .._base.wording import counted
 from .._model.figures import Figures
 from .._model.proof import Proof, Status
+from .words import Words
 
 _PROMISE = "No plan within the same limits beats it by more than"
 _AS_GOOD_AS_BEST = 1e-6
@@ -44,7 +45,8 @@ def proof_words(plan: Figures, proof: Proof) -> str:
     if proof.gap is None or not math.isfinite(proof.gap):
         # An objective of zero has no relative gap.
         if proof.bound is not None and plan.objective < proof.bound < math.inf:
-            return f"{opening} {_PROMISE} {rounded_up(proof.bound - plan.objective)} in {unit}."
+            most = Words.of(plan).marked(rounded_up(proof.bound - plan.objective))
+            return f"{opening} {_PROMISE} {most} in {unit}."
         return f"{opening} A better plan may exist, and this run does not say by how much."
     if proof.status is Status.OPTIMAL:
         if proof.gap <= _AS_GOOD_AS_BEST:
@@ -53,7 +55,8 @@ def proof_words(plan: Figures, proof: Proof) -> str:
     lead = proof.gap * abs(plan.objective)
     if lead == 0:
         return opening
-    return f"{opening} {_PROMISE} {rounded_up(100 * proof.gap)}%, or {rounded_up(lead)} in {unit}."
+    most = Words.of(plan).marked(rounded_up(lead))
+    return f"{opening} {_PROMISE} {rounded_up(100 * proof.gap)}%, or {most} in {unit}."
 
 
 def _is_demand(plan: Figures) -> bool:
