@@ -39,10 +39,8 @@ class FittedSide:
     """NaN for a place that has none."""
 
     def effects(self, model: ChoiceModel) -> Floats:
-        """What each place's level has beside its attractiveness."""
-        return self.features @ [term.value for term in model.terms] + np.nan_to_num(
-            self.own_effects
-        )
+        """What each place's level has beside its attractiveness and its own effect."""
+        return np.asarray(self.features @ np.array([term.value for term in model.terms]))
 
     def pair_terms(self, model: ChoiceModel) -> PairTerms | None:
         """None where the plain decay holds."""

@@ -32,7 +32,8 @@ def validate_visits(
         start = point.copy()
         start[model.size :][fold if point.size > model.size else []] = 0
         refit = model.maximise(start, sample, within=_WITHIN)[0]
-        forecast[fold] = model.flows(refit, model.all).captured()[fold]
+        # The other places' own effects leave a new one's share as it is: see `with_anchor_shifts`.
+        forecast[fold] = model.flows(refit[: model.size], model.all).captured()[fold]
     forecast, logs = forecast.clip(1e-300), np.log(model.all.of_places)
     baseline = Baseline(places, model.design, model.shoppers.sets, model.all.of_zones)
     by_store = score(np.log(forecast) - logs, baseline.held_out(every, logs, folds) - logs)
