@@ -6,6 +6,7 @@ from .._model.figures import Figures
 from .._model.market import MarketData
 from .._model.proof import Proof
 from .extras import NO_EXTRAS, Extras
+from .forecast import forecast_extras
 from .futures import future_extras
 from .rival_opening import rival_extras
 from .store_rules import store_rule_extras
@@ -15,6 +16,7 @@ _SOURCES: list[Callable[[MarketData | None, Figures, Proof | None], Extras]] = [
     lambda _, plan, __: rival_extras(plan),
     lambda market, plan, _: store_rule_extras(market, plan),
     future_extras,
+    forecast_extras,
 ]
 
 
