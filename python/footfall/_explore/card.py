@@ -4,6 +4,8 @@ from collections.abc import Hashable
 
 from .._base.errors import InputError
 from .._model.figures import Figures, ranked_sites
+from .._output.additions import extras_of
+from .._output.extras import Extras
 from .._output.report.map_data import site_numbers
 from .._output.report.markup import Html, join, tag
 from .._output.words import relative_change
@@ -96,7 +98,7 @@ def _open_facts(plan: Plan, site: Hashable) -> Facts:
     if is_existing:
         today = plan.pack.before.site_demand[site].captured
         facts.append(("Today", f"{words.cell(today)} ({relative_change(today, captured)} since)"))
-    facts += [(name, own[site]) for name, own in plan.pack.extras.site_cells.items() if site in own]
+    facts += _more_facts(plan.pack.extras, site)
     facts += _takes_from(plan, site, without, figures)
     loss = without.objective - figures.objective
     facts.append((f"{objective_name(plan)} without it", change_of(words, loss)))
@@ -119,6 +121,7 @@ def _shut_facts(plan: Plan, site: Hashable) -> Facts:
     opened = plan.evaluate(plan.choices.with_open(site, existing=is_existing))
     return [
         ("Would capture", words.demand(opened.site_demand[site].captured)),
+        *_more_facts(extras_of(plan.today, opened, None), site),
         *_takes_from(plan, site, plan.figures, opened),
         (
             f"{objective_name(plan)} with it",
@@ -127,17 +130,19 @@ def _shut_facts(plan: Plan, site: Hashable) -> Facts:
     ]
 
 
+def _more_facts(extras: Extras, site: Hashable) -> Facts:
+    """Such as the forecast's range."""
+    return [(name, own[site]) for name, own in extras.site_cells.items() if site in own]
+
+
 def _takes_from(plan: Plan, site: Hashable, without: Figures, having: Figures) -> Facts:
-    """What its being open does to our other sites."""
+    """What our other sites capture with it, against without it."""
     if not without.site_demand:
         return []
     changes = _changes(without, having)
-    whole = sum(changes.values())
-    least = 1e-3 * having.site_demand[site].captured
-    return [
-        ("Our other sites, with it", signed(plan.words.cell(abs(whole)), whole)),
-        *_largest(plan, changes, least),
-    ]
+    whole, least = sum(changes.values()), 1e-3 * having.site_demand[site].captured
+    effect = "Its effect on our other sites", signed(plan.words.cell(abs(whole)), whole)
+    return [effect, *_largest(plan, changes, least)]
 
 
 def _rival_facts(plan: Plan, rival: AddedPlace) -> Facts:
@@ -156,7 +161,7 @@ def _changes(before: Figures, after: Figures) -> dict[Hashable, float]:
 def _largest(plan: Plan, changes: dict[Hashable, float], least: float) -> Facts:
     sites = sorted(changes, key=lambda site: -abs(changes[site]))[:_MOST_STORES]
     return [
-        (join("at ", site_link(plan, s)), signed(plan.words.cell(abs(changes[s])), changes[s]))
+        (site_link(plan, s), signed(plan.words.cell(abs(changes[s])), changes[s]))
         for s in sites
         if abs(changes[s]) > least
     ]
@@ -175,7 +180,7 @@ def _place_form(plan: Plan, place: AddedPlace) -> Html:
         "form",
         tag(
             "details",
-            tag("summary", f"Change: {values}"),
+            tag("summary", f"Change: {values or 'its position'}"),
             tag("div", *inputs, class_="fields"),
             tag("div", tag("button", "Apply"), class_="buttons"),
         ),

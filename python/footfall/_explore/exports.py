@@ -5,22 +5,27 @@ import io
 import re
 import zipfile
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
+import numpy as np
 import tomli_w
 
 from .._api.pack import pack_of
+from .._input.build import table_origin
 from .._output.extras import Extras
 from .._output.pack import Pack
 from .._output.report.plan_page import report_bytes
 from .._output.workbook import workbook_bytes
-from .added_places import AddedRows, cell_text
+from .added_places import cell_text
+from .choices import AddedPlace
 from .plan import Plan
 from .search import site_rules
 
 EXPORTS = {"report": "Report", "workbook": "Workbook", "settings": "Settings"}
 
-_SITES_FILE, _RIVALS_FILE = "added-sites.csv", "new-rivals.csv"
+# The other commands refuse these unless they write a report.
+_FOR_THE_PAGE = ("basemap", "tiles", "map-credit", "no-briefs")
 _HEADER = """\
 # footfall evaluate --config THIS_FILE gives this plan's figures.
 # footfall solve --config THIS_FILE finds the best plan around its required and banned sites.
@@ -90,15 +95,20 @@ def _settings(plan: Plan) -> tuple[bytes, dict[str, bytes]]:
         "closable": listed("closable"),
         "start": [],
     }
+    resumed |= {key: flags.pop(key) for key in _FOR_THE_PAGE if key in flags}
     flags.pop("closable", None)
     if choices.sites:
-        tables[_SITES_FILE] = _table(plan.markets.rows("sites", choices.sites), flags)
-        flags["sites"] = [*listed("sites"), _SITES_FILE]
+        name = _unused_name(plan, "added-sites")
+        tables[name] = _table(plan, "sites", choices.sites)
+        flags["sites"] = [*listed("sites"), name]
     if choices.rivals:
-        tables[_RIVALS_FILE] = _table(plan.markets.rows("competitors", choices.rivals), flags)
-        flags["rival-opens"] = _RIVALS_FILE
-        search["competitors"] = [*listed("competitors"), _RIVALS_FILE]
+        flags["rival-opens"] = name = _unused_name(plan, "new-rivals")
+        tables[name] = _table(plan, "competitors", choices.rivals)
+        search["competitors"] = [*listed("competitors"), name]
         resumed["competitors"] = listed("competitors")
+    if "," not in flags.get("grid", ",") and _has_attractiveness(plan):
+        # A grid must state its own once any table has one.
+        flags["grid"] += ",1"
     document = {key: value for key, value in flags.items() if value != []}
     document["solve"] = {key: value for key, value in search.items() if value != []}
     document["explore"] = {
@@ -108,8 +118,39 @@ def _settings(plan: Plan) -> tuple[bytes, dict[str, bytes]]:
     return text.encode(errors="backslashreplace"), tables
 
 
-def _table(rows: AddedRows, flags: dict[str, Any]) -> bytes:
+def _unused_name(plan: Plan, stem: str) -> str:
+    """An earlier export may be among the inputs, and this one be unpacked beside it."""
+    inputs = {path.name for path in plan.markets.tables.files.values()}
+    names = (f"{stem}{f'-{number}' * (number > 1)}.csv" for number in count(1))
+    return next(name for name in names if name not in inputs)
+
+
+def _has_attractiveness(plan: Plan) -> bool:
+    """Whether any place's is other than 1, which is that of a table without the column."""
+    markets, choices = plan.markets, plan.choices
+    values = [
+        markets.tables.sites.attractiveness,
+        markets.tables.competitors.attractiveness,
+        markets.rows("sites", choices.sites).role("attractiveness", 1.0),
+        markets.rows("competitors", choices.rivals).role("attractiveness", 1.0),
+    ]
+    return bool((np.concatenate(values) != 1).any())
+
+
+def _table(plan: Plan, table: str, places: tuple[AddedPlace, ...]) -> bytes:
     """It must read back under the flags for the user's own tables."""
+    rows, flags = plan.markets.rows(table, places), plan.markets.meeting.flags
+    columns = dict(zip(rows.header, zip(*rows.rows, strict=True), strict=True))
+    if not _has_attractiveness(plan):
+        columns.pop("attractiveness", None)
+    fitted = table_origin(plan.today.origin).fitted
+    if table == "competitors" and fitted is not None and fitted.model.period is not None:
+        # By this date the model knows a competitor for a new one.
+        columns["opened"] = (fitted.model.period[1],) * len(places)
+    if table == "sites" and "largest" in flags:
+        # It keeps only the largest candidates, but every site of another status.
+        opened = plan.choices.opened
+        columns["status"] = tuple("required" if p.id in opened else "excluded" for p in places)
     comma, text = flags.get("decimal") == ",", io.StringIO()
 
     def cell(value: float | str) -> str:
@@ -120,5 +161,5 @@ def _table(rows: AddedRows, flags: dict[str, Any]) -> bytes:
         return digits.replace(".", ",") if comma else digits
 
     writer = csv.writer(text, delimiter=";" if comma else ",")
-    writer.writerows([rows.header, *(map(cell, row) for row in rows.rows)])
+    writer.writerows([columns, *(map(cell, row) for row in zip(*columns.values(), strict=True))])
     return text.getvalue().encode("utf-8-sig", errors="backslashreplace")

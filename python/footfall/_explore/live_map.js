@@ -1,8 +1,9 @@
 // The report's map, with the marks of the user's choices, and clicks that change the plan.
 
 const REQUIRED = "#0b7a46";
-const MOST_RAISED = 200;
 const MOUSE_REACH = 12, FINGER_REACH = 22;
+// An arrow key moves the map by 80 pixels, and no spot lies farther than this from every step.
+const KEY_REACH = 57;
 
 /** `onSpot` gets the id of what is at a clicked pixel, or null, and the coordinates there. */
 class LiveMap extends PlanMap {
@@ -40,15 +41,6 @@ class LiveMap extends PlanMap {
   draw(context) {
     super.draw(context);
     const { data: { ours, unused, spots, state }, view, scene } = this;
-    // Candidates are there to be clicked, so no name may hide one.
-    if (this.shown.unused && !scene.showsGains && view.count(unused) <= MOST_RAISED) {
-      view.each(unused, (_, x, y) => {
-        if (scene.sites.some((site) => Math.hypot(site.x - x, site.y - y) < site.radius)) return;
-        context.beginPath();
-        context.arc(x, y, 4.5, 0, 2 * Math.PI);
-        paint(context, "#fff", INK, 1.5);
-      });
-    }
     const required = new Set(state.required), banned = new Set(state.banned);
     const mark = (id, x, y, radius) => {
       if (required.has(id)) ring(context, x, y, radius + 3, REQUIRED);
@@ -76,8 +68,8 @@ class LiveMap extends PlanMap {
   }
 
   /** Says what a click at a pixel would act on. */
-  point(pixel) {
-    const id = this.idAt(pixel.x, pixel.y, MOUSE_REACH), [layer, i] = this.locate(id);
+  point(pixel, reach = MOUSE_REACH) {
+    const id = this.idAt(pixel.x, pixel.y, reach), [layer, i] = this.locate(id);
     if (layer) {
       const { ours, unused } = this.data;
       const words = layer === ours ? this.describeOurs(i) : layer === unused ? this.describeUnused(i) : layer.notes[i];
@@ -106,13 +98,21 @@ class LiveMap extends PlanMap {
     if (x < left || x > right || y < bottom || y > top) this.view.show(x, y, this.view.zoom);
   }
 
+  get middle() {
+    return { x: this.view.width / 2, y: this.view.height / 2 };
+  }
+
   listen() {
     super.listen();
+    this.shown.invites = true;
+    element("map").ariaLabel += " Enter clicks in its middle.";
+    this.view.map.on("moveend", () => requestAnimationFrame(() => {
+      if (element("map").matches(":focus-visible")) this.point(this.middle, KEY_REACH);
+    }));
     element("map").addEventListener("keydown", (event) => {
       if (event.key !== "Enter" && event.key !== " ") return;
       event.preventDefault();
-      // An arrow key moves the map by 80 pixels, so the cross reaches half as far.
-      this.click({ x: this.view.width / 2, y: this.view.height / 2 }, 57);
+      this.click(this.middle, KEY_REACH);
     });
   }
 }

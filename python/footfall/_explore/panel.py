@@ -7,6 +7,7 @@ from typing import Any
 from .._base.wording import counted
 from .._model.figures import ranked_sites
 from .._output.certainty import certainty
+from .._output.forecast import report_caveats
 from .._output.report.markup import Html, join, table, tag
 from .._output.story import folded_sites
 from .._output.words import relative_change
@@ -175,5 +176,5 @@ def next_sites(plan: Plan) -> Html:
 
 def caveats(plan: Plan) -> Html:
     """Such as the forecast's error."""
-    sentences = plan.pack.extras.caveats
+    sentences = report_caveats(plan.today, plan.pack.extras.caveats)
     return tag("p", " ".join(sentences), class_="box") if sentences else Html()

@@ -65,7 +65,7 @@ def site_fields(market: MarketData, rule_columns: Iterable[str]) -> list[Field]:
         fields.append(Field(_column(tables, "sites", "group"), "group", "", options, nearby))
     if (columns := tables.site_columns) is not None:
         fields += [_number(columns.find(c), None, columns.numbers(c)[rows]) for c in rule_columns]
-    return _distinct(fields + _model_fields(market, tables.site_columns, rows))
+    return _distinct(market, fields + _model_fields(market, tables.site_columns, rows))
 
 
 def rival_fields(market: MarketData) -> list[Field]:
@@ -75,7 +75,7 @@ def rival_fields(market: MarketData) -> list[Field]:
     column = _column(tables, "competitors", "attractiveness")
     rows = np.arange(len(tables.competitors.ids))
     own = _model_fields(market, tables.competitor_columns, rows)
-    return _distinct([_number(column, "attractiveness", like.attractiveness), *own])
+    return _distinct(market, [_number(column, "attractiveness", like.attractiveness), *own])
 
 
 def _model_fields(market: MarketData, columns: Columns | None, rows: Positions) -> list[Field]:
@@ -100,8 +100,12 @@ def _model_fields(market: MarketData, columns: Columns | None, rows: Positions) 
     return fields
 
 
-def _distinct(fields: list[Field]) -> list[Field]:
-    """A column that serves twice is asked for once."""
+def _distinct(market: MarketData, fields: list[Field]) -> list[Field]:
+    """A column that serves twice is asked for once, and one that a fit never saw is not."""
+    origin = table_origin(market.origin)
+    sides = origin.tables.sites, origin.tables.competitors
+    if origin.fitted is not None and all((side.attractiveness == 1).all() for side in sides):
+        fields = [field for field in fields if field.role != "attractiveness"]
     by_column: dict[str, Field] = {}
     for field in fields:
         by_column.setdefault(field.column, field)

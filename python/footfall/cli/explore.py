@@ -31,7 +31,6 @@ _NOT_WITH_TARGET = (*CHAIN_QUESTIONS, "tolerance", "formulation", "backend")
 _OUTPUTS = ("json", "out", "report", "excel", "shares")
 # The page changes these, or has no use for them.
 _NOT_EXPORTED = (*_OUTPUTS, "port", "no-browser", "max-sites", "required", "excluded", "start")
-_FOR_REPORTS = ("basemap", "tiles", "map-credit", "no-briefs")
 
 
 def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) -> None:
@@ -137,7 +136,6 @@ def meeting_from_args(args: argparse.Namespace) -> Meeting:
         raise InputError("--target-share leaves surplus out. Drop it, or --surplus-weight.")
     keywords = plan_from_args(args, market)
     Options(**{name: value for name, value in keywords.items() if name in vars(Options())})
-    left_out = (*_NOT_EXPORTED, *_FOR_REPORTS, "rival-opens")
     record = plan_settings(args)
     return Meeting(
         market,
@@ -150,7 +148,7 @@ def meeting_from_args(args: argparse.Namespace) -> Meeting:
         briefs=not args.no_briefs,
         rule_columns=_rule_columns(args),
         record={name: record[name] for name in ("margin", "running_cost") if name in record},
-        flags=given_settings(args, left_out, lambda path: path.as_posix()),
+        flags=given_settings(args, (*_NOT_EXPORTED, "rival-opens"), lambda path: path.as_posix()),
     )
 
 

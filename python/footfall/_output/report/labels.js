@@ -25,14 +25,17 @@ class Room {
 
 const shortened = (name, most) => name.length > most ? `${[...name].slice(0, most - 2).join("")}…` : name;
 
-function drawSiteNames(context, room, sites, colour = INK) {
+/** A name covers one of the `spared` pixels only if it has no other place. */
+function drawSiteNames(context, room, sites, colour = INK, spared = []) {
   Object.assign(context, { font: "600 13px system-ui, sans-serif", textAlign: "left" });
   for (const { x, y, radius, name } of sites) {
     if (!name) continue;
     const text = shortened(name, 30), width = context.measureText(text).width, gap = radius + 6;
-    const box = [[gap, 0], [-gap - width, 0], [-width / 2, -gap - 6], [-width / 2, gap + 6]]
+    const boxes = [[gap, 0], [-gap - width, 0], [-width / 2, -gap - 6], [-width / 2, gap + 6]]
       .map(([right, down]) => [x + right, y + down - 8, x + right + width, y + down + 8])
-      .find((box) => room.isFree(box));
+      .filter((box) => room.isFree(box));
+    const covers = ([left, top, right, bottom]) => spared.some((at) => at.x > left - 6 && at.x < right + 6 && at.y > top - 4 && at.y < bottom + 4);
+    const box = boxes.find((box) => !covers(box)) ?? boxes[0];
     if (!box) continue;
     room.taken.push(box);
     context.beginPath();

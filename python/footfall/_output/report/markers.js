@@ -4,6 +4,7 @@ const MARKER = 10;
 const MOST_LARGE = 30;
 // More candidates than this would hide the zones under their rings.
 const MOST_RINGS = 600;
+const MOST_INVITING = 80;
 
 /** A competitor that one of `ours` would hide is drawn just below it. */
 function drawRivals(context, view, rivals, colour, ours) {
@@ -22,15 +23,19 @@ function drawRivals(context, view, rivals, colour, ours) {
   context.globalAlpha = 1;
 }
 
-function drawUnused(context, view, unused, colour) {
+/** Where they `invite` a click, a few are drawn larger. Returns the pixels of those. */
+function drawUnused(context, view, unused, colour, invite) {
   const count = view.count(unused), side = count > MOST_CIRCLES ? 1.5 : 2;
+  const isLarge = invite && count <= MOST_INVITING, large = [];
   context.fillStyle = colour;
   view.each(unused, (_, x, y) => {
     if (count > MOST_RINGS) return context.fillRect(x - side / 2, y - side / 2, side, side);
     context.beginPath();
-    context.arc(x, y, 3.2, 0, 2 * Math.PI);
-    paint(context, "#fff", colour, 1.5);
+    context.arc(x, y, isLarge ? 5 : 3.2, 0, 2 * Math.PI);
+    paint(context, "#fff", isLarge ? INK : colour, 1.5);
+    if (isLarge) large.push({ x, y });
   });
+  return large;
 }
 
 /** Candidates by their gain, the best on top. They come in falling order. */
@@ -54,8 +59,9 @@ function drawGains(context, view, unused, colourOf) {
 }
 
 /** Our sites in sight, weightiest first. A site that the plan opens or closes steps aside from one
- * that would hide it, and keeps its true place as `from`. Any other shrinks to a dot. */
-function placeOurs(view, ours, when, picked) {
+ * that would hide it, or from one of the `covered` pixels, and keeps its true place as `from`. Any
+ * other shrinks to a dot. */
+function placeOurs(view, ours, when, picked, covered = []) {
   const sites = [];
   view.each(ours, (i, x, y) => {
     const rank = ours.ranks[i], closed = when === "after" && ours.after[i] === null;
@@ -64,7 +70,7 @@ function placeOurs(view, ours, when, picked) {
   const order = ({ i, rank, closed }) => i === picked ? 0 : rank || ours.ranks.length + 2 - closed;
   sites.sort((a, b) => order(a) - order(b));
   const large = [], mostDecisions = view.width * view.height / (6 * MARKER) ** 2;
-  const isFree = ({ x, y }) => large.every((other) => Math.hypot(other.x - x, other.y - y) > 2.1 * MARKER);
+  const isFree = ({ x, y }) => [...large, ...covered].every((other) => Math.hypot(other.x - x, other.y - y) > 2.1 * MARKER);
   for (const site of sites) {
     const decided = site.rank || site.closed;
     site.large = large.length < (decided ? mostDecisions : MOST_LARGE) && isFree(site);

@@ -24,7 +24,8 @@ function prepared(data) {
   return data;
 }
 
-/** `shown` has the `theme`, the `view` (before or after), the `picked` site and each layer's switch. */
+/** `shown` has the `theme`, the `view` (before or after), the `picked` site each layer's switch, and
+ * whether the map `invites` clicks on candidates. */
 class Scene {
   constructor(data, shown) {
     const showsGains = shown.theme === "gain" && shown.picked < 0;
@@ -58,15 +59,16 @@ class Scene {
     drawLines(context, view, basemap.lines);
     if (shown.picked >= 0) for (const outlines of data.outlines) strokeOutlines(context, view, outlines, shown.picked);
 
-    let best = [];
+    let best = [], inviting = [];
     if (showsGains) {
       const { breaks, legend } = data.gain;
       best = drawGains(context, view, unused, (i) => legend[classOf(breaks, unused.gains[i])][0]);
-    } else if (shown.unused) drawUnused(context, view, unused, colours.unused);
-    const sites = this.sites = placeOurs(view, ours, this.moment, shown.picked);
+    } else if (shown.unused) inviting = drawUnused(context, view, unused, colours.unused, shown.invites);
+    const spots = data.spots && (this.moment === "after" || !data.spots.afterOnly) ? data.spots : null, covered = [];
+    if (spots?.afterOnly) view.each(spots, (_, x, y) => covered.push({ x, y }));
+    const sites = this.sites = placeOurs(view, ours, this.moment, shown.picked, covered);
     const large = sites.filter((site) => site.large);
     if (shown.rivals) drawRivals(context, view, rivals, colours.rival, sites);
-    const spots = data.spots && (this.moment === "after" || !data.spots.afterOnly) ? data.spots : null;
     drawOurs(context, sites, (site) => this.styleOf(site), shown.picked);
     if (spots) drawSpots(context, view, spots);
 
@@ -76,7 +78,7 @@ class Scene {
     for (const { x, y, radius } of named) room.takeAround(x, y, radius);
     const gains = best.map((site) => ({ ...site, name: signed(unused.gains[site.i]) }));
     if (showsGains) drawSiteNames(context, room, gains, data.gain.legend.at(-1)[0]);
-    else drawSiteNames(context, room, [...named, ...large]);
+    else drawSiteNames(context, room, [...named, ...large], INK, inviting);
     if (shown.rivals && view.count(rivals) < 100) view.each(rivals, (_, x, y) => room.takeAround(x, y, 4));
     drawPlaceNames(context, view, room, basemap.labels);
     drawScale(context, view, data.mercator?.[1] ?? null);
