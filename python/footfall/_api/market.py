@@ -26,6 +26,7 @@ from .._model.utility import as_utility
 from .._stored import Stored
 from .base_market import BaseMarket, data_of, wrap
 from .evaluation import Evaluation, evaluate_plan
+from .loads import with_loads
 
 if TYPE_CHECKING:
     from .._input.reading import Source, Sources
@@ -283,19 +284,22 @@ class Market(BaseMarket, Stored):
         closed: Iterable[Hashable] = (),
         *,
         profit: Profit | None = None,
-        rival_opens: "Market | None" = None,
+        rival_opens: Market | None = None,
+        constraints: Any = (),
     ) -> Evaluation:
         """The market with `sites` open, beside the existing ones but for the `closed`.
 
         With `profit`, the objective is that profit. `rival_opens` is the same market with more
-        competitors, which then count with the plan and not today.
+        competitors, which then count with the plan and not today. `constraints` takes `MaxLoss`,
+        `MinDemand` and `Capacity`, whose breaches the answer's `load_table` then shows.
         """
-        if rival_opens is None:
-            return evaluate_plan(self._data, sites, closed, profit)
-        from .rival_opens import new_rivals_in
+        rivals = None
+        if rival_opens is not None:
+            from .rival_opens import new_rivals_in
 
-        rivals = new_rivals_in(self._data, rival_opens)
-        return evaluate_plan(self._data, sites, closed, profit, rivals)
+            rivals = new_rivals_in(self._data, rival_opens)
+        plan = evaluate_plan(self._data, sites, closed, profit, rivals)
+        return with_loads(self._data, plan, constraints)
 
     def nonconcave_zones(self, max_sites: int | None = None) -> tuple[Hashable, ...]:
         """The zones whose value is not concave on the range that `max_sites` new sites can reach.
