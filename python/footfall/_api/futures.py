@@ -40,6 +40,7 @@ def check_alike(kind: str, markets: Mapping[Hashable, MarketData]) -> None:
                     f"{what}: {detail}. Give every market the same {what}, in the same order."
                 )
     for market in markets.values():
+        market.check_contested()
         check_provable(market)
 
 

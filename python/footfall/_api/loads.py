@@ -12,6 +12,8 @@ from .evaluation import Evaluation
 
 def with_loads(market: MarketData, plan: Evaluation, constraints: Any) -> Evaluation:
     """`plan` with each store's load under the `constraints`. A loss to new rivals counts too."""
+    if isinstance(constraints, tuple) and not constraints:
+        return plan
     rules = checked_question(market.site_table, constraints=constraints).constraints
     for rule in rules:
         if not isinstance(rule, StoreRule):

@@ -4,7 +4,7 @@ import argparse
 from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
-from .market_options import FILES, ID_LIST, columns_from_args, read_market
+from .market_options import ID_LIST, columns_from_args, read_market
 from .plan_options import add_stopping_options, plot_column, profit_from_args, site_ids
 from .values import parse_count, parse_number, parse_share
 
@@ -31,7 +31,12 @@ def add_roll_out_options(parser: argparse.ArgumentParser) -> None:
     add("--period-budgets", **several, metavar="SUM", help="or each period's opening costs")
     add("--discount", metavar="RATE", help="for each period, as 0.08 or 8%% (default: 0)")
     add("--period-demand", **several, metavar="COLUMN", help="the zones' demand in each period")
-    add("--period-competitors", **FILES, help="for each period, a table of all its competitors")
+    add(
+        "--period-competitors",
+        **several,
+        metavar="FILE",
+        help="for each period, a table of all its competitors",
+    )
 
 
 def add_rival_options(parser: argparse.ArgumentParser, *, stopping: bool = False) -> None:

@@ -54,6 +54,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "--surplus-weights", **several, type=float, metavar="A", help="in place of --surplus-weight"
     )
     add("--margins", **several, type=float, metavar="M", help="in place of --margin")
+    add("--draws", type=int, metavar="N", help="so many draws of the parameters of --model")
     add(
         "--least-regret",
         action="store_true",
@@ -137,6 +138,7 @@ def _ranges(args: argparse.Namespace) -> dict[str, Any]:
         "expansion": curves,
         "surplus_weight": args.surplus_weights,
         "margin": args.margins,
+        "draws": args.draws,
     }
 
 
@@ -145,7 +147,7 @@ def _counts(args: argparse.Namespace, market: "MarketData") -> int | range | Non
 
     if args.max_sites is None:
         if args.min_sites is not None or not (
-            args.betas or args.expansions or args.surplus_weights or args.margins
+            args.betas or args.expansions or args.surplus_weights or args.margins or args.draws
         ):
             raise InputError("Give --max-sites, the last site count to try.")
         return None

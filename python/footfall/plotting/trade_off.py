@@ -21,6 +21,7 @@ _AXES = {
     "beta": "Distance decay (beta)",
     "surplus_weight": "Surplus weight",
     "expansion": "Expansion curve",
+    "draw": "Draw of the parameters",
 }
 
 

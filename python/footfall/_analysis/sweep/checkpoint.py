@@ -53,7 +53,7 @@ class Checkpoint:
         if (start := study.options["start"]) is not None:
             plan = [*getattr(start, "sites", start), *getattr(start, "closed", ())]
             self._question = _digest(self._question, "start", sorted(map(repr, plan)))
-        self._by_beta: dict[float | None, str] = {}
+        self._by_choice: dict[Variant, str] = {}
 
     def load(self, scenario: Scenario) -> Answer | None:
         """The kept answer. A file that is missing or damaged means that it must be solved."""
@@ -79,12 +79,12 @@ class Checkpoint:
 
     def _name(self, scenario: Scenario) -> str:
         variant = scenario.variant
-        if variant.beta not in self._by_beta:
+        choice = Variant(variant.beta, draw=variant.draw)
+        if choice not in self._by_choice:
             # The utilities under one beta do not settle those under another, so each is built.
-            segments = Variant(variant.beta).of(self._market).segments
-            self._by_beta[variant.beta] = _digest(segments)
+            self._by_choice[choice] = _digest(choice.of(self._market).segments)
         curve = None if variant.expansion is None else curve_spec(variant.expansion)
-        market = self._by_beta[variant.beta], curve, variant.surplus_weight
+        market = self._by_choice[choice], curve, variant.surplus_weight
         margin = [] if scenario.margin is None else [scenario.margin]
         return _digest(self._question, market, scenario.max_sites, *margin)[:32]
 

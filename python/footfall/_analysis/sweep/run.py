@@ -40,6 +40,7 @@ def sweep(
     expansion: Expansion | Iterable[Expansion] | None = None,
     surplus_weight: float | Iterable[float] | None = None,
     margin: float | Iterable[float] | None = None,
+    draws: int | None = None,
     least_regret: bool = False,
     executor: "Executor | Client | None" = None,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -56,6 +57,8 @@ def sweep(
         expansion: Expansion curves.
         surplus_weight: Weights, each for every zone.
         margin: Margins of a profit. The running costs are those of `profit`, or else the sites'.
+        draws: So many draws of the parameters of the market's fitted model, from their estimated
+            distribution. The answer's `site_table` then says how often each site is chosen.
         least_regret: Also find the one plan whose largest shortfall from a scenario's own best
             plan is least. That needs one site count, and runs on this machine.
         executor: Where scenarios run: any `concurrent.futures.Executor`, or a Dask `Client`.
@@ -74,7 +77,7 @@ def sweep(
         options["profit"] = Profit(1.0)
     # What every scenario shares, so that a fault shows before any is solved.
     problem = Problem.checked(data, options)
-    scenarios = scenario_grid(data, max_sites, beta, expansion, surplus_weight, margin)
+    scenarios = scenario_grid(data, max_sites, beta, expansion, surplus_weight, margin, draws)
     if executor is not None:
         check_executor(executor)
     search = _search_options(options)

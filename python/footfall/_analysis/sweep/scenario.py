@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ..._base.checks import count, number
 from ..._base.errors import InputError
 from ..._model.expansion import Expansion, curve_spec, curve_text
 from ..._model.market import MarketData
 
-SETTINGS = ("beta", "expansion", "surplus_weight", "margin", "max_sites")
+SETTINGS = ("draw", "beta", "expansion", "surplus_weight", "margin", "max_sites")
 
 
 @dataclass(frozen=True)
@@ -21,9 +23,15 @@ class Variant:
     beta: float | None = None
     expansion: Expansion | None = None
     surplus_weight: float | None = None
+    draw: int | None = None
+    """The number of a draw of the fitted model's parameters, which is also its seed."""
 
     def of(self, market: MarketData) -> MarketData:
         """The changed market."""
+        if self.draw is not None:
+            from ..._input.build import drawn_market
+
+            market = drawn_market(market, np.random.default_rng(self.draw))
         if self.beta is not None and market.origin is not None:
             from ..._input.build import rebuild
 
@@ -66,7 +74,8 @@ def scenario_settings(scenario: Scenario) -> dict[str, Any]:
     """Those of `SETTINGS` that the scenario states."""
     variant = scenario.variant
     curve = None if variant.expansion is None else curve_text(variant.expansion)
-    values = variant.beta, curve, variant.surplus_weight, scenario.margin, scenario.max_sites
+    of_market = variant.draw, variant.beta, curve, variant.surplus_weight
+    values = *of_market, scenario.margin, scenario.max_sites
     return {key: value for key, value in zip(SETTINGS, values, strict=True) if value is not None}
 
 
@@ -78,7 +87,13 @@ def scenario_name(scenario: Scenario) -> str:
 
 
 def scenario_grid(
-    market: MarketData, max_sites: Any, beta: Any, expansion: Any, surplus_weight: Any, margin: Any
+    market: MarketData,
+    max_sites: Any,
+    beta: Any,
+    expansion: Any,
+    surplus_weight: Any,
+    margin: Any,
+    draws: Any,
 ) -> list[Scenario]:
     """Every combination. Site counts come last, so that neighbours share a market."""
     if beta is not None and market.origin is None:
@@ -90,12 +105,19 @@ def scenario_grid(
             "The segments have betas of their own, which one swept beta would erase. "
             "Build a market for each set of betas, and sweep each."
         )
+    if draws is not None and market.basis is None:
+        raise InputError(
+            "draws (--draws) needs a market with a fitted model. Give model (--model)."
+        )
+    if draws is not None and beta is not None:
+        raise InputError("draws (--draws) takes beta from the fitted model. Drop beta (--betas).")
     variants = [
         Variant(*values)
         for values in itertools.product(
             _values("beta", beta, _at_least_zero),
             _values("expansion", expansion, _curve),
             _values("surplus_weight", surplus_weight, _at_least_zero),
+            [None] if draws is None else range(1, count("draws", draws, least=1) + 1),
         )
     ]
     if variants == [Variant()] and margin is None and not isinstance(max_sites, Iterable):

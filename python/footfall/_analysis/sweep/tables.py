@@ -122,7 +122,10 @@ class Sweep:
         settings = [name for name in SETTINGS if name in self._rows[0]]
         extras = ["profit"] * self._shows_profit + ["lead"] * ("lead" in self._rows[0])
         header = [*settings, *extras, "captured", "share", "status", "gap", "sites"]
-        lines = _aligned([header, *(_cells(row, settings, extras) for row in self._rows)])
+        shown = self._rows[: _MOST_PLANS_SHOWN if "draw" in settings else None]
+        lines = _aligned([header, *(_cells(row, settings, extras) for row in shown)])
+        if len(shown) < len(self):
+            lines.append(f"and {len(self) - len(shown):,} more")
         for verb, counts in (("chosen", self._times_chosen()), ("closed", self._times_closed())):
             rows = [[f"{n} of {len(self._plans)}", label(site)] for site, n in counts.items() if n]
             if rows:
