@@ -123,13 +123,14 @@ def calibrate_visits(market: MarketData, visits: VisitCounts, options: FitOption
     with Steps() as steps:
         model = VisitModel(places, design, visits, steps)
         distance_only, flat = model.distance_only()
-        point, information, covariance = model.fit(distance_only, flat, anchored=options.anchor)
-        validation, held_out = validate_visits(model, places, (point, information), distance_only)
+        fit = model.fit(distance_only, flat, anchored=options.anchor)
+        validation, held_out = validate_visits(model, places, fit, distance_only)
     measured = None
     if held_out is not None and validation.by_store is not None:
-        measured = accuracy(np.log(model.all.of_places / held_out), validation.by_store)
-    estimate = point[: model.size], covariance
-    own = anchors(places, every, point[model.size :]) if options.anchor else None
+        errors = np.log(model.all.of_places / held_out)
+        measured = accuracy(errors, validation.by_store, design.categories(every))
+    estimate = fit.values, fit.covariance
+    own = None if fit.effects is None else anchors(places, every, fit.effects)
     saved = choice_model("visits", places, design, estimate, measured, anchors=own)
     coefficients = estimates(design, estimate, float(ndtri(0.975)))
     exponent = coefficients[Term("exponent").name]
@@ -138,12 +139,12 @@ def calibrate_visits(market: MarketData, visits: VisitCounts, options: FitOption
     calibration = Calibration(
         beta=saved.beta,
         beta_standard_error=math.sqrt(
-            weights @ covariance[: weights.size, : weights.size] @ weights
+            weights @ fit.covariance[: weights.size, : weights.size] @ weights
         ),
         attractiveness_exponent=exponent.value,
         attractiveness_exponent_standard_error=exponent.standard_error,
         decay=saved.settings["decay"],
-        log_likelihood=model.log_likelihood(point, model.all),
+        log_likelihood=model.log_likelihood(fit.point, model.all),
         null_log_likelihood=model.log_likelihood(np.zeros(model.size), model.all),
         visits=float(model.counts.sum()),
         zones=int(np.count_nonzero(model.all.of_zones)),

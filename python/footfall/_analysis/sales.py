@@ -181,7 +181,13 @@ def _outcome(
         by_area = score(errors, baseline.held_out(known, logs, folds) - logs)
     new = coefficients.get(Term("new").name)
     drift = None if window is None else window.history.drift(window)
-    measured = accuracy(logs - held_out, by_store, drift, (new and new.standard_error) or 0.0)
+    measured = accuracy(
+        logs - held_out,
+        by_store,
+        design.categories(known),
+        drift,
+        (new and new.standard_error) or 0.0,
+    )
     test, tested = None, known[:0]
     if window is not None and is_tested:
         steps("back-testing")

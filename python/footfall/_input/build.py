@@ -328,7 +328,9 @@ def _basis(market: MarketData, fitted: FittedTables) -> ForecastBasis:
     if sites.size:
         figures = evaluate(market, sites, Figures).site_demand
         anchored = {site: figures[site].captured for site in market.sites.take(sites)}
-    return ForecastBasis(model.source, model.accuracy, model.period, anchored)
+    pairs = zip(market.site_ids, fitted.sites.widths.tolist(), strict=True)
+    widths = {site: width for site, width in pairs if width != 1}
+    return ForecastBasis(model.source, model.accuracy, model.period, anchored, widths)
 
 
 def read_visits(market: MarketData, visits: Sources, columns: object = None) -> VisitCounts:

@@ -37,6 +37,8 @@ class FittedSide:
     districts: tuple[tuple[Positions, Positions], ...]
     own_effects: Floats
     """NaN for a place that has none."""
+    widths: Floats
+    """The factor on the size of each place's errors."""
 
     def effects(self, model: ChoiceModel) -> Floats:
         """What each place's level has beside its attractiveness and its own effect."""
@@ -91,6 +93,7 @@ class FittedTables:
                 np.r_[side.classes, more.classes],
                 tuple((old[0], np.r_[old[1], new[1]]) for old, new in pairs),
                 np.r_[side.own_effects, more.own_effects],
+                np.r_[side.widths, more.widths],
             )
 
         return replace(
@@ -130,7 +133,9 @@ def _read_side(
         district_codes(tables.zone_columns, term.column, traits.keys(term.column))
         for term in model.of_kind("same")
     )
-    return FittedSide(features, traits.classes(model.of_kind("beta")), districts, effects)
+    count = len(traits)
+    widths = model.accuracy.widths_of(traits.keys, count) if model.accuracy else np.ones(count)
+    return FittedSide(features, traits.classes(model.of_kind("beta")), districts, effects, widths)
 
 
 def report_unknown(every: Sequence[Term], traits: PlaceTraits, labels: Ids, used: Mask) -> None:

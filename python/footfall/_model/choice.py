@@ -6,7 +6,7 @@ its own effect where the model is anchored.
 """
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
@@ -94,25 +94,38 @@ class Accuracy:
     regression_error: float
     comparison: Literal["better", "same", "worse"]
     """The model against that regression."""
+    overall_range: tuple[float, float]
+    """What 8 in 10 of the places came to, as factors on their forecast."""
     quantiles: tuple[float, ...]
-    """Of those errors, at `PROBABILITIES`."""
+    """Of the errors over their widths, at `PROBABILITIES`."""
+    widths: Mapping[str, Mapping[str, float]]
+    """By column and category key: how large its errors are, as a factor. Chains vary less than
+    independents do."""
     shared_error: float
     """The standard deviation of the part that all new places have in common."""
     drift: float
     """The standard deviation of an anchored place's change from one period to the next."""
     drift_measured: bool
 
-    def factors(self, change: float | None = None) -> tuple[float, float]:
-        """What a forecast is multiplied by for the ends of its 80% range.
+    def widths_of(self, keys: Callable[[str], Sequence[str]], count: int) -> Floats:
+        """For so many places, whose category `keys` in a column are given."""
+        widths = np.ones(count)
+        for column, known in self.widths.items():
+            widths *= [known.get(key, 1.0) for key in keys(column)]
+        return widths
 
-        An anchored place has a `change`: the logarithm of its forecast over today's figure. That
-        is as uncertain as the new places that cause it.
-        """
-        if change is not None:
-            spread = math.hypot(self.drift, min(abs(change), 1) * self.error)
-            return math.exp(-_NORMAL_80 * spread), math.exp(_NORMAL_80 * spread)
-        low, high = np.exp(np.interp([0.1, 0.9], PROBABILITIES, self.quantiles))
+    def new_range(self, width: float) -> tuple[float, float]:
+        """What a new place's forecast is multiplied by for the ends of its 80% range."""
+        low, high = np.exp(width * np.interp([0.1, 0.9], PROBABILITIES, self.quantiles))
         return float(low), float(high)
+
+    def anchored_range(self, change: float) -> tuple[float, float]:
+        """The same for an anchored place. `change` is the log of its forecast over today's figure.
+
+        That change is as uncertain as the new places that cause it.
+        """
+        spread = math.hypot(self.drift, min(abs(change), 1) * self.error)
+        return math.exp(-_NORMAL_80 * spread), math.exp(_NORMAL_80 * spread)
 
 
 @dataclass(frozen=True)
@@ -192,6 +205,8 @@ class ForecastBasis:
     period: tuple[str, str] | None
     anchored: Mapping[Hashable, float]
     """What each site that has an effect of its own captures today."""
+    widths: Mapping[Hashable, float]
+    """By site, where it is not 1: the factor on the size of its errors."""
 
 
 def pivot(decay: str, travel: TravelUnit) -> float:

@@ -188,12 +188,18 @@ def _term(entry: _Entry) -> Term:
 def _accuracy(entry: _Entry) -> Accuracy:
     quantiles = [each.number(-700, 700) for each in entry["quantiles"].listed(PROBABILITIES.size)]
     entry["quantiles"].require(quantiles == sorted(quantiles), "in rising order")
+    low, high = entry["overall_range"].listed(2)
     return Accuracy(
         int(entry["places"].number(1)),
         entry["error"].number(0, 700),
         entry["regression_error"].number(0, 700),
         entry["comparison"].text("better", "same", "worse"),
+        (low.number(0), high.number(low.value)),
         tuple(quantiles),
+        {
+            column: {key: width.number(0, 100) for key, width in known.named().items()}
+            for column, known in entry["widths"].named().items()
+        },
         entry["shared_error"].number(0, 100),
         entry["drift"].number(0, 100),
         entry["drift_measured"].flag(),

@@ -56,7 +56,7 @@ def verdict(fit: FitFigures, details: FitDetails) -> list[str]:
             "There are too few places to hold any out, so a new one's error is unknown."
         )
     else:
-        own, (low, high) = checked.by_store, model.accuracy.factors()
+        own, (low, high) = checked.by_store, model.accuracy.overall_range
         sentences.append(
             f"A {noun} that the fit has not seen is typically missed by {miss(own.error)}, and 8 "
             f"in 10 come to {low:.2f} to {high:.2f} times their forecast. That is "

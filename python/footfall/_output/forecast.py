@@ -32,7 +32,7 @@ def forecast_extras(market: MarketData | None, plan: Figures, proof: Proof | Non
         site: _site_range(basis, accuracy, site, own.captured)
         for site, own in plan.site_demand.items()
     }
-    low, high = accuracy.factors()
+    low, high = accuracy.overall_range
     rough = replace(Words.of(plan), digits=2)
     caveats = [
         f"Forecast error: a place that the model has not seen is typically missed by "
@@ -40,7 +40,7 @@ def forecast_extras(market: MarketData | None, plan: Figures, proof: Proof | Non
         f"in 10 come to {low:.2f} to {high:.2f} times their forecast."
     ]
     document: dict[str, object] = {"fitted_to": basis.source, "held_out_error": accuracy.error}
-    gain, least, most = _gain_range(plan, accuracy)
+    gain, least, most = _gain_range(plan, basis, accuracy)
     if plan.sites or plan.closed:
         what = "sales" if basis.source == "sales" else "captured demand"
         caveats.append(
@@ -108,19 +108,24 @@ def _fitted_to(basis: ForecastBasis) -> str:
 def _site_range(
     basis: ForecastBasis, accuracy: Accuracy, site: Hashable, captured: float
 ) -> tuple[float, float]:
-    today = basis.anchored.get(site)
-    low, high = accuracy.factors(math.log(captured / today) if today and captured else None)
+    if (today := basis.anchored.get(site)) and captured:
+        low, high = accuracy.anchored_range(math.log(captured / today))
+    else:
+        low, high = accuracy.new_range(basis.widths.get(site, 1.0))
     return captured * low, captured * high
 
 
-def _gain_range(plan: Figures, accuracy: Accuracy) -> tuple[float, float, float]:
+def _gain_range(
+    plan: Figures, basis: ForecastBasis, accuracy: Accuracy
+) -> tuple[float, float, float]:
     """What openings bring, less what closures lose. Each has its own error, and a shared one."""
     new = (plan.site_demand[site] for site in plan.sites)
     gains = np.array([own.captured - own.from_own_sites for own in new])
     losses = np.array([own.to_competitors + own.out_of_market for own in plan.closures])
     rng = np.random.default_rng(0)
     chances = rng.random((_DRAWS, gains.size + losses.size))
-    errors = np.interp(chances, PROBABILITIES, accuracy.quantiles)
+    widths = [basis.widths.get(site, 1.0) for site in plan.sites] + [1.0] * losses.size
+    errors = np.interp(chances, PROBABILITIES, accuracy.quantiles) * widths
     factors = np.exp(errors + accuracy.shared_error * rng.standard_normal((_DRAWS, 1)))
     # A closure cannot lose more than the store sells.
     lost = np.minimum(factors[:, gains.size :] * losses, [own.captured for own in plan.closures])

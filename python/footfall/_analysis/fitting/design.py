@@ -169,6 +169,14 @@ class Design:
         slopes = flows.slopes(*self.core_classes, self.level_features.ravel())
         return slopes.reshape(len(self.features), -1)
 
+    def categories(self, rows: Positions) -> dict[str, list[str]]:
+        """By column of categories: the keys of the places at `rows`."""
+        columns = {
+            t.column: None for t in self.terms if t.column and t.kind in ("beta", "category")
+        }
+        keys = {column: [k for own in self._traits for k in own.keys(column)] for column in columns}
+        return {column: [own[row] for row in rows.tolist()] for column, own in keys.items()}
+
     def mean_beta(self, values: Floats) -> float:
         """Over the open places."""
         shares = [term.centre for term in self.terms[: self.beta_count]]

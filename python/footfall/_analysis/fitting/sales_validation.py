@@ -57,7 +57,7 @@ class SalesFit:
 
 
 def back_test(
-    fit: SalesFit, first: Window, baseline: Baseline, accuracy: Accuracy | None
+    fit: SalesFit, first: Window, baseline: Baseline, accuracy: Accuracy
 ) -> tuple[BackTest, Positions]:
     """Forecast our stores' next year, given only who was open when. Also gives those stores."""
     places, later = fit.model.places, first.history.next_window(first)
@@ -86,9 +86,10 @@ def back_test(
     bias = coverage = changes = None
     if (misses := errors[~is_steady]).size:
         bias = math.expm1(misses.mean())
-        if accuracy is not None:
-            low, high = np.log(accuracy.factors())
-            coverage = float(((low <= -misses) & (-misses <= high)).mean())
+        keys = fit.model.design.categories(rows[~is_steady])
+        widths = accuracy.widths_of(keys.__getitem__, misses.size)
+        low, high = np.log([accuracy.new_range(width) for width in widths]).T
+        coverage = float(((low <= -misses) & (-misses <= high)).mean())
     if is_neighbour.any():
         expected = (forecast[is_steady] - without_openings)[is_neighbour[is_steady]]
         changes = math.expm1(expected.mean()), math.expm1(-plain_errors[is_neighbour].mean())

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -107,25 +108,56 @@ def score(errors: Floats, baseline_errors: Floats) -> Score | None:
 
 
 def accuracy(
-    errors: Floats, scored: Score, drift: float | None = None, new_error: float = 0.0
+    errors: Floats,
+    scored: Score,
+    categories: Mapping[str, Sequence[str]],
+    drift: float | None = None,
+    new_error: float = 0.0,
 ) -> Accuracy:
     """`errors` are log(actual / forecast). `new_error` is that of the effect of being new."""
-    size = errors.size
-    if size >= _LEAST_FOR_QUANTILES:
-        # With this rule a further error falls below the quantile at p with the chance p.
-        quantiles = np.quantile(errors, PROBABILITIES, method="weibull")
-    else:
-        quantiles = scored.error * student.ppf(PROBABILITIES, size - 1)
+    widths, scaled = {}, errors
+    for column, keys in categories.items() if errors.size >= _LEAST_FOR_QUANTILES else ():
+        widths[column], own = _widths(scaled, keys)
+        scaled = scaled / own
+    low, high = np.exp(np.interp([0.1, 0.9], PROBABILITIES, _quantiles(errors))).tolist()
     return Accuracy(
-        size,
+        errors.size,
         round(scored.error, 4),
         round(scored.baseline_error, 4),
         scored.comparison,
-        tuple(quantiles.clip(-50, 50).round(4).tolist()),
-        round(math.hypot(scored.error / math.sqrt(size), new_error), 4),
+        (float(f"{low:.4g}"), float(f"{high:.4g}")),
+        tuple(_quantiles(scaled).round(4).tolist()),
+        widths,
+        round(math.hypot(scored.error / math.sqrt(errors.size), new_error), 4),
         ASSUMED_DRIFT if drift is None else round(drift, 4),
         drift is not None,
     )
+
+
+def _quantiles(errors: Floats) -> Floats:
+    if errors.size < _LEAST_FOR_QUANTILES:
+        return np.asarray(_rms(errors) * student.ppf(PROBABILITIES, errors.size - 1)).clip(-50, 50)
+    # With this rule a further error falls below the quantile at p with the chance p.
+    return np.quantile(errors, PROBABILITIES, method="weibull").clip(-50, 50)
+
+
+def _widths(errors: Floats, keys: Sequence[str]) -> tuple[dict[str, float], Floats]:
+    """Each category's mean absolute error over that of all, drawn toward 1 as far as it is chance.
+
+    Also gives each place's, without its own error.
+    """
+    names, codes = np.unique(keys, return_inverse=True)
+    sizes = np.abs(errors) / (np.abs(errors).mean() or 1)
+    counts, totals = np.bincount(codes), np.bincount(codes, sizes)
+    noise = ((sizes - (totals / counts)[codes]) ** 2).sum() / max(errors.size - names.size, 1)
+    excess = counts @ (totals / counts - 1) ** 2 - noise * (names.size - 1)
+    if excess <= 0 or not noise:
+        return {}, np.ones(errors.size)
+    # All places together then count as so many of the category's own.
+    weight = max(noise * (errors.size - counts @ counts / errors.size) / excess, 1)
+    widths = ((totals + weight) / (counts + weight)).round(3).clip(0.001)
+    own = (totals[codes] - sizes + weight) / (counts[codes] - 1 + weight)
+    return dict(zip(names.tolist(), widths.tolist(), strict=True)), own
 
 
 def _rms(errors: Floats) -> float:

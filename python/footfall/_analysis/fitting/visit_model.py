@@ -41,6 +41,18 @@ class Sample:
     """-inf for a place that is not among the choices."""
 
 
+@dataclass(frozen=True, eq=False)
+class VisitFit:
+    """The best point with the information there, and what a model keeps of it."""
+
+    point: Floats
+    information: Floats
+    values: Floats
+    covariance: Floats
+    effects: Floats | None
+    """Each place's own, in an anchored fit."""
+
+
 class VisitModel:
     """A point has the terms' values and then, in an anchored fit, each place's own effect."""
 
@@ -148,8 +160,9 @@ class VisitModel:
         precision[: self.size, : self.size] = self.design.precision(self.beta_scale)
         return precision, np.r_[point[: self.size] - self.design.start, point[self.size :]]
 
-    def _free(self, point: Floats) -> Positions:
-        return np.r_[np.flatnonzero(self.design.free), self.size : point.size].astype(np.int64)
+    def _free(self, point: Floats, hold_paired: bool) -> Positions:
+        rows = np.r_[np.flatnonzero(self.design.free), self.size : point.size].astype(np.int64)
+        return rows[rows >= self.design.paired * hold_paired]
 
     def maximise(
         self,
@@ -158,13 +171,16 @@ class VisitModel:
         information: Floats | None = None,
         *,
         within: float = 0.0,
+        hold_paired: bool = False,
     ) -> tuple[Floats, Floats]:
         """The best point from this one, and the data's information near there.
 
         It stops with a step that gains under `within` of a χ². A large fit keeps an `information`
         for as long as its steps shrink quickly.
         """
-        design, rows, visits = self.design, self._free(point), sample.of_zones.sum()
+        design, rows, visits = self.design, self._free(point, hold_paired), sample.of_zones.sum()
+        if not rows.size:
+            return point, np.zeros((point.size,) * 2)
         precision, block = self._prior(point)[0], np.ix_(rows, rows)
         is_large, last_gain = bool(self._least_share), math.inf
         within = max(within, 1e-9 * visits if is_large else 1e-15 * visits)
@@ -177,7 +193,9 @@ class VisitModel:
         for _ in range(_MOST_STEPS):
             self.steps()
             missing = sample.of_places - flows.captured()
-            pairs = flows.pair_information(*design.core_classes)[-design.paired :]
+            pairs = sample.paired
+            if not hold_paired:
+                pairs = flows.pair_information(*design.core_classes)[-design.paired :]
             own = design.folded(np.r_[sample.paired - pairs, design.level_features.T @ missing])
             gradient = (np.r_[own, missing][: point.size] - precision @ self._prior(point)[1])[rows]
             step = np.zeros(point.size)
@@ -199,9 +217,11 @@ class VisitModel:
             point, value = point + step, found
         raise _no_best_fit()
 
-    def covariance(self, point: Floats, information: Floats) -> Floats:
+    def covariance(
+        self, point: Floats, information: Floats, *, hold_paired: bool = False
+    ) -> Floats:
         """Of all the point's entries; 0 for those that are held."""
-        rows, covariance = self._free(point), np.zeros((point.size, point.size))
+        rows, covariance = self._free(point, hold_paired), np.zeros((point.size, point.size))
         block = np.ix_(rows, rows)
         covariance[block] = np.linalg.inv((information + self._prior(point)[0])[block])
         return covariance
@@ -238,8 +258,8 @@ class VisitModel:
             slope, curvature = slopes(beta)
         raise _no_best_fit()
 
-    def fit(self, start: Floats, flat: float, *, anchored: bool) -> tuple[Floats, Floats, Floats]:
-        """The best point, the information there, and the covariance of the terms."""
+    def fit(self, start: Floats, flat: float, *, anchored: bool) -> VisitFit:
+        """From the fit of distance alone."""
         design, betas = self.design, slice(self.design.beta_count)
         self.beta_scale = abs(start[0]) or math.sqrt(self.counts.sum() / flat)
         point, information = self._start(start, anchored=anchored), None
@@ -252,11 +272,24 @@ class VisitModel:
         if not 0 < covariance[betas, betas].mean() * flat < 1 / _FLAT:
             raise _no_best_fit()
         design.warn_of_aliases(information[: self.size, : self.size])
-        if not (anchored or design.is_plain):
+        values, paired = point, design.paired
+        if anchored:
+            # A candidate has no effect of its own, so it gets the attributes' values that fit best
+            # without any. The places' effects make up the difference.
+            values = self.maximise(point[: self.size], self.all, hold_paired=True)[0]
+            flows = self.flows(values, self.all, slopes=True)
+            own = self.covariance(values, self.information(flows, anchored=False), hold_paired=True)
+        else:
+            own = covariance
+        if not design.is_plain:
             # What makes a place popular beyond its attributes moves all its visits at once.
-            pulls = self._unexplained(flows) * design.folded(design.slopes(flows)) @ covariance
-            covariance = covariance + pulls.T @ pulls
-        return point, information, covariance
+            pulls = self._unexplained(flows) * design.folded(design.slopes(flows)) @ own
+            own = own + pulls.T @ pulls
+        effects = None
+        if anchored:
+            own[:paired, :paired] = covariance[:paired, :paired]
+            effects = self._utility(point, 0.0)[0] - self._utility(values, 0.0)[0]
+        return VisitFit(point, information, values, own, effects)
 
     def _start(self, distance_only: Floats, *, anchored: bool) -> Floats:
         """A regression of the places' misses on their features saves most of Newton's steps."""

@@ -6,7 +6,7 @@ from ..._base.checks import Floats
 from ..._model.validation import Validation
 from .places import FitPlaces
 from .scores import LEAST_HELD_OUT, Baseline, random_folds, score
-from .visit_model import VisitModel
+from .visit_model import VisitFit, VisitModel
 
 _FOLDS = 5
 _WITHIN = 1.0
@@ -16,24 +16,22 @@ _WITHIN = 1.0
 def validate_visits(
     model: VisitModel,
     places: FitPlaces,
-    fitted: tuple[Floats, Floats],
+    fit: VisitFit,
     distance_only: Floats,
 ) -> tuple[Validation, Floats | None]:
-    """`fitted` is the best point and its information. Also gives each place's held-out forecast."""
-    common_parts = _by_zone(model, fitted, distance_only)
+    """Also gives each place's held-out forecast."""
+    common_parts = _by_zone(model, fit, distance_only)
     if len(places) < LEAST_HELD_OUT:
         return Validation(None, None, *common_parts), None
-    point = fitted[0]
     every, forecast = np.arange(len(places)), np.empty(len(places))
     folds = random_folds(len(places), len(places) if len(places) <= 2 * _FOLDS else _FOLDS)
     for number, fold in enumerate(folds, 1):
         model.steps(f"holding out places, {number} of {len(folds)}")
         sample = model.sample(~np.isin(model.places, fold), without=fold)
-        start = point.copy()
-        start[model.size :][fold if point.size > model.size else []] = 0
-        refit = model.maximise(start, sample, within=_WITHIN)[0]
-        # The other places' own effects leave a new one's share as it is: see `with_anchor_shifts`.
-        forecast[fold] = model.flows(refit[: model.size], model.all).captured()[fold]
+        # Anchors leave a new place's share as it is without them: see `with_anchor_shifts`.
+        held = fit.effects is not None
+        refit = model.maximise(fit.values, sample, within=_WITHIN, hold_paired=held)[0]
+        forecast[fold] = model.flows(refit, model.all).captured()[fold]
     forecast, logs = forecast.clip(1e-300), np.log(model.all.of_places)
     baseline = Baseline(places, model.design, model.shoppers.sets, model.all.of_zones)
     by_store = score(np.log(forecast) - logs, baseline.held_out(every, logs, folds) - logs)
@@ -41,7 +39,7 @@ def validate_visits(
 
 
 def _by_zone(
-    model: VisitModel, fitted: tuple[Floats, Floats], distance_only: Floats
+    model: VisitModel, fit: VisitFit, distance_only: Floats
 ) -> tuple[float | None, float | None]:
     """The common part of flows, Σ min(forecast, actual) / Σ actual: the model's and distance's."""
     zones = np.flatnonzero(model.all.of_zones)
@@ -53,7 +51,7 @@ def _by_zone(
         held = np.isin(model.zones, zones[fold])
         sample = model.sample(~held)
         part = sample.of_zones.sum() / model.counts.sum()
-        refit = model.maximise(fitted[0], sample, part * fitted[1], within=_WITHIN)[0]
+        refit = model.maximise(fit.point, sample, part * fit.information, within=_WITHIN)[0]
         common += np.minimum(model.expected(refit, held), model.counts[held]).sum()
     # The baseline keeps the beta of all zones, which can only flatter it.
     plain = model.expected(distance_only, np.ones(model.counts.size, bool))

@@ -96,7 +96,7 @@ def _charts(details: FitDetails) -> Html:
     model, scatter = details.model, Html()
     if details.held_out is not None and model.accuracy is not None:
         title = f"Each place's {model.source}, forecast by a fit without them"
-        band = model.accuracy.factors()
+        band = model.accuracy.overall_range
         scatter = forecast_chart(title, details.labels, details.held_out, details.actual, band)
     return _side_by_side(scatter, decay_chart(model))
 
@@ -109,7 +109,7 @@ def _back_test(test: BackTest, details: FitDetails) -> Html:
         if own and accuracy is not None:
             forecast, actual = np.array([(store.forecast, store.actual) for _, store in own]).T
             is_known = not is_opening and details.model.anchors is not None
-            band = accuracy.factors(0.0 if is_known else None)
+            band = accuracy.anchored_range(0) if is_known else accuracy.overall_range
             charts.append(
                 forecast_chart(title, [label for label, _ in own], forecast, actual, band)
             )
