@@ -137,12 +137,17 @@ def test_a_bad_request_is_told_why(server, body, words):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send SIGINT to one process")
-def test_the_command_prints_its_address_listens_on_loopback_and_ends_on_ctrl_c(slow_flags):
-    command = [sys.executable, "-m", "footfall", "explore", "--no-browser", "--threads=1"]
+def test_the_command_prints_its_address_listens_on_loopback_and_ends_on_ctrl_c(
+    slow_flags, monkeypatch
+):
+    # A browser that only says what it was given.
+    monkeypatch.setenv("BROWSER", "echo opened %s")
+    command = [sys.executable, "-m", "footfall", "explore", "--threads=1"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([*command, *slow_flags], **pipes) as process:
         try:
             url = process.stdout.readline().strip()
+            assert process.stdout.readline().split() == ["opened", url]
             sockets = psutil.Process(process.pid).net_connections()
             listening = [tuple(own.laddr) for own in sockets if own.status == "LISTEN"]
             assert listening == [("127.0.0.1", urlsplit(url).port)]

@@ -364,9 +364,20 @@ def test_added_places_have_the_attributes_of_a_fitted_model(serve, tables, tmp_p
     kiosk = server.do("add_site", point=[15, 11])
     assert "side east" in kiosk["parts"]["card"]
     assert "80% range" in kiosk["parts"]["card"]
+    assert " to +" in kiosk["parts"]["totals"]
     assert "Forecast error" in kiosk["parts"]["caveat"]
     market = server.do(
         "change_place", place=SITE["id"], point=[15, 11], values={"format": "market"}
     )
     assert market["captured"][SITE["id"]] > 1.5 * kiosk["captured"][SITE["id"]]
     assert_export_repeats(server, tmp_path, capfd)
+
+
+def test_a_report_tells_of_added_places_broken_rules_and_catchments(serve):
+    server = serve(*TOWN_FLAGS, "--max-sites=0", "--catchments", "1.25")
+    state = add_both(server)
+    report = server.get("export/current/report").decode()
+    assert f"{state['objective']:,.0f}" in report
+    assert "It was placed on the map, with lon -1.03, lat 52.34, attractiveness 2000" in report
+    assert "does not keep to: at most 0 new sites" in report
+    assert "1.25 km" in report

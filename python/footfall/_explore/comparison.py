@@ -75,6 +75,7 @@ def _totals(plan: Plan, plans: Sequence[NamedPlan]) -> list[Row]:
     choices = [other.draft.choices for other in plans]
     rows.append(("New sites", [f"{len(own.opened):,}" for own in choices]))
     optional = {
+        "80% range of the gain, new rivals aside": [other.range_of_change for other in plans],
         "Closures": [f"{len(own.closed):,}" * bool(own.closed) for own in choices],
         "New rivals": [_places(plan, other, rivals=True) for other in plans],
         "Added sites": [_places(plan, other, rivals=False) for other in plans],

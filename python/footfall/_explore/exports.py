@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import zipfile
-from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -63,11 +62,11 @@ def _pack(plan: Plan, name: str) -> Pack:
                 described = ", ".join(f"{column} {text}" for column, text in values if text)
                 notes.append(f"{place} is in no table. It was placed on the map, with {described}.")
     broken = [f"This plan does not keep to: {'; '.join(plan.broken_rules)}."]
-    extras = Extras(assumptions=notes, caveats=broken if plan.broken_rules else ())
-    extras += meeting.units + meeting.export_extras(plan.today, plan.figures)
-    record: dict[str, Any] = {**meeting.record, **({"plan": name} if name else {})}
-    pack = pack_of(plan.today, plan.figures, plan.draft.proof, record, extras)
-    return replace(pack, extras=pack.extras + Extras(headline=name or None))
+    extras = meeting.units + Extras(
+        headline=name or None, assumptions=notes, caveats=broken if plan.broken_rules else ()
+    )
+    extras += meeting.export_extras(plan.today, plan.figures)
+    return pack_of(plan.today, plan.figures, plan.draft.proof, meeting.record, extras)
 
 
 def _settings(plan: Plan) -> tuple[bytes, dict[str, bytes]]:

@@ -14,7 +14,7 @@ from .._output.words import relative_change
 from .plan import Plan
 from .search import site_rules
 from .session import Session
-from .wording import button, change_of, objective_name, signed, site_link
+from .wording import button, change_of, objective_name, range_of_change, signed, site_link
 
 _SHOWN_STORES = 6
 # The other stores can be found by name, and stand in the exports.
@@ -42,6 +42,14 @@ def totals(plan: Plan) -> Html:
     ]
     changed = bool(after.sites or counts)
     cards = [(name, value, f"{own} on today" if changed else "today") for name, value, own in cards]
+    if after.basis is not None and after.basis.accuracy is not None:
+        cards.append(
+            (
+                "80% range",
+                tag("span", range_of_change(plan) or "–"),
+                "of the gain" + ", rivals aside" * bool(plan.choices.rivals),
+            )
+        )
     cards.append(("New sites", f"{len(after.sites):,}", ", ".join(counts)))
     return join(
         *(

@@ -12,7 +12,7 @@ from .markets import Markets
 from .meeting import Meeting
 from .plan import Draft, Plan
 from .search import Search
-from .wording import change_of, objective_name
+from .wording import change_of, objective_name, range_of_change
 
 _MOST_STEPS = 200
 _MOST_KEPT = 20
@@ -41,13 +41,15 @@ class NamedPlan:
     captured: dict[Hashable, float]
     """By open site."""
     broken_rules: list[str]
+    range_of_change: str
 
     @classmethod
     def of(cls, name: str, plan: Plan) -> NamedPlan:
         figures = plan.figures
         captured = {site: demand.captured for site, demand in figures.site_demand.items()}
         totals = headline_figures(plan.pack)
-        return cls(name, plan.draft, figures.objective, totals, captured, plan.broken_rules)
+        notes = plan.broken_rules, range_of_change(plan)
+        return cls(name, plan.draft, figures.objective, totals, captured, *notes)
 
 
 class Session:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Hashable
+from dataclasses import replace
 
 from .._output.report.markup import Html, tag
 from .._output.words import Words
@@ -18,6 +19,15 @@ def objective_name(plan: Plan) -> str:
 def change_of(words: Words, change: float) -> str:
     """A change in the objective, with its sign."""
     return signed(words.objective(abs(change)), change)
+
+
+def range_of_change(plan: Plan) -> str:
+    """The 80% range of what the plan's sites change, where a fitted model gives one."""
+    forecast = plan.pack.extras.document.get("forecast", {})
+    if "gain_low" not in forecast:
+        return ""
+    words, ends = replace(plan.words, digits=2), (forecast["gain_low"], forecast["gain_high"])
+    return " to ".join(signed(words.cell(abs(end)), end) for end in ends)
 
 
 def signed(size: str, change: float) -> str:

@@ -6,8 +6,10 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from .._base.errors import InputError
-from .answer import add_output_options
+from .answer import add_unit_options
+from .catchment_options import add_catchment_options, catchments_from_args, prepare_catchments
 from .console import note
+from .map_options import add_map_options
 from .market_options import FILES, ID_LIST, add_market_options, market_from_args, read_market
 from .plan_options import (
     CHAIN_QUESTIONS,
@@ -24,6 +26,7 @@ from .values import parse_count, parse_share
 if TYPE_CHECKING:
     from .._explore.choices import AddedPlace, Choices
     from .._explore.meeting import Meeting
+    from .._model.figures import Figures
     from .._model.market import MarketData
 
 _OWN = ("max_sites", "target_share", "port", "no_browser", "open", "close", "rival_opens", "config")
@@ -102,9 +105,15 @@ def _check_flags(args: argparse.Namespace) -> None:
 def _given_beside_one_plan(args: argparse.Namespace) -> list[str]:
     """Such as those of a roll-out. A flag that `solve` gains is so refused until it is heeded."""
     heeded = argparse.ArgumentParser()
-    for add_options in (add_market_options, add_plan_options, add_output_options):
+    for add_options in (
+        add_market_options,
+        add_plan_options,
+        add_unit_options,
+        add_map_options,
+        add_catchment_options,
+    ):
         add_options(heeded)
-    known = {*vars(heeded.parse_args(["--zones="])), *_OWN, "parser"}
+    known = {*vars(heeded.parse_args(["--zones="])), *_OWN, *_OUTPUTS, "no_briefs", "parser"}
     others = (name for name in vars(args) if name not in known)
     given = (name for name in others if getattr(args, name) != args.parser.get_default(name))
     return [f"--{name.replace('_', '-')}" for name in given]
@@ -137,6 +146,14 @@ def meeting_from_args(args: argparse.Namespace) -> Meeting:
     keywords = plan_from_args(args, market)
     Options(**{name: value for name, value in keywords.items() if name in vars(Options())})
     record = plan_settings(args)
+    prepare_catchments(args, market)
+
+    def catchments(own: MarketData, plan: Figures) -> Extras:
+        # Exports may run side by side, each in a market with its own added sites.
+        flags = argparse.Namespace(**vars(args))
+        prepare_catchments(flags, own)
+        return catchments_from_args(flags, own, plan.site_demand)
+
     return Meeting(
         market,
         _first_choices(args, market, keywords),
@@ -146,6 +163,7 @@ def meeting_from_args(args: argparse.Namespace) -> Meeting:
         units=Extras(unit=args.unit, currency=args.currency),
         basemap=read_basemap(market, args.basemap, args.tiles, args.map_credit),
         briefs=not args.no_briefs,
+        export_extras=catchments,
         rule_columns=_rule_columns(args),
         record={name: record[name] for name in ("margin", "running_cost") if name in record},
         flags=given_settings(args, (*_NOT_EXPORTED, "rival-opens"), lambda path: path.as_posix()),

@@ -76,9 +76,11 @@ class Scene {
     for (const { x, y, radius } of [...large, ...best]) room.takeAround(x, y, radius);
     if (spots) view.each(spots, (i, x, y) => spots.labels[i] && named.unshift({ x, y, radius: spots.radii[i], name: spots.labels[i] }));
     for (const { x, y, radius } of named) room.takeAround(x, y, radius);
+    const spared = [...inviting];
+    if (shown.rivals && view.count(rivals) < 100) view.each(rivals, (_, x, y) => spared.push({ x, y }));
     const gains = best.map((site) => ({ ...site, name: signed(unused.gains[site.i]) }));
     if (showsGains) drawSiteNames(context, room, gains, data.gain.legend.at(-1)[0]);
-    else drawSiteNames(context, room, [...named, ...large], INK, inviting);
+    else drawSiteNames(context, room, [...named, ...large], INK, spared);
     if (shown.rivals && view.count(rivals) < 100) view.each(rivals, (_, x, y) => room.takeAround(x, y, 4));
     drawPlaceNames(context, view, room, basemap.labels);
     drawScale(context, view, data.mercator?.[1] ?? null);
