@@ -7,6 +7,7 @@ import sys
 import chain_questions
 import cities
 import everyday
+import explore
 import national
 import numpy as np
 import profit
@@ -31,6 +32,7 @@ PARTS = {
     "everyday": everyday.main,
     "reading": reading.main,
     "roads": roads.main,
+    **explore.PARTS,
 }
 
 
