@@ -6,12 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from output.browsing import PAINTED
+from output.browsing import PAINTED, pixels, rgb
 from output.chain import HOSTILE, STORES, chain_market, chain_tables
 
 import footfall as ff
 from footfall._api.base_market import data_of
 from footfall._api.pack import pack_of
+from footfall._output.colours import MARKER_COLOURS
 from footfall._output.extras import Extras
 from footfall._output.report.map_labels import without_brand
 from footfall._output.story import headline_figures, lead
@@ -76,6 +77,24 @@ def test_a_brief_has_the_forecast_the_trade_area_and_the_rivals_of_the_formula(
     assert f"From competitors Apart Demand {row}" in found["2647"]
     assert "Of its own customers' demand" in found["2603"]
     assert briefs(plan, market, tmp_path, briefs=False) == {}
+
+
+def test_under_a_fitted_model_a_brief_has_the_range_and_still_names_rivals(market, tmp_path):
+    zones, sites, rivals = chain_tables()
+    stores = market.evaluate([]).site_table()
+    noise = np.exp(np.random.default_rng(0).normal(0, 0.2, STORES))
+    sales = stores.assign(sales=3 * stores["captured"] * noise)[["id", "sales"]]
+    fit = ff.calibrate_sales(market, sales, anchor=True)
+    fitted = ff.Market.from_tables(zones, sites, rivals, model=fit)
+    plan = fitted.evaluate(["2647"])
+    text = briefs(plan, fitted, tmp_path, unit="$")["2647"]
+    shown = re.search(r"Forecast \$(\S+) 80% range \$(\S+) to \$(\S+)", text).groups()
+    row = (
+        plan.site_table().set_index("id").loc["2647", ["captured", "captured_low", "captured_high"]]
+    )
+    assert [float(part.replace(",", "")) for part in shown] == pytest.approx(list(row), rel=0.05)
+    assert "WORLD LIQUOR" in text
+    assert "Forecast error" in text
 
 
 def test_the_replacement_of_a_given_plan_is_the_best_by_enumeration(market, plan, tmp_path):
@@ -190,6 +209,15 @@ def test_decisions_lead_and_the_stores_that_hardly_change_are_folded(show, marke
     assert shown.count() == STORES
     page.locator(".to-brief").last.click()
     assert "(2603)" in page.inner_text(".brief:target h3")
+
+
+def test_new_sites_at_one_place_all_show_on_the_map(show):
+    zones, sites, rivals = chain_tables()
+    sites.loc[STORES:, ["x", "y"]] = 15 + 0.01 * np.arange(20).reshape(10, 2)
+    market = ff.Market.from_tables(zones, sites, rivals, beta=0.5)
+    page = show(market.evaluate(market.site_ids[STORES : STORES + 5]), market)
+    # A marker has a radius of 10 pixels, and its rim and number cover some of it.
+    assert 5 * 180 < pixels(page, rgb(MARKER_COLOURS["new"])) < 5 * 314
 
 
 def test_two_maps_work_side_by_side_in_a_notebook(browser, market, plan, town, town_result):

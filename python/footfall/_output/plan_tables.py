@@ -16,6 +16,7 @@ from .totals import captured_before
 
 # The tables have these already, under names of their own.
 _WRITTEN_ROLES = ("id", "lat", "lon", "geometry")
+_PLAIN_STATUSES = {"", "existing", "candidate"}
 _AXES = ("lon", "lat", "x", "y")
 
 
@@ -97,6 +98,8 @@ def _with_own(
         if role in written or (role == "name" and "name" in table) or not name_key(name):
             continue
         values, column = own.values(name), name
+        if role == "status" and {*values} <= _PLAIN_STATUSES:
+            continue
         while column.casefold() in taken:
             column = f"input_{column}"
         if name.casefold() in table and np.array_equal(table[name.casefold()], values):
