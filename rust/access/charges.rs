@@ -193,7 +193,8 @@ impl Scale for Charges<'_> {
         self.rounding() * (self.baseline.abs() + objective.abs())
     }
 
+    /// A record without a plan sets aside what is at most twice this.
     fn least(&self) -> f64 {
-        self.least
+        0.5 * self.least.next_down()
     }
 }

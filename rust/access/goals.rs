@@ -113,7 +113,8 @@ impl Planner<'_> {
             .unwrap_or_default();
         let hint = thinned(trips, &all, rules, (within, target));
         // A plan with every site open is dear to value under capacities, so the count rises instead.
-        let (mut most, mut bound) = (count(&hint).max(1.0), 0.0);
+        let mut bound = self.fewest_for_capacity(rules, new, target);
+        let mut most = count(&hint).max(bound).max(1.0);
         while is_limited && most < new.len() as f64 {
             match ask(self, most, &hint, first_work(trips))? {
                 first @ Verdict::Yes(..) => {
@@ -126,6 +127,22 @@ impl Planner<'_> {
         }
         let first = ask(self, new.len() as f64, &hint, f64::INFINITY)?;
         self.least_level(first, (bound, true), gap, ask)
+    }
+
+    /// The fewest of the `new` sites whose capacities, with those of all other sites, hold `target`.
+    fn fewest_for_capacity(&self, rules: &Rules, new: &[usize], target: f64) -> f64 {
+        let usable =
+            self.capacities.iter().enumerate().filter(|own| rules.fixes[own.0] != Fix::Closed);
+        let (mut added, others): (Vec<_>, Vec<_>) =
+            usable.partition(|own| new.binary_search(&own.0).is_ok());
+        added.sort_unstable_by(|a, b| b.1.total_cmp(a.1));
+        let mut lack = target - self.negligible() - others.iter().map(|own| own.1).sum::<f64>();
+        let is_needed = |own: &&(usize, &f64)| {
+            let before = lack;
+            lack -= own.1;
+            before > 0.0
+        };
+        added.iter().take_while(is_needed).count() as f64
     }
 
     /// Narrows a level down from the verdict on the highest, and a first `bound`.

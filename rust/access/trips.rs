@@ -122,13 +122,12 @@ impl<'a> Trips<'a> {
 /// One entry of `costs`, which is infinite where it is missing.
 #[inline]
 pub fn cost_in(costs: Utility, zone: usize, site: usize) -> f64 {
-        match costs {
-            Utility::Dense { values, shape } => values[zone * shape.1 + site],
-            Utility::Sparse { starts, columns, values, .. } => {
-                let span = starts[zone] as usize..starts[zone + 1] as usize;
-                let at = columns[span.clone()].binary_search_by_key(&site, |&site| site as usize);
-                at.map_or(f64::INFINITY, |at| values[span.start + at])
-            }
+    match costs {
+        Utility::Dense { values, shape } => values[zone * shape.1 + site],
+        Utility::Sparse { starts, columns, values, .. } => {
+            let span = starts[zone] as usize..starts[zone + 1] as usize;
+            let at = columns[span.clone()].binary_search_by_key(&site, |&site| site as usize);
+            at.map_or(f64::INFINITY, |at| values[span.start + at])
         }
     }
-
+}

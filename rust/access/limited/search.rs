@@ -9,7 +9,7 @@ use super::relaxation::Relaxation;
 use crate::access::charges::Charges;
 use crate::access::tuning::{NODE_FALL, NODE_STEPS, NODES_PER_LOCAL_SEARCH, ROOT_FALL, ROOT_STEPS};
 use crate::exact::best_site::{Node, Queue, Rankings, Start, Values, Volume};
-use crate::exact::search::{Branch, Pseudocosts, Record, propagate};
+use crate::exact::search::{Branch, Pseudocosts, Record, Scale, propagate};
 use crate::problem::{Fix, sites_with};
 
 pub struct Search<'a, 'r> {
@@ -84,8 +84,8 @@ impl<'a, 'r> Search<'a, 'r> {
         let mut point = self.start.levels.clone();
         point.resize(self.least.len(), 0.0);
         let start = Rc::new(Volume::new(point, rules.fixes.len()));
-        // No value is above 0.
-        self.queue.push(Node { fixes: rules.fixes.clone(), bound: 0.0, start, branch: None }, true);
+        let bound = self.bound_when_full();
+        self.queue.push(Node { fixes: rules.fixes.clone(), bound, start, branch: None }, true);
         let mut nodes = 0;
         loop {
             self.tighten(f64::NEG_INFINITY);
@@ -99,6 +99,22 @@ impl<'a, 'r> Search<'a, 'r> {
                 self.record.log(format_args!("capacities and floors"));
             }
         }
+    }
+
+    /// A bound from the demand that even the largest sites have no room for. Subgradient steps
+    /// only approach it, and where every site fills up it is the optimum.
+    fn bound_when_full(&self) -> f64 {
+        let Record { market: charges, rules, .. } = *self.record;
+        let usable = self.limits.capacities.iter().zip(&rules.fixes);
+        let mut usable: Vec<_> = usable.filter(|own| *own.1 != Fix::Closed).collect();
+        if usable.is_empty() {
+            return 0.0;
+        }
+        usable
+            .sort_by(|a, b| (*b.1 == Fix::Open).cmp(&(*a.1 == Fix::Open)).then(b.0.total_cmp(a.0)));
+        let room: f64 = usable.iter().take(rules.limit).map(|own| own.0).sum();
+        let left = charges.trips.total * (1.0 - 4.0 * charges.rounding()) - room;
+        0.0 - charges.tariff.unserved * left.max(0.0)
     }
 
     fn is_over(&self) -> bool {

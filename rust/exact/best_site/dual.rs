@@ -272,7 +272,8 @@ impl<'a> Dual<'a> {
             && bound.is_finite()
             && !reduced.iter().any(|r| r.is_nan())
         {
-            self.certificate = Certificate { bound, reduced };
+            let last_price = multipliers.last().copied().unwrap_or_default();
+            self.certificate = Certificate { bound, reduced, last_price };
         }
         (self.estimate, self.reached) = (estimate.min(self.certificate.bound), reached);
     }

@@ -4,18 +4,26 @@
 //! uncapacitated facility location, whose Lagrangian bound is nearly exact. `docs/best-site.md`
 //! explains the search.
 
+mod allocation;
+mod annealing;
+mod blocks;
 mod branching;
+mod by_parts;
 mod dual;
+mod interlude;
 mod market;
 mod multipliers;
 mod node;
+mod part;
 mod plan;
 mod problem;
 mod rankings;
 mod search;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod unions;
 mod values;
 mod volume;
 mod warm_up;
@@ -59,6 +67,6 @@ pub fn search<V: Values + Scale>(record: &mut Record<V>, most_work: f64) {
     // A plan to start from may hold a site that the search does without.
     record.plan().into_iter().flatten().for_each(|&site| fixes[site] = Fix::Free);
     if let Some(rankings) = Rankings::new(values, &fixes, rules.limit, control) {
-        Search::new(&problem, rankings, record, most_work).run();
+        Search::new(&problem, rankings, record, most_work).run(None);
     }
 }

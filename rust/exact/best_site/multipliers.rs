@@ -30,6 +30,11 @@ impl Multipliers {
         let penalty = if mean > 0.0 { mean } else { 1.0 };
         Self { zones, rows: vec![0.0; rows], centre: vec![0.0; rankings.null_site()], penalty }
     }
+
+    /// The last row's μ, or 0 without a row.
+    pub fn last_price(&self) -> f64 {
+        self.rows.last().copied().unwrap_or_default()
+    }
 }
 
 /// What some multipliers prove.
@@ -39,11 +44,13 @@ pub struct Certificate {
     pub bound: f64,
     /// How far it falls when a free site is forced against the sign of this.
     pub reduced: Vec<f64>,
+    /// The last row's μ, or 0 without a row.
+    pub last_price: f64,
 }
 
 impl Certificate {
     /// One that proves nothing.
     pub fn none(sites: usize) -> Self {
-        Self { bound: f64::INFINITY, reduced: vec![0.0; sites] }
+        Self { bound: f64::INFINITY, reduced: vec![0.0; sites], last_price: 0.0 }
     }
 }

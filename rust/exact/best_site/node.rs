@@ -28,6 +28,15 @@ impl<Start> Node<Start> {
         fixes[branch.site] = branch.fix();
         Self { fixes, bound: self.bound, start: self.start.clone(), branch: Some(branch) }
     }
+
+    /// Takes over what has been learnt of an `ancestor` since. False if that leaves no plan.
+    pub fn inherits(&mut self, ancestor: &Self) -> bool {
+        self.bound = self.bound.min(ancestor.bound);
+        self.fixes.iter_mut().zip(&ancestor.fixes).all(|(own, &known)| {
+            *own = if *own == Fix::Free { known } else { *own };
+            known == Fix::Free || known == *own
+        })
+    }
 }
 
 impl<Start> Ord for Node<Start> {
@@ -77,6 +86,12 @@ impl<Start> Queue<Start> {
     /// Takes the next node out.
     pub fn pop(&mut self) -> Option<Node<Start>> {
         self.stack.pop().or_else(|| self.waiting.pop())
+    }
+
+    /// Drops every node.
+    pub fn clear(&mut self) {
+        self.stack.clear();
+        self.waiting.clear();
     }
 
     /// Whether no node is left.

@@ -1,8 +1,10 @@
 //! Good plans: rounding, local search, and the best of two plans place by place.
 
+use super::allocation::best_allocation;
 use super::problem::Problem;
 use super::rankings::Rankings;
 use super::tuning::ZONES_PER_LOOK;
+use super::unions::Unions;
 use super::values::Entry;
 use crate::control::Control;
 use crate::problem::{Fix, Rules, sites_with};
@@ -93,6 +95,11 @@ impl Plan {
         let mut plan = vec![false; sites + 1];
         open.iter().chain([&sites]).for_each(|&site| plan[site] = true);
         Self(plan)
+    }
+
+    /// Whether `site` is open.
+    pub fn has(&self, site: usize) -> bool {
+        self.0[site]
     }
 
     /// The open sites, rising.
@@ -253,34 +260,39 @@ impl Plan {
     /// Sites in which the plans differ form a *place* when they compete for a zone. Places add up
     /// independently, so a search need not get all of them right in one plan.
     pub fn crossed(&self, other: &Self, rankings: &mut Rankings, problem: &Problem) -> Self {
-        fn root(parents: &mut [usize], mut site: usize) -> usize {
-            while parents[site] != site {
-                parents[site] = parents[parents[site]];
-                site = parents[site];
-            }
-            site
-        }
         let differs = |site: &usize| self.0[*site] != other.0[*site];
-        let mut parents: Vec<_> = (0..self.0.len()).collect();
+        let mut unions = Unions::new(self.0.len());
         let mut added = vec![0.0; self.0.len()];
         for zone in 0..rankings.zones() {
             let (ours, theirs) = (self.best(rankings, zone), other.best(rankings, zone));
             let mut sites = [ours.site, theirs.site].into_iter().filter(differs);
             if let Some(first) = sites.next() {
                 added[first] += theirs.value - ours.value;
-                if let Some(second) = sites.next() {
-                    let place = root(&mut parents, second);
-                    parents[place] = root(&mut parents, first);
-                }
+                sites.for_each(|second| unions.join(first, second));
             }
         }
         let mut places: Vec<(f64, Vec<usize>)> = vec![(0.0, Vec::new()); self.0.len()];
         for site in (0..self.0.len()).filter(differs) {
-            let (place, cost) = (&mut places[root(&mut parents, site)], problem.costs[site]);
+            let (place, cost) = (&mut places[unions.leader(site)], problem.costs[site]);
             place.0 += added[site] + if self.0[site] { cost } else { -cost };
             place.1.push(site);
         }
+        places.retain(|place| !place.1.is_empty());
         let mut plan = self.clone();
+        if problem.rules.rows().is_empty() {
+            // A place that needs one more site can take it from a place that needs one less.
+            let choices = |(added, sites): &(f64, Vec<usize>)| {
+                let ours = sites.iter().filter(|&&site| self.0[site]).count();
+                vec![(ours, 0.0), (sites.len() - ours, *added)]
+            };
+            let groups: Vec<_> = places.iter().map(choices).collect();
+            let common = self.sites().iter().filter(|site| !differs(site)).count();
+            let best = best_allocation(&groups, problem.rules.limit.saturating_sub(common));
+            let chosen = best.filter(|best| best.0 > 0.0).unwrap_or_default().1;
+            let changed = places.iter().zip(chosen).filter(|pair| pair.1 == 1);
+            changed.flat_map(|pair| &pair.0.1).for_each(|&site| plan.0[site] ^= true);
+            return plan;
+        }
         for (_, sites) in places.iter().filter(|place| place.0 > 0.0) {
             let mut changed = plan.clone();
             for &site in sites {

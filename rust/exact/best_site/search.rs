@@ -1,5 +1,6 @@
 //! Branch and bound, best bound first.
 
+use std::fmt::Arguments;
 use std::rc::Rc;
 
 use super::dual::Dual;
@@ -9,8 +10,8 @@ use super::plan::Plan;
 use super::problem::Problem;
 use super::rankings::Rankings;
 use super::tuning::{
-    FIRST_PATIENCE, NODE_ROUNDS, NODES_PER_LOCAL_SEARCH, PATIENCE, ROOT_PATIENCE, ROOT_ROUNDS,
-    warm_up,
+    FIRST_PATIENCE, INTERLUDE_GROWTH, INTERLUDE_WORK, NODE_ROUNDS, NODES_PER_LOCAL_SEARCH,
+    PATIENCE, ROOT_PATIENCE, ROOT_ROUNDS, warm_up,
 };
 use super::warm_up::{Start, WarmUp};
 use crate::exact::search::{Pseudocosts, Record, Scale, propagate};
@@ -18,11 +19,16 @@ use crate::heuristics;
 use crate::problem::{Fix, sites_with};
 
 pub struct Search<'a, 'r, V> {
-    problem: &'a Problem<'a>,
+    pub(super) problem: &'a Problem<'a>,
     pub(super) rankings: Rankings<'a>,
     pub(super) record: &'a mut Record<'r, V>,
     pub(super) pseudocosts: Pseudocosts,
-    queue: Queue<Multipliers>,
+    pub(super) queue: Queue<Multipliers>,
+    /// What the next interlude spends on each of its steps.
+    pub(super) interlude_work: f64,
+    /// Whether the last annealing found no better plan.
+    pub(super) annealing_failed: bool,
+    is_part: bool,
     most_work: f64,
     /// The nodes of this search alone.
     nodes: u64,
@@ -38,6 +44,9 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
         let sites = problem.costs.len();
         let queue = Queue::new(sites + 8 * (rankings.zones() + problem.rows.len() + sites));
         Self {
+            interlude_work: INTERLUDE_WORK * (rankings.zones() + sites) as f64,
+            annealing_failed: false,
+            is_part: false,
             problem,
             rankings,
             record,
@@ -48,25 +57,47 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
         }
     }
 
-    pub fn run(mut self) {
-        let start = Rc::new(Multipliers::first(&self.rankings, self.problem.rows.len()));
-        let fixes = self.problem.fixes.clone();
+    /// A part of a larger problem brings multipliers to `start` from.
+    pub fn run(mut self, start: Option<Multipliers>) {
+        let problem = self.problem;
+        self.is_part = start.is_some();
+        let start = start.unwrap_or_else(|| Multipliers::first(&self.rankings, problem.rows.len()));
+        let (fixes, start) = (problem.fixes.clone(), Rc::new(start));
+        // The last node that held every plan that was still open.
         let mut root = Node { fixes, bound: f64::INFINITY, start, branch: None };
-        if propagate(&mut root.fixes, self.problem.rules) {
-            self.warm_up(&mut root);
-            self.queue.push(root, true);
+        if propagate(&mut root.fixes, problem.rules) {
+            if !self.is_part {
+                self.warm_up(&mut root);
+            }
+            self.queue
+                .push(Node { fixes: root.fixes.clone(), start: root.start.clone(), ..root }, true);
         }
-        while let Some(node) = self.queue.pop() {
-            self.visit(node);
+        let mut due = self.record.work + self.interlude_work;
+        while let Some(mut node) = self.queue.pop() {
+            if node.inherits(&root) {
+                self.visit(node, &mut root);
+            }
             self.tighten(f64::NEG_INFINITY);
             if self.nodes.is_power_of_two() {
-                self.record.log(format_args!("best site"));
+                self.log(format_args!("best site"));
+            }
+            if !self.queue.is_empty() && self.record.work >= due && !self.is_over() {
+                let work = self.interlude_work.min(self.most_work - self.record.work);
+                let has_parts = self.interlude(&mut root, work);
+                due = self.record.work + if has_parts { 0.25 * work } else { 2.0 * work };
+                self.interlude_work *= INTERLUDE_GROWTH;
             }
             if !self.queue.is_empty() && self.is_over() {
                 return;
             }
         }
         self.tighten(f64::NEG_INFINITY);
+    }
+
+    pub(super) fn log(&self, step: Arguments) {
+        if !self.is_part {
+            self.record.log(step);
+        }
     }
 
     pub(super) fn is_over(&self) -> bool {
@@ -88,7 +119,7 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
         self.record.tighten(self.problem.attainable(self.queue.bound().max(current)));
     }
 
-    /// Where few sites open among many, finds the root's first multipliers and closes the sites
+    /// Where the count binds, finds the root's first multipliers and closes the sites
     /// that they rule out.
     fn warm_up(&mut self, root: &mut Node<Multipliers>) {
         let problem = self.problem;
@@ -133,30 +164,31 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
         root.start = Rc::new(warm.multipliers(&root.start));
     }
 
-    fn log_root(&self, fixes: &[Fix]) {
+    pub(super) fn log_root(&self, fixes: &[Fix]) {
         let free = fixes.iter().filter(|&&fix| fix == Fix::Free).count();
-        self.record.log(format_args!("best site, {free} sites undecided"));
+        self.log(format_args!("best site, {free} sites undecided"));
     }
 
-    /// Shortens the lists, while `fixes` hold for every plan that is still open.
-    fn drop_closed(&mut self, fixes: &[Fix]) -> bool {
-        self.queue.is_empty()
-            && self.rankings.drop_closed(fixes, self.record.plan().unwrap_or_default())
+    /// Shortens the lists. `fixes` must hold for every plan that is still open.
+    pub(super) fn drop_closed(&mut self, fixes: &[Fix]) -> bool {
+        self.rankings.drop_closed(fixes, self.record.plan().unwrap_or_default())
     }
 
     /// Settles a node, or leaves it or its two children waiting.
-    fn visit(&mut self, mut node: Node<Multipliers>) {
-        let problem = self.problem;
+    fn visit(&mut self, mut node: Node<Multipliers>, root: &mut Node<Multipliers>) {
+        let (problem, is_alone) = (self.problem, self.queue.is_empty());
         if self.prunes(node.bound) || !propagate(&mut node.fixes, problem.rules) {
             return;
         }
-        self.drop_closed(&node.fixes);
+        if is_alone {
+            self.drop_closed(&node.fixes);
+        }
         self.nodes += 1;
         self.record.nodes += 1;
         let start = Multipliers::clone(&node.start);
         let mut dual = Dual::new(problem, &mut self.rankings, &node.fixes, start);
         if node.fixes.contains(&Fix::Free) {
-            self.descend(&mut dual, &mut node);
+            self.descend(&mut dual, &mut node, self.nodes == 1);
         }
         node.bound = node.bound.min(dual.certificate.bound);
         self.record.check(node.bound, &node.fixes);
@@ -177,6 +209,9 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
         }
         self.fix_by_reduced_costs(&mut node.fixes, &dual.certificate);
         node.start = Rc::new(dual.point.clone());
+        if is_alone {
+            *root = Node { fixes: node.fixes.clone(), start: node.start.clone(), ..node };
+        }
         let dives = self.record.plan().is_none();
         match self.choose(&dual, &mut node.fixes) {
             Some(ways) => ways.into_iter().for_each(|way| self.queue.push(node.child(way), dives)),
@@ -185,8 +220,12 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
     }
 
     /// Lowers the node's bound until it is set aside or clearly cannot be.
-    fn descend(&mut self, dual: &mut Dual<'a>, node: &mut Node<Multipliers>) {
-        let is_root = self.nodes == 1;
+    pub(super) fn descend(
+        &mut self,
+        dual: &mut Dual<'a>,
+        node: &mut Node<Multipliers>,
+        is_root: bool,
+    ) {
         let most = if is_root { ROOT_ROUNDS } else { NODE_ROUNDS };
         for round in 1..=most {
             if dual.certificate.bound <= self.target() || self.is_over() {
@@ -230,7 +269,7 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
 
     /// Offers `plan`, and then its local optimum if that is `due` or the plan was any good.
     /// Returns false if time ran out first.
-    fn try_plan(&mut self, mut plan: Plan, due: bool) -> bool {
+    pub(super) fn try_plan(&mut self, mut plan: Plan, due: bool) -> bool {
         let Some(improved) = self.offer(&plan) else { return false };
         if (due || improved) && self.problem.rules.allows(&plan.sites()) {
             plan.improve(&mut self.rankings, self.problem, self.record.control);
@@ -241,7 +280,7 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
 
     /// Takes `plan`, or the parts of it that are better. Returns whether it took any, or None if
     /// time ran out.
-    fn offer(&mut self, plan: &Plan) -> Option<bool> {
+    pub(super) fn offer(&mut self, plan: &Plan) -> Option<bool> {
         let Record { rules, control, .. } = *self.record;
         if !rules.allows(&plan.sites()) {
             return Some(false);
@@ -262,7 +301,7 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
     }
 
     /// Decides each site whose other choice the certificate rules out.
-    fn fix_by_reduced_costs(&mut self, fixes: &mut [Fix], certificate: &Certificate) {
+    pub(super) fn fix_by_reduced_costs(&mut self, fixes: &mut [Fix], certificate: &Certificate) {
         for (fix, reduced) in fixes.iter_mut().zip(&certificate.reduced) {
             if *fix == Fix::Free && self.prunes(certificate.bound - reduced.abs()) {
                 *fix = if *reduced > 0.0 { Fix::Open } else { Fix::Closed };

@@ -87,7 +87,7 @@ fn the_search_agrees_with_enumeration() {
     let (mut branched, mut infeasible, mut losing) = (0, 0, 0);
     for seed in 0..1500 {
         let random = &mut Rng::with_seed(seed);
-        // The wide markets outgrow the first length of the zones' lists, and get the warm-up.
+        // The wide markets outgrow the first length of the zones' lists,.
         let sites = if seed % 10 == 0 { 45 } else { random.usize(1..=11) };
         let zones = random.usize(1..40);
         let (market, table) = market(random, zones, sites, 0.0);

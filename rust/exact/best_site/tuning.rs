@@ -42,11 +42,64 @@ pub mod volume {
 /// Of the root's first multipliers.
 pub mod warm_up {
     /// Subgradient steps pay where there are at least so many sites for each that opens.
-    pub const LEAST_SPACING: usize = 20;
+    pub const LEAST_SPACING: usize = 2;
     /// A round has this many steps, and one new plan.
     pub const STEPS: usize = 40;
     /// The most rounds.
     pub const ROUNDS: usize = 25;
     /// They end once a round lowers the bound by less than this part of the gap.
     pub const LEAST_FALL: f64 = 0.1;
+}
+
+/// The first interlude comes after this much work for each zone and site, and spends as much.
+pub const INTERLUDE_WORK: f64 = 2e4;
+/// Each later one spends this many times as much as the one before.
+pub const INTERLUDE_GROWTH: f64 = 2.5;
+
+/// Of simulated annealing.
+pub mod annealing {
+    /// The first and the last temperature of each run. Runs that start cooler keep more of the plan.
+    pub const TEMPERATURES: [(f64, f64); 2] = [(0.1, 0.01), (0.05, 0.005)];
+    /// After runs that found no better plan, the next get only this part of their work.
+    pub const AFTER_FAILURE: f64 = 0.25;
+    /// The temperature falls in so many steps.
+    pub const STAGES: u32 = 50;
+    /// A zone's list counts down to this many of the first plan's sites.
+    pub const OPEN_SITES_SEEN: usize = 3;
+    /// So many random open sites may give way to a new one, beside its neighbours.
+    pub const FAR_TRIALS: usize = 2;
+    /// Longer lists than this in all would take too much memory. They come with few open sites,
+    /// for which exchanges do well enough.
+    pub const MOST_ENTRIES: usize = 1 << 22;
+}
+
+/// Of the search by parts.
+pub mod parts {
+    /// It runs unless one part has more than this share of the free sites.
+    pub const LARGEST: f64 = 0.9;
+    /// Sites that a zone values less than its best one by so many times a site's price do not
+    /// link parts.
+    pub const PRICES_LOST: f64 = 2.0;
+    /// Its work, as a multiple of the annealing's.
+    pub const WORK: f64 = 2.0;
+    /// The most rounds for the relaxation of one count.
+    pub const ROUNDS: usize = 20;
+    /// The first search of one count gets this much work for each entry of the part.
+    pub const FIRST_WORK_PER_ENTRY: f64 = 2000.0;
+    /// The least work for that search.
+    pub const LEAST_WORK: f64 = 1e6;
+    /// Each further search gets this many times as much.
+    pub const GROWTH: f64 = 5.0;
+}
+
+/// Of the search of blocks.
+pub mod blocks {
+    /// It runs where the largest independent part has more sites than this.
+    pub const LEAST_SITES: usize = 300;
+    /// It ends once a block has more than this share of the free sites.
+    pub const LARGEST: f64 = 0.5;
+    /// A block reaches so many zones far from each of its seeds.
+    pub const RINGS: usize = 2;
+    /// The part of the gap that was asked for which may lie outside all blocks.
+    pub const LEFT_OUT: f64 = 0.3;
 }

@@ -64,8 +64,6 @@ pub struct WarmUp<'a> {
     pub volume: Volume,
     /// What its best point proves.
     pub certificate: Certificate,
-    /// The count's μ there.
-    price: f64,
     /// What an open site gains there on average.
     gain: f64,
 }
@@ -75,7 +73,7 @@ impl<'a> WarmUp<'a> {
         let sites = problem.costs.len();
         let (volume, certificate) =
             (Volume::new(start.levels.clone(), sites), Certificate::none(sites));
-        Self { problem, start, volume, certificate, price: 0.0, gain: 0.0 }
+        Self { problem, start, volume, certificate, gain: 0.0 }
     }
 
     /// One step towards a bound of `target`. Returns the entries read.
@@ -108,7 +106,7 @@ impl<'a> WarmUp<'a> {
         let slopes: Vec<_> = depths.iter().enumerate().map(slope).collect();
         if self.volume.learn(levels, bound, &slopes, &opened) {
             reduced.iter_mut().for_each(|reduced| *reduced -= price);
-            (self.certificate, self.price) = (Certificate { bound, reduced }, price);
+            self.certificate = Certificate { bound, reduced, last_price: price };
             self.gain = opened.iter().map(|&site| gains[site]).sum::<f64>() / opened.len() as f64;
         }
         2 * depths.iter().sum::<usize>()
@@ -118,7 +116,7 @@ impl<'a> WarmUp<'a> {
     pub fn multipliers(self, first: &Multipliers) -> Multipliers {
         let mut rows = first.rows.clone();
         if let Some(count) = rows.get_mut(self.problem.rules.rows().len()) {
-            *count = self.price;
+            *count = self.certificate.last_price;
         }
         let penalty = if self.gain > 0.0 { PENALTY * self.gain } else { first.penalty };
         Multipliers { zones: self.volume.point, rows, centre: self.volume.x, penalty }
