@@ -10,7 +10,7 @@ from .._base.checks import Floats
 from .._base.errors import InfeasibleError, InputError
 from .._base.wording import amount, counted, percent
 from .._core import solve_access
-from .._model.access import AccessData, trip_words
+from .._model.access import AccessData, separate_areas, trip_words
 from .._model.access_question import AccessQuestion, Floor
 from .._model.proof import Status
 from .._model.service import ROUNDING, Flows, Service, named_zones
@@ -23,6 +23,7 @@ type Report = Callable[[float | None, float | None, int], bool]
 # A search that only explains a failure may take this long, and need not be exact.
 _EXPLAINING_SECONDS = 5.0
 _EXPLAINING_GAP = 0.01
+_MOST_AREAS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +152,37 @@ class AccessProblem:
                 f"The capacity cannot suffice: {count} can serve at most {amount(most)} of a "
                 f"demand of {amount(self.needed)}, which leaves {amount(self.needed - most)}. "
                 'Allow more sites, raise capacity (--capacity), or ask for the goal "cover".'
+            )
+        if self.question.goal in ("mean", "worst"):
+            self._check_separate_areas(capacities)
+
+    def _check_separate_areas(self, capacities: Floats) -> None:
+        """Where no trip links one area with another, each needs its own whole sites."""
+        rules, demand = self.rules, self.reachable
+        if (areas := separate_areas(self.data.costs, demand > 0)) is None:
+            return
+        of_zones, of_sites = areas
+        of_sites[rules.excluded], counts = -1, {}
+        for area in np.unique(of_zones[demand > 0]).tolist():
+            own = np.where(of_zones == area, demand, 0.0)
+            sums = np.cumsum(np.sort(capacities[of_sites == area])[::-1])
+            counts[area] = int(np.searchsorted(sums, _least_of(own, 1))) + 1
+            if counts[area] > sums.size:
+                raise InfeasibleError(
+                    f"The capacity cannot suffice: all sites that can be reached from "
+                    f"{named_zones(self.data.zones, own)} can serve only {amount(sums[-1])}. "
+                    'Raise their capacity (--capacity), or ask for the goal "cover".'
+                )
+        if (needed := sum(counts.values())) > rules.limit:
+            needs = [
+                f"{counts[area]} for {named_zones(self.data.zones, demand * (of_zones == area), 2)}"
+                for area in sorted(counts, key=counts.__getitem__, reverse=True)[:_MOST_AREAS]
+            ]
+            raise InfeasibleError(
+                f"The capacity of {counted(rules.limit, 'open site')} cannot suffice. The zones "
+                f"fall into {len(counts):,} areas with no trip between them, which need at least "
+                f"{needed:,} sites, such as {', and '.join(needs)}. Allow more sites, raise "
+                'capacity (--capacity), leave the small areas out, or ask for the goal "cover".'
             )
 
     def _infeasible(self, run: Run) -> InfeasibleError:

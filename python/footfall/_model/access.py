@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.checks import Floats, Positions
 from .._base.ids import Ids
@@ -59,6 +60,28 @@ def district_zones(districts: tuple[Hashable, ...] | None) -> dict[Hashable, Pos
         if district is not None:
             members.setdefault(district, []).append(zone)
     return {district: np.array(zones, np.int64) for district, zones in members.items()}
+
+
+def separate_areas(costs: Utility, counts: NDArray[np.bool_]) -> tuple[Positions, Positions] | None:
+    """A number for each zone and each site, which they share if trips link them.
+
+    Only the zones that `counts` marks make trips. None if every trip can be made.
+    """
+    if isinstance(costs, np.ndarray) and costs.max() < np.inf:
+        return None
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    zones, size = costs.shape[0], sum(costs.shape)
+    if isinstance(costs, SparseUtility):
+        rows = np.repeat(np.arange(zones), np.diff(costs.starts))
+        is_made = np.isfinite(costs.values) & counts[rows]
+        rows, columns = rows[is_made], costs.columns[is_made].astype(np.int64)
+    else:
+        rows, columns = np.nonzero(np.isfinite(costs) & counts[:, None])
+    links = sparse.csr_array((np.ones(rows.size, bool), (rows, zones + columns)), (size, size))
+    areas = connected_components(links, directed=False)[1].astype(np.int64)
+    return areas[:zones], areas[zones:]
 
 
 def trip_words(cost: float, unit: str) -> str:

@@ -176,12 +176,12 @@ class AccessFigures:
         return bool(self.after.unserved[~self.is_cut_off].any())
 
 
-def named_zones(zones: Ids, demand: Floats) -> str:
-    """The zones that have any `demand`, largest first: `2 zones with a demand of 9 (a: 5; b: 4)`."""
+def named_zones(zones: Ids, demand: Floats, most: int = 5) -> str:
+    """Those with any `demand`, largest first: `2 zones with a demand of 9 (a: 5; b: 4)`."""
     held = np.flatnonzero(demand)
     held = held[np.argsort(-demand[held], kind="stable")]
-    named = [f"{label(zones.labels[zone])}: {amount(demand[zone])}" for zone in held[:5]]
-    more = f"; and {held.size - 5:,} more" if held.size > 5 else ""
+    named = [f"{label(zones.labels[zone])}: {amount(demand[zone])}" for zone in held[:most]]
+    more = f"; and {held.size - most:,} more" if held.size > most else ""
     return (
         f"{counted(held.size, 'zone')} with a demand of {amount(demand.sum())} "
         f"({'; '.join(named)}{more})"

@@ -34,7 +34,9 @@ def check_targets(
         if report is not None and folder.path.resolve().is_relative_to(
             as_path("The report", report).resolve()
         ):
-            raise InputError(f"The output folder needs the name {report}. Name the report otherwise.")
+            raise InputError(
+                f"The output folder needs the name {report}. Name the report otherwise."
+            )
     if report is not None:
         report_path(report, data.market)
 

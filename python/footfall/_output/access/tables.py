@@ -85,7 +85,9 @@ def district_table(plan: AccessFigures) -> pd.DataFrame:
         "district": pd.Series(districts.labels, dtype=object),
         "demand": districts.demand,
     }
-    times = zip(("", "_before"), (districts.after, districts.before), districts.unserved, strict=True)
+    times = zip(
+        ("", "_before"), (districts.after, districts.before), districts.unserved, strict=True
+    )
     for suffix, trips, unserved in times:
         own = {"mean_trip": trips.mean, "longest_trip": trips.longest, "unserved": unserved}
         if plan.within is not None:
