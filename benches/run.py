@@ -4,6 +4,7 @@ import argparse
 import platform
 import sys
 
+import access
 import chain_questions
 import cities
 import everyday
@@ -30,6 +31,7 @@ PARTS = {
     "profit": profit.main,
     "chain-questions": chain_questions.main,
     "everyday": everyday.main,
+    "access": access.main,
     "reading": reading.main,
     "roads": roads.main,
     **explore.PARTS,

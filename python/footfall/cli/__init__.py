@@ -15,11 +15,11 @@ from importlib import metadata
 
 from .._base.errors import InfeasibleError, InputError, InputWarning
 from .._base.progress import as_command
-from . import calibrate, check, compare, evaluate, explore, solve, study, sweep, travel
+from . import access, calibrate, check, compare, evaluate, explore, solve, study, sweep, travel
 from .console import is_closed_pipe, note
 from .settings_file import add_config_option, with_settings
 
-_COMMANDS = (solve, check, evaluate, explore, compare, sweep, calibrate, travel, study)
+_COMMANDS = (solve, check, evaluate, explore, compare, sweep, calibrate, access, travel, study)
 
 BAD_INPUT = 2
 INFEASIBLE = 3
