@@ -20,7 +20,7 @@ from .._input.findings import some
 from .._input.sales import Sales, load_sales
 from .._model.choice import Term
 from .._model.market import MarketData
-from .._model.validation import FitDetails, Validation
+from .._model.validation import Estimate, FitDetails, Validation
 from .fitting.anchoring import anchor as anchor_to_sales
 from .fitting.design import Design, FitOptions
 from .fitting.history import History, Window
@@ -33,6 +33,7 @@ from .fitting.scores import Baseline, Steps, accuracy, area_folds, fold_count, r
 from .sales_calibration import SalesCalibration, StoreFit
 
 _ANCHORED_WITHIN = 0.01
+_MOST_ROUNDS = 3
 _AREAS = 5
 _LEAST_FOR_AREAS = 20
 
@@ -110,7 +111,7 @@ def fit_sales(
         )
     held = 0.0 if rate is None else math.log(number("sales_per_demand", rate, least=0, above=True))
     rate_term = Term("rate", value=held, standard_error=float(rate is None))
-    design = Design(places, options, is_open, is_new=is_new, rate=rate_term)
+    design = Design(places, options, is_open, is_new=is_new, rate=rate_term, known=known)
     model = SalesModel(places, design, Shoppers.of_sales(market, places, design.same), is_open)
     _check_stores(model, known)
     with Steps() as steps:
@@ -139,36 +140,57 @@ def _fit(
         return SalesFit(model, plain.point, known, logs, None), plain
     # The fit is of the market at the window's end, so a store's sales from before a neighbour
     # opened or closed are first brought to that market, by the fit itself.
-    for again in range(2 if changes else 1):
-        point = model.fit(known, targets, point)
-        steps("anchoring" if anchored else "fitting")
-        anchoring = (
-            anchor_to_sales(model, point, known, targets, _ANCHORED_WITHIN) if anchored else None
-        )
+    for _ in range(_MOST_ROUNDS):
+        point, anchoring = model.fit(known, targets, point), None
+        if anchored:
+            steps("anchoring")
+            anchoring = anchor_to_sales(model, point, known, targets, _ANCHORED_WITHIN)
         fit = SalesFit(model, point, known, targets, anchoring)
-        if window is not None and changes and not again:
-            targets = (
-                logs + fit.forecast(model.offsets)[known] - window.averaged(fit.forecast, known)
-            )
+        if window is None or not changes:
+            break
+        targets = logs + fit.forecast(model.offsets)[known] - window.averaged(fit.forecast, known)
+        if np.abs(targets - fit.logs).max() < _ANCHORED_WITHIN:
+            break
     return fit, None
+
+
+def _estimates(
+    fit: SalesFit, plain: PlainFit | None
+) -> tuple[tuple[Floats, Floats], dict[str, Estimate], Estimate]:
+    """The terms' values with their covariance, each one's estimate, and that of the mean beta."""
+    model, design, values = fit.model, fit.model.design, fit.model.values(fit.point)
+    slopes = model.slopes(fit.point)[fit.known]
+    quantile = float(stdtrit(model.freedom(slopes), 0.975))
+    covariance = model.covariance(slopes) if plain is None else plain.covariance
+    intervals = [] if plain is None else plain.intervals
+    if plain is None:
+        design.warn_of_aliases(slopes.T @ slopes)
+    if plain is None and design.beta_count == 1:
+        down, up = model.beta_reach(fit.point, fit.known, fit.logs, covariance, quantile)
+        intervals = [(values[0] * math.exp(-min(down, 50)), values[0] * math.exp(min(up, 50)))]
+        # What beta's own interval adds to the slopes' also goes to the terms that follow it.
+        more = max(((down + up) / 2 / quantile) ** 2 - covariance[0, 0], 0)
+        covariance = covariance + more * np.outer(*[covariance[0] / covariance[0, 0]] * 2)
+    betas = slice(design.beta_count)
+    scales = np.where(np.arange(values.size) < design.beta_count, values, 1.0)
+    estimate = values, covariance * np.outer(scales, scales)
+    found = estimates(design, estimate, quantile)
+    for name, (low, high) in zip(found, intervals, strict=False):
+        found[name] = replace(found[name], interval=(float(low), float(high)))
+    if design.beta_count == 1:
+        return estimate, found, found["beta"]
+    weights = np.array([term.centre for term in design.terms[betas]])
+    mean, error = design.mean_beta(values), math.sqrt(weights @ estimate[1][betas, betas] @ weights)
+    width = math.exp(min(quantile * error / mean, 50))
+    return estimate, found, Estimate(mean, error, (mean / width, mean * width))
 
 
 def _outcome(
     fit: SalesFit, plain: PlainFit | None, window: Window | None, steps: Steps, *, is_tested: bool
 ) -> SalesCalibration:
     model, known, logs = fit.model, fit.known, fit.logs
-    places, design, values = model.places, model.design, model.values(fit.point)
-    slopes = model.slopes(fit.point)[known]
-    covariance = model.covariance(slopes) if plain is None else plain.covariance
-    if plain is None:
-        design.warn_of_aliases(slopes.T @ slopes)
-    scales = np.where(np.arange(values.size) < design.beta_count, values, 1.0)
-    estimate = values, covariance * np.outer(scales, scales)
-    quantile = float(stdtrit(model.freedom(slopes), 0.975))
-    coefficients = estimates(design, estimate, quantile)
-    for name, interval in zip(coefficients, plain.intervals if plain else (), strict=False):
-        coefficients[name] = replace(coefficients[name], interval=interval)
-
+    places, design = model.places, model.design
+    estimate, coefficients, beta = _estimates(fit, plain)
     baseline = Baseline(places, design, model.shoppers.sets, model.shoppers.demand)
     count = known.size if plain else fold_count(known.size, model.shoppers.sets.pairs)
     folds = random_folds(known.size, count)
@@ -197,9 +219,6 @@ def _outcome(
     if (anchoring := fit.anchoring) is not None:
         others["anchors"] = anchors(places, known, anchoring.places[known], anchoring.zones)
     saved = choice_model("sales", places, design, estimate, measured, **others)
-    weights = np.array([term.centre for term in saved.of_kind("beta")])
-    beta_error = math.sqrt(weights @ estimate[1][: weights.size, : weights.size] @ weights)
-    width = math.exp(min(quantile * beta_error / saved.beta, 50))
     exponent = coefficients[Term("exponent").name]
     amounts = np.exp([logs, fit.forecast(model.offsets)[known], held_out])
     figures = np.c_[amounts.T, np.expm1(held_out - logs)].tolist()
@@ -214,14 +233,14 @@ def _outcome(
     )
     calibration = SalesCalibration(
         beta=saved.beta,
-        beta_standard_error=beta_error,
-        beta_interval=plain.intervals[0] if plain else (saved.beta / width, saved.beta * width),
+        beta_standard_error=beta.standard_error or 0.0,
+        beta_interval=beta.interval or (beta.value, beta.value),
         attractiveness_exponent=exponent.value,
         attractiveness_exponent_standard_error=exponent.standard_error,
         attractiveness_exponent_interval=exponent.interval,
         sales_per_demand=saved.rate,
         sales_per_demand_standard_error=(
-            saved.rate * math.sqrt(covariance[-1, -1]) if design.free[-1] else None
+            saved.rate * math.sqrt(estimate[1][-1, -1]) if design.free[-1] else None
         ),
         decay=saved.settings["decay"],
         left_out_error=by_store.error,

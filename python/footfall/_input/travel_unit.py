@@ -32,6 +32,7 @@ def travel_unit(tables: Tables, open_sites: Positions) -> TravelUnit:
         kind, unit = "straight lines", "km" if travel.geographic else None
     else:
         kind, unit = "a table of costs", unit_of(tables.columns.get("costs.cost", ""))
+        unit = "km" if unit == "kilometres" else unit
     trips = sampled_trips(tables, open_sites)
     nearest = np.where(trips > 0, trips, np.inf).min(axis=1, initial=np.inf)
     nearest = nearest[np.isfinite(nearest)]

@@ -62,7 +62,7 @@ class BackTest:
     period: tuple[str, str]
     """The first and the last day."""
     growth: float
-    """Of the median steady store: 0.03 is 3%."""
+    """Of the median steady store, beside what openings and closures did to it: 0.03 is 3%."""
     openings: Score | None
     """Against the regression."""
     opening_bias: float | None

@@ -31,14 +31,16 @@ class FitFigures(Protocol):
 
 def miss(error: float) -> str:
     """A log error as people read it: `12%`, or `a factor of 2.1`."""
-    if error < math.log(1.35):
+    if error < math.log(1.5):
         return f"{100 * math.expm1(error):.2g}%" if error > 1e-4 else "under 0.01%"
     return f"a factor of {math.exp(min(error, 50)):.{2 if error < math.log(99) else 1}g}"
 
 
-def against(comparison: str, baseline: str) -> str:
+def against(own: Score, baseline: str) -> str:
     """Such as `no better than a regression`."""
-    return f"{_COMPARISONS[comparison]} {baseline}"
+    if own.comparison == "same" and own.error < 0.95 * own.baseline_error:
+        return f"not clearly better than {baseline}"
+    return f"{_COMPARISONS[own.comparison]} {baseline}"
 
 
 def rounded(value: float, digits: int = 3) -> str:
@@ -60,7 +62,7 @@ def verdict(fit: FitFigures, details: FitDetails) -> list[str]:
         sentences.append(
             f"A {noun} that the fit has not seen is typically missed by {miss(own.error)}, and 8 "
             f"in 10 come to {low:.2f} to {high:.2f} times their forecast. That is "
-            f"{against(own.comparison, REGRESSION)}, which misses by {miss(own.baseline_error)}."
+            f"{against(own, REGRESSION)}, which misses by {miss(own.baseline_error)}."
         )
     if checked is not None and checked.common_part is not None:
         sentences.append(
@@ -75,7 +77,7 @@ def verdict(fit: FitFigures, details: FitDetails) -> list[str]:
 def back_test_sentences(test: BackTest) -> list[str]:
     """The verdict on the time after the fit."""
     sentences = [
-        f"From {test.period[0]} to {test.period[1]} the typical steady store's sales changed by "
+        f"From {test.period[0]} to {test.period[1]} the market changed by "
         f"{test.growth:+.1%}, which is taken out."
     ]
     if (own := test.openings) is None or test.opening_bias is None:
@@ -83,7 +85,7 @@ def back_test_sentences(test: BackTest) -> list[str]:
     else:
         sentences.append(
             f"{counted(own.count, 'opening')}: typically missed by {miss(own.error)}, which is "
-            f"{against(own.comparison, 'the regression')} ({miss(own.baseline_error)}). On average "
+            f"{against(own, 'the regression')} ({miss(own.baseline_error)}). On average "
             f"the forecasts were {abs(test.opening_bias):.0%} too "
             f"{'high' if test.opening_bias > 0 else 'low'}."
         )
@@ -96,12 +98,12 @@ def back_test_sentences(test: BackTest) -> list[str]:
         sentences.append(
             f"{counted(own.count, 'neighbour')} of openings: forecast to change by {forecast:+.0%} "
             f"on average, and changed by {actual:+.0%}. Store by store that is "
-            f"{against(own.comparison, 'assuming no change')}."
+            f"{against(own, 'assuming no change')}."
         )
     if (own := test.steady) is not None:
         sentences.append(
             f"{counted(own.count, 'steady store')}: typically missed by {miss(own.error)}, which "
-            f"is {against(own.comparison, 'assuming no change')} ({miss(own.baseline_error)})."
+            f"is {against(own, 'assuming no change')} ({miss(own.baseline_error)})."
         )
     return sentences
 

@@ -10,6 +10,7 @@ from .._model.choice import PROBABILITIES, Accuracy, ForecastBasis
 from .._model.figures import Figures
 from .._model.market import MarketData
 from .._model.proof import Proof
+from .._model.validation import Score
 from .extras import NO_EXTRAS, Extras
 from .fit_text import REGRESSION, against, miss
 from .words import Words
@@ -33,12 +34,15 @@ def forecast_extras(market: MarketData | None, plan: Figures, proof: Proof | Non
         for site, own in plan.site_demand.items()
     }
     low, high = accuracy.overall_range
+    score = Score(accuracy.places, accuracy.error, accuracy.regression_error, accuracy.comparison)
     rough = replace(Words.of(plan), digits=2)
     caveats = [
         f"Forecast error: a place that the model has not seen is typically missed by "
-        f"{miss(accuracy.error)}, which is {against(accuracy.comparison, REGRESSION)}. Of those, 8 "
+        f"{miss(accuracy.error)}, which is {against(score, REGRESSION)}. Of those, 8 "
         f"in 10 come to {low:.2f} to {high:.2f} times their forecast."
     ]
+    if columns := [column for column, widths in accuracy.widths.items() if widths]:
+        caveats[0] += f" A site's own range depends on its {' and '.join(columns)}."
     document: dict[str, object] = {"fitted_to": basis.source, "held_out_error": accuracy.error}
     gain, least, most = _gain_range(plan, basis, accuracy)
     if plan.sites or plan.closed:

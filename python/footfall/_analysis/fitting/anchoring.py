@@ -17,7 +17,6 @@ from .sales_model import TINY, SalesModel
 
 _AREA_SPREAD = 0.25
 """The standard deviation of an area's effect, as a part of that of a store's."""
-_LEAST_SHARE = 1e-4
 _MOST_STEPS = 30
 _LONGEST_STEP = 2.0
 
@@ -43,7 +42,7 @@ def anchor(
         slack, errors = max(slack / 3, within), logs - found
         linear = _Linear(problem, flows)
         target = errors + linear.times(unknowns)
-        weights = cg(linear.system(slack), target, weights, rtol=within / 10, maxiter=100)[0]
+        weights = cg(linear.system(slack), target, weights, rtol=within / 3, maxiter=100)[0]
         step = linear.transposed(weights) - unknowns
         step *= min(1.0, _LONGEST_STEP / (np.abs(step[: problem.size]).max() + TINY))
         before = errors @ errors / slack**2 + unknowns @ unknowns
@@ -63,6 +62,7 @@ class _Problem:
     """The unknowns are each place's effect, and then each place's w."""
 
     def __init__(self, model: SalesModel, point: Floats, known: Positions) -> None:
+        self._least_share = model.least_share(point)
         self.model, self.known, self.size, self._log_rate = (
             model,
             known,
@@ -70,7 +70,7 @@ class _Problem:
             point[-1],
         )
         self._utility = model.design.utility(model.values(point), model.offsets)
-        self._base = model.shoppers.flows(self._utility, _LEAST_SHARE)
+        self._base = model.shoppers.flows(self._utility, self._least_share)
         spent = self._base.zones().reshape(-1, 7)[:, 1:3]
         sides = spent / spent.sum(axis=1, keepdims=True).clip(TINY)
         sizes = np.sqrt((sides**2 * self._base.concentrations().reshape(-1, 2)).sum(axis=1))
@@ -84,11 +84,22 @@ class _Problem:
     def area_transposed(self, values: Floats) -> Floats:
         return self._base.sums((self._weights * values[:, None]).ravel())
 
+    def outside_shares(self, zones: Floats) -> Floats:
+        """Of each zone's two sides, from its row of `Flows.zones`."""
+        shoppers, spent = self.model.shoppers, zones[:, 1:3]
+        shares = np.zeros_like(spent)
+        has = np.isfinite(shoppers.outside) & (spent[:, 1] > 0)
+        of_all = np.exp(shoppers.outside[has] - zones[has, 0])
+        shares[has, 1] = of_all * spent[has].sum(axis=1) / spent[has, 1]
+        return shares.clip(0, 1)
+
     def flows(self, unknowns: Floats) -> tuple[Flows, Floats]:
         """And the logarithms of the known places' sales."""
         shoppers, (levels, betas, gains) = self.model.shoppers, self._utility
         demand = shoppers.demand * np.exp(self.area(unknowns[self.size :]).clip(-50, 50))
-        flows = shoppers.flows((levels + unknowns[: self.size], betas, gains), _LEAST_SHARE, demand)
+        flows = shoppers.flows(
+            (levels + unknowns[: self.size], betas, gains), self._least_share, demand
+        )
         return flows, np.log(flows.captured()[self.known].clip(TINY)) + self._log_rate
 
 
@@ -99,7 +110,12 @@ class _Linear:
         self._problem, self._flows, self._known = problem, flows, problem.known
         zones, model = flows.zones().reshape(-1, 7), problem.model
         self._spent, self._response = zones[:, 1:3], zones[:, 3:].reshape(-1, 2, 2)
-        self._captured = flows.captured()[self._known].clip(1e-100)
+        # Means over the shares that are kept. As sums, they would take raising all places alike for
+        # a gain, and the effects would drift that way.
+        kept = flows.means(np.ones(problem.size)).reshape(-1, 2)
+        in_all = 1 - problem.outside_shares(zones)
+        self._response = self._response * (in_all / kept.clip(1e-6))[:, None, :]
+        self._captured = flows.sums(self._spent.ravel())[self._known].clip(1e-100)
         self._own = np.where(model.places.is_ours, 1 / model.shoppers.nest_scale, 1.0)[self._known]
 
     def system(self, slack: float) -> LinearOperator[np.float64]:

@@ -107,12 +107,14 @@ class Design:
         *,
         is_new: Mask | None = None,
         rate: Term | None = None,
+        known: Positions | None = None,
     ) -> None:
-        """Only places that are open shape the terms. A fit to sales has a `rate`.
+        """Only places that are open shape the terms. A fit to sales has a `rate`, and `known` ones.
 
         A term's `value` is where its fit starts. It is held if its `standard_error` is 0.
         """
         self._places, self._is_open = places, is_open
+        self._known = np.flatnonzero(is_open) if known is None else known
         self._traits = places.traits(is_new)
         self.notes: list[str] = []
         self.is_plain, self._of_sales = options.is_plain, rate is not None
@@ -275,7 +277,7 @@ class Design:
         return Term("exponent", value=1.0 if held is None else held, standard_error=float(is_free))
 
     def _categories(self, column: str) -> list[tuple[str, int]]:
-        """Each one's first spelling and count among the open places, the commonest first."""
+        """Each one's first spelling and count among the open places. The most observed is first."""
         texts = np.array([text for t in self._traits for text in t.texts(column)], object)
         spellings: dict[str, str] = {}
         counts = Counter(spellings.setdefault(category_key(t), t) for t in texts[self._is_open])
@@ -284,7 +286,8 @@ class Design:
                 f"{column!r} has {len(counts):,} categories, past the limit of {_MOST_CATEGORIES}. "
                 "Merge the rare ones. For an effect of each place, use anchor (--anchor)."
             )
-        return counts.most_common()
+        observed = Counter(spellings[category_key(text)] for text in texts[self._known])
+        return sorted(counts.items(), key=lambda item: (-observed[item[0]], -item[1]))
 
     def _betas(self, name: str | None) -> list[Term]:
         if name is None:

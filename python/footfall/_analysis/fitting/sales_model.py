@@ -13,6 +13,7 @@ from .places import FitPlaces, Shoppers
 _LEAST_SHARE = 1e-6
 _LEAST_SPREAD = 1e-6
 _MOST_STEPS = 60
+_MOST_PROFILE_STEPS = 6
 _LOG_BETA_SPREAD = 5.0
 """Before the data. It only keeps a beta that they do not determine from running off."""
 TINY = 1e-300
@@ -29,6 +30,7 @@ class SalesModel:
         self.beta_range = _beta_range(places)
         self.spread = 1.0
         """The errors' standard deviation."""
+        self._rough_share: float | None = None
         self._betas = slice(design.beta_count)
         self._mean = design.start.copy()
         self._mean[self._betas] = np.log(self.beta_range).mean()
@@ -57,14 +59,36 @@ class SalesModel:
         slopes[:, -1] = 1
         return slopes
 
+    def least_share(self, point: Floats) -> float:
+        """Rough derivatives drop shares below this, which keeps most of each place's sales."""
+        if self._rough_share is None:
+            utility = self.design.utility(self.values(point), self.offsets)
+            for share in (1e-3, 3e-4, 1e-4, 3e-5, 1e-5, _LEAST_SHARE):
+                flows = self.shoppers.flows(utility, share)
+                captured = flows.captured()
+                kept = flows.sums(flows.zones().reshape(-1, 7)[:, 1:3].ravel())
+                if np.mean(kept < 0.8 * captured) < 0.02:
+                    break
+            self._rough_share = share
+        return self._rough_share
+
     def _precision(self) -> Floats:
         precision = self.design.precision(1.0)
         precision[self._betas, self._betas] += (_LOG_BETA_SPREAD * self.design.beta_count) ** -2
         return precision
 
-    def step(self, point: Floats, slopes: Floats, errors: Floats, damping: float = 0.0) -> Floats:
+    def step(
+        self,
+        point: Floats,
+        slopes: Floats,
+        errors: Floats,
+        damping: float = 0.0,
+        *,
+        hold_beta: bool = False,
+    ) -> Floats:
         """To the best point of the model that is linear here. `errors` are actual less forecast."""
-        free, precision = self.design.free, self._precision() * self.spread**2
+        free, precision = self.design.free.copy(), self._precision() * self.spread**2
+        free[self._betas] = not hold_beta
         matrix = (slopes.T @ slopes + precision)[np.ix_(free, free)]
         gradient = (slopes.T @ errors - precision @ (point - self._mean))[free]
         scales = np.sqrt(matrix.diagonal())
@@ -74,27 +98,60 @@ class SalesModel:
         moved[self._betas] = moved[self._betas].clip(*np.log(self.beta_range))
         return moved
 
+    def _cost(self, point: Floats, known: Positions, logs: Floats) -> tuple[float, Floats]:
+        """A χ² with the prior's part, and the errors."""
+        errors, away = logs - self.logs(point)[known], point - self._mean
+        return float(errors @ errors / self.spread**2 + away @ self._precision() @ away), errors
+
     def minimise(
         self, point: Floats, known: Positions, logs: Floats, within: float = 1e-3
     ) -> Floats:
         """The best point near this one. It stops once a step gains under `within` of a χ²."""
-        precision, damping = self._precision(), 0.0
-
-        def cost(trial: Floats) -> tuple[float, Floats]:
-            errors, away = logs - self.logs(trial)[known], trial - self._mean
-            return errors @ errors / self.spread**2 + away @ precision @ away, errors
-
-        least, errors = cost(point)
+        (least, errors), damping = self._cost(point, known, logs), 0.0
         for _ in range(_MOST_STEPS):
             slopes = self.slopes(point)[known]
-            while (found := cost(trial := self.step(point, slopes, errors, damping)))[0] > least:
-                if found[0] < least + within or damping > 1e4:
+            while True:
+                trial = self.step(point, slopes, errors, damping)
+                cost, moved = self._cost(trial, known, logs)
+                if cost <= least:
+                    break
+                if cost < least + within or damping > 1e4:
                     return point
                 damping = max(10 * damping, 1e-3)
-            gain, point, (least, errors), damping = least - found[0], trial, found, damping / 10
+            gain, point, least, errors, damping = least - cost, trial, cost, moved, damping / 10
             if gain < within:
                 break
         return point
+
+    def beta_reach(
+        self, point: Floats, known: Positions, logs: Floats, covariance: Floats, quantile: float
+    ) -> list[float]:
+        """How far the one log beta can fall, and rise, until the χ² grows by `quantile` squared.
+
+        Where errors are large, the slopes alone make real sales seem to say twice as much of beta
+        as they do. The other terms follow it, so this is a profile interval.
+        """
+        least, ends = self._cost(point, known, logs)[0], np.log(self.beta_range) - point[0]
+        reaches = []
+        for sign, end in zip((-1, 1), np.abs(ends).tolist(), strict=True):
+            reach, inside, outside = quantile * math.sqrt(covariance[0, 0]), 0.0, math.inf
+            for _ in range(_MOST_PROFILE_STEPS):
+                trial = point + sign * min(reach, end) * covariance[0] / covariance[0, 0]
+                cost, errors = self._cost(trial, known, logs)
+                trial = self.step(trial, self.slopes(trial)[known], errors, hold_beta=True)
+                rise = min(cost, self._cost(trial, known, logs)[0]) - least
+                ratio = quantile / math.sqrt(max(rise, 1e-12))
+                if reach >= end and ratio > 1:
+                    reach = max(reach, 1.01 * end)
+                    break
+                reach = min(reach, end)
+                inside, outside = (reach, outside) if ratio > 1 else (inside, reach)
+                reach *= min(ratio, 2.0)
+                reach = reach if inside <= reach <= outside else (inside + outside) / 2
+                if abs(ratio - 1) < 0.1:
+                    break
+            reaches.append(reach)
+        return reaches
 
     def fit(self, known: Positions, logs: Floats, point: Floats | None = None) -> Floats:
         """The best point. The spreads of the errors and the categories are learned on the way."""

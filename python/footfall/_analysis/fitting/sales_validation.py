@@ -72,18 +72,21 @@ def back_test(
             "No store has sales both throughout the fit and throughout the time after it, so "
             "the market's growth cannot be told. Choose another month for until (--until)."
         )
-    growth = float(np.median((actual - earlier[rows])[is_steady]))
+    # The model's growth allows for what openings took from steady stores; a baseline's cannot.
+    steady = rows[is_steady]
+    changes = actual[is_steady] - earlier[steady]
+    foreseen = later.averaged(fit.forecast, steady) - first.averaged(fit.forecast, steady)
+    growth, plain_growth = float(np.median(changes - foreseen)), float(np.median(changes))
     kept = (is_steady | is_opening) & places.is_ours[rows]
     rows, actual, is_steady = rows[kept], actual[kept], is_steady[kept]
     forecast = later.averaged(fit.forecast, rows) + growth
-    plain = (
-        np.where(is_steady, earlier[rows], baseline.forecast(fit.known, fit.logs, rows)) + growth
-    )
+    regression = baseline.forecast(fit.known, fit.logs, rows)
+    plain = np.where(is_steady, earlier[rows], regression) + plain_growth
     without_openings = later.averaged(fit.forecast, rows[is_steady], first.is_open) + growth
     is_neighbour = np.zeros(rows.size, bool)
     is_neighbour[is_steady] = forecast[is_steady] - without_openings < math.log(1 - _NEIGHBOUR_LOSS)
     errors, plain_errors = forecast - actual, plain - actual
-    bias = coverage = changes = None
+    bias = coverage = moves = None
     if (misses := errors[~is_steady]).size:
         bias = math.expm1(misses.mean())
         keys = fit.model.design.categories(rows[~is_steady])
@@ -92,7 +95,8 @@ def back_test(
         coverage = float(((low <= -misses) & (-misses <= high)).mean())
     if is_neighbour.any():
         expected = (forecast[is_steady] - without_openings)[is_neighbour[is_steady]]
-        changes = math.expm1(expected.mean()), math.expm1(-plain_errors[is_neighbour].mean())
+        came = (actual - earlier[rows] - growth)[is_neighbour]
+        moves = math.expm1(expected.mean()), math.expm1(came.mean())
     kinds = np.select([is_neighbour, is_steady], ["neighbour", "steady"], "opening").tolist()
     amounts = np.exp([actual, forecast, plain]).T.tolist()
     # A shorter or longer time after the fit is no growth.
@@ -104,7 +108,7 @@ def back_test(
         bias,
         coverage,
         score(errors[is_neighbour], plain_errors[is_neighbour]),
-        changes,
+        moves,
         score(errors[is_steady], plain_errors[is_steady]),
         tuple(
             StoreForecast(places.ids[row], kind, *own)

@@ -20,6 +20,7 @@ LEAST_HELD_OUT = 4
 """With fewer places than this, no error is stated."""
 ASSUMED_DRIFT = 0.15
 """A store's change from one period to the next, where the data cannot show it."""
+_QUIET_SECONDS = 0.5
 _FEW_PLACES = 25
 _MANY_PAIRS = 2_000_000
 _RADII = (3.0, 10.0)
@@ -40,7 +41,7 @@ class Steps(ProgressLine):
     def __call__(self, step: str | None = None) -> None:
         """Begin a step, or go on with the last. Most fits end before anyone could read it."""
         self._step = step or self._step
-        if (seconds := time.monotonic() - self._start) > 0.5:
+        if (seconds := time.monotonic() - self._start) > _QUIET_SECONDS:
             self.show(f"{self._step}, {seconds:.0f} s", seconds)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._base.wording import amount
+from ..._base.wording import amount, counted
 from ..._model.basemap import Basemap
 from ..._model.market import MarketData
 from ..._model.validation import BackTest, FitDetails
@@ -79,7 +79,9 @@ def _figures(fit: FitFigures, details: FitDetails) -> list[tuple[str, str, str]]
         figures.append(("Unseen zones' visits placed right", f"{common:.0%}", baseline))
     if fit.back_test and (own := fit.back_test.openings):
         baseline = f"regression: {miss(own.baseline_error)}"
-        figures.append(("Typical miss of a later opening", miss(own.error), baseline))
+        figures.append(
+            (f"Typical miss of {counted(own.count, 'later opening')}", miss(own.error), baseline)
+        )
     if model.beta > 0 and model.settings["decay"] == "power":
         figures.append(("Pull at twice the distance", f"{2**-model.beta:.0%}", ""))
     elif model.beta > 0:
