@@ -184,7 +184,7 @@ def city(rounds: int = 100) -> None:
                 f"{', '.join(f'{size:.1f}' for size in sizes)} MB; last over first "
                 f"{sizes[-1] / sizes[0]:.2f}, target flat"
             )
-        print("  while a search runs on every core:")
+        print("  while a search runs:")
         own.page.click("#find")
         for _ in range(max(rounds // 20, 1)):
             own.round()

@@ -63,7 +63,8 @@ function replacePart(id, markup) {
   if (shownParts[id] === markup) return;
   const part = element(id), controls = () => [...part.querySelectorAll("button, input, select, summary, [tabindex]")];
   const focus = controls().indexOf(document.activeElement), request = document.activeElement?.dataset.request;
-  const unfolded = part.querySelector("details[open]"), scrolled = part.querySelector(".scroll")?.scrollLeft;
+  // Asking for the scrolling lays out the whole page, and only the comparison can scroll.
+  const unfolded = part.querySelector("details[open]"), scrolled = id === "comparison" && part.querySelector(".scroll")?.scrollLeft;
   // The server has escaped all text in it.
   part.innerHTML = shownParts[id] = markup;
   if (unfolded) part.querySelector("details")?.toggleAttribute("open", true);

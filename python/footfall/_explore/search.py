@@ -1,6 +1,7 @@
 """Find the best plan around the user's choices, on a thread of its own."""
 
 import math
+import os
 import threading
 import time
 import traceback
@@ -157,6 +158,8 @@ def _keywords(plan: Plan, keep_open: bool) -> dict[str, Any]:
     meeting, most = plan.markets.meeting, plan.choices.max_sites
     keywords = {**plan.variant.keywords, **site_rules(plan, keep_open=keep_open), "max_sites": most}
     keywords.pop("start", None)
+    # One core is left to the clicks and the browser.
+    keywords.setdefault("threads", max((os.process_cpu_count() or 1) - 1, 1))
     if meeting.target_share is None:
         if most is None and meeting.profit is None and not keywords["constraints"]:
             raise InputError("Say how many new sites the plan may have.")
