@@ -53,7 +53,7 @@ class Scene {
     if (theme.outlines) fillOutlines(context, view, theme.outlines);
     context.globalAlpha = 1;
     drawWater(context, view, basemap.water, colours.water);
-    context.globalAlpha = overTiles ? 0.8 : 1;
+    context.globalAlpha = theme.outlines ? 0.25 : overTiles ? 0.8 : 1;
     drawDots(context, view, zones, classes, theme.colours);
     context.globalAlpha = 1;
     drawLines(context, view, basemap.lines);
