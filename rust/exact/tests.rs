@@ -1,13 +1,13 @@
 //! Small markets forced through each search, against enumeration.
 
-use super::search::Record;
+use super::search::{Patience, Record};
 use super::{Goal, Solution, aggregate, lagrangian, search_tree, solve, tree};
 use crate::control::Control;
 use crate::kernels::PlanState;
 use crate::model::Market;
 use crate::problem::{Fix, Rules};
 use crate::simd::Isa;
-use crate::testing::{allowed_plans, random_market, random_rules, towns};
+use crate::testing::{allowed_plans, city, random_market, random_rules, towns};
 
 const SITES: usize = 9;
 const GOAL: Goal = Goal::within(1e-7);
@@ -87,6 +87,7 @@ fn threads_change_nothing_in_blocks() {
 
 #[test]
 fn the_tree_proves_the_best_plan_through_merged_zones() {
+    let mut narrowed = 0;
     for seed in 0..150 {
         let (market, control) = (random_market(seed, 40, SITES, Isa::best()), Control::default());
         let rules = random_rules(seed, &market);
@@ -101,8 +102,28 @@ fn the_tree_proves_the_best_plan_through_merged_zones() {
         assert!(merged.len() == 2 && merged[0].tiles()[0].rows().len() < 40, "seed {seed}");
         let mut record = Record::new(&market, &rules, GOAL, &control);
         assert!(tree::search(&mut record, &rules, &merged, f64::INFINITY) || record.is_over());
+        narrowed += usize::from(record.narrowed > 0);
         assert_proved(&market, &rules, &record.conclude().unwrap(), best, seed);
     }
+    assert!(narrowed > 20, "{narrowed}");
+}
+
+#[test]
+fn a_search_that_runs_out_of_patience_keeps_a_valid_bound_on_any_number_of_threads() {
+    let (market, rules) = (city(1, 400, 90), Rules::new(90, 16));
+    let searched = |threads: usize, allowance: f64| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let control = Control::default();
+        let mut record = Record::new(&market, &rules, GOAL, &control);
+        record.patience = Patience::with_allowance(allowance);
+        pool.install(|| super::search_tree_and_blocks(&mut record));
+        assert!(record.patience.is_exhausted() && !control.cut_short());
+        assert!(record.work >= allowance && record.bound() > record.cutoff());
+        (record.value(), record.bound(), record.work)
+    };
+    let (early, late) = (searched(1, 2e7), searched(1, 6e8));
+    assert_eq!(late, searched(3, 6e8));
+    assert!(late.0 <= late.1 && late.1 < early.1 && early.0 <= late.0);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Constants that affect only speed and memory. The allowances that validity rests on are in
-//! `Market::rounding`. *Work* is counted in cells read, so that no clock changes a result.
+//! `Market::rounding`. *Work* is counted in cells read, about one to a processor cycle, so that no
+//! clock changes a result.
 
 /// Which search takes a market.
 pub mod choice {
@@ -12,11 +13,27 @@ pub mod choice {
     pub const FEW_CANDIDATES: usize = 64;
     /// Elsewhere it first gets this much work for each zone of a dense market, which is about what
     /// the first blocks take; more where few sites open.
-    pub const TREE_WORK_PER_ZONE: f64 = 4e5;
+    pub const TREE_WORK_PER_ZONE: f64 = 1.2e6;
     /// At least this, or for a sparse market just this: about a tenth of a second.
-    pub const LEAST_TREE_WORK: f64 = 2e8;
-    /// A tree with work for fewer passes would not leave its root.
-    pub const LEAST_TREE_PASSES: f64 = 60.0;
+    pub const LEAST_TREE_WORK: f64 = 6e8;
+    /// On a long list the tree gives up after this part of its work,
+    pub const TRIAL: f64 = 0.15;
+    /// if its gap is still more than this part of the mean site's value.
+    pub const HOPELESS: f64 = 0.06;
+    /// A tree with less work than this for each cell of a pass would not leave its root.
+    pub const LEAST_TREE_PASSES: f64 = 60.0 * super::tree::CELL_WORK;
+}
+
+/// When `gap="auto"` ends a search.
+pub mod auto {
+    /// Every search may do this much work: 20 to 25 seconds on two cores.
+    pub const LEAST_WORK: f64 = 1.35e11;
+    /// A very large market gets this many passes, which are enough for its first certificate.
+    pub const LEAST_PASSES: f64 = 2000.0;
+    /// The gap is looked at after each such part of that allowance.
+    pub const INTERVAL: f64 = 0.05;
+    /// Past the allowance, it must have fallen to this part of what it was at the last look.
+    pub const NEEDED_FALL: f64 = 0.7;
 }
 
 /// The levels of the search in blocks.
@@ -31,18 +48,28 @@ pub mod levels {
     pub const NOISE: f64 = 0.2;
     /// The first level only shows which blocks to merge, and gives an early bound.
     pub const FIRST_NOISE: f64 = 0.5;
-    /// The most rounds of ADMM for one level. Within that they take as much work as the last proof.
+    /// The most rounds of ADMM for one level.
     pub const MOST_ROUNDS: usize = 60;
+    /// Within that, they take at least this part of the last proof's work.
+    pub const SETTLING: f64 = 0.7;
+    /// A first proof gives up after so many times the work on its multipliers,
+    pub const OUTGROWN: f64 = 4.0;
+    /// if they account for more than this part of the gap.
+    pub const NOISY: f64 = 0.3;
     /// Rounds or levels that take less than this part off the gap have stalled.
     pub const STALLED: f64 = 0.03;
     /// The blocks are searched to within this part of the gap. Merging gains more past that.
     pub const SLACK: f64 = 0.25;
-    /// The same where no merging is left.
+    /// Nodes within this part of that slack are pruned for good. More narrows the ranges further.
+    pub const PRUNED: f64 = 0.6;
+    /// The slack where no merging is left.
     pub const LAST_SLACK: f64 = 0.03;
     /// New columns that raise the estimate by this part of the gap call for new multipliers.
     pub const SURPRISE: f64 = 0.5;
     /// A level's merges may add this many times the last level's work.
-    pub const GROWTH: f64 = 2.0;
+    pub const GROWTH: f64 = 2.5;
+    /// The same where zones are convex. Small blocks disagree more there, so merging gains more.
+    pub const CONVEX_GROWTH: f64 = 4.0;
     /// A merged search takes its parts' work times the smaller one's nodes to about this power.
     pub const NODE_POWER: f64 = 0.4;
     /// Pairs are ranked by promise over work to this power, so that no large block is put off for ever.
@@ -80,9 +107,12 @@ pub mod plans {
     pub const LONG_LIST: usize = 300;
     /// There a search looks more widely.
     pub const THOROUGH: Breadth = Breadth { extra_sites: 1.5, most_finalists: 5, within: 0.3 };
-    /// It also gets at least so many rounds,
+    /// It also gets at least so many rounds, halved for each search in a row that has failed.
     pub const LEAST_ROUNDS: f64 = 200.0;
-    /// as far as this much work allows: about two seconds.
+    /// The least rounds of the first search where zones are convex. Sites then gain from clustering,
+    /// and single swaps miss more.
+    pub const CONVEX_ROUNDS: f64 = 60.0;
+    /// Both hold only as far as this much work allows: about two seconds.
     pub const LEAST_WORK: f64 = 2e10;
 }
 
@@ -102,9 +132,9 @@ pub mod warm_start {
 pub mod admm {
     /// ρ as a part of a site's weight in the block. Half or twice this is a little slower.
     pub const PENALTY: f64 = 0.2;
-    /// The same in a sparse market. Its many blocks get few local searches each, and multipliers that
-    /// move faster than those find columns leave a higher bound.
-    pub const SPARSE_PENALTY: f64 = 0.07;
+    /// The same in a sparse market or on a long list. Columns are found slowly there, and multipliers
+    /// that move faster than that leave a higher bound.
+    pub const SLOW_PENALTY: f64 = 0.07;
     /// A multiplier moves by this part of ρ. A whole step swings, as columns are still missing.
     pub const STEP: f64 = 0.5;
     /// The part by which the mean multipliers follow each step.
@@ -127,6 +157,8 @@ pub mod admm {
     pub const SUPPORT: f64 = 0.005;
     /// Local search sees this many unused sites in a round. Long lists are mostly near-duplicates.
     pub const SAMPLED_SITES: usize = 300;
+    /// In that sample, sites whose reduced cost is below this part of their ρ count as tied.
+    pub const NEAR_TIE: f64 = 0.1;
     /// It skips moves that promise less than this part of a block's share of the gap.
     pub const MOVE_TOLERANCE: f64 = 0.03;
     /// The chance that a forced site leaves. Missed columns mostly trade one site for several.
@@ -145,17 +177,23 @@ pub mod dives {
     /// A round aims to take this part off a block's excess. Each round bounds open nodes again.
     pub const PART: f64 = 0.3;
     /// Past this much memory in open nodes, dives go all the way down.
-    pub const MOST_BYTES: usize = 1 << 26;
+    pub const MOST_BYTES: usize = 1 << 28;
     /// The best plans of a dive that local search starts from.
     pub const LEADS: usize = 4;
-    /// Where zones are convex, what deciding an integral site is worth beside x (1 − x).
-    pub const NARROWING: f64 = 0.3;
+    /// Deciding even an integral site narrows the ranges. That is worth this much beside x (1 − x).
+    pub const NARROWING: f64 = 1.0;
+    /// With fewer sites outside the working set, a pass to drop the dominated ones does not pay.
+    pub const FEW_OTHERS: usize = if cfg!(test) { 0 } else { 40 };
 }
 
 /// A node's relaxation in a block.
 pub mod ascent {
     /// The most passes over one working set. Past that, branching is cheaper.
     pub const MOST_PASSES: usize = 12;
+    /// A climb gives up once its own gap is under so many times its value's lead over the target.
+    pub const HOPELESS: f64 = 5.0;
+    /// A site's curvature is at least this times its weight times its share of all demand.
+    pub const LEAST_BEND: f64 = 0.25;
     /// The most times that the working set grows at one node.
     pub const MOST_ROUNDS: usize = 3;
     /// The unused sites that stay in it, and the most that join at once.
@@ -164,14 +202,12 @@ pub mod ascent {
     pub const NEARLY: f64 = 0.1;
     /// A step grows by the first factor after a rise, and shrinks by the second after a fall.
     pub const STEP_FACTORS: [f64; 2] = [1.1, 0.6];
-    /// A climb began where it is flat if one step raises the curvatures so many times.
-    pub const SHARPER: f64 = 100.0;
-    /// A step of length 1 then moves no x by more than this.
-    pub const SHORT_MOVE: f64 = 0.3;
 }
 
 /// The tree and its bundle method.
 pub mod tree {
+    /// The work of one cell of a pass. The tree's tables seldom fit in a cache, unlike a block's.
+    pub const CELL_WORK: f64 = 3.0;
     /// More cuts slow the master problem by more than they save in passes.
     pub const MOST_CUTS: usize = 30;
     /// The most numbers in the cuts that a waiting node keeps.
@@ -180,6 +216,9 @@ pub mod tree {
     pub const MOST_ITERATIONS: usize = 60;
     /// The most violated rows that join its active set at once.
     pub const ROWS_AT_ONCE: usize = 8;
+    /// Ranges are narrowed on a market once this many nodes were bounded on it. A shorter search
+    /// would not repay the table, but the tests' small markets need it from the start.
+    pub const PLAIN_NODES: u64 = if cfg!(test) { 0 } else { 30 };
     /// The most sites, over all plans, that are remembered as tried.
     pub const REMEMBERED: usize = 1 << 15;
 }

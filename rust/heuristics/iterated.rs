@@ -18,6 +18,9 @@ const MOST_CHANGES: usize = 5;
 /// many of the plan's sites.
 const SITES_PER_CHANGE: usize = 8;
 const SWEEPS: usize = 8;
+/// In a dense market a search goes on from a plan that is below its best by up to this part of the
+/// mean site's value (record-to-record travel). Better plans often lie several such steps away.
+const DETOUR: f64 = 0.01;
 
 /// Where to look for plans: free sites, rising, each with its chance of being in a good plan.
 pub struct Guide {
@@ -28,7 +31,8 @@ pub struct Guide {
 }
 
 /// The best plan that each of several searches meets in so many `rounds`. One starts from `start`,
-/// and the others from the guide. In a sparse market a last plan is the best mix of them.
+/// and the others from the guide. In a sparse market a last plan is the best mix of them. Also
+/// returns the work.
 pub fn iterated_search(
     market: &Market,
     rules: &Rules,
@@ -36,7 +40,7 @@ pub fn iterated_search(
     guide: &Guide,
     (rounds, seed): (usize, u64),
     control: &Control,
-) -> Vec<Plan> {
+) -> (Vec<Plan>, f64) {
     let side_by_side = if market.is_dense() { 0 } else { start.len() / SITES_PER_CHANGE };
     let most_changes = MOST_CHANGES.max(side_by_side);
     let chain = |number: u64| {
@@ -54,11 +58,12 @@ pub fn iterated_search(
             (PlanState::new(market, &first), Swaps::among(guide.sites.clone()));
         swaps.improve(&mut state, rules.priced(), (SWEEPS, 0), control);
         let mut best = Plan::of(&state, rules);
+        let mut current = best.sites.clone();
         for _ in 0..rounds {
             if control.should_stop() {
                 break;
             }
-            if let Some(plan) = changed(&best.sites, rules, guide, most_changes, &mut random) {
+            if let Some(plan) = changed(&current, rules, guide, most_changes, &mut random) {
                 state.set(&plan);
                 swaps.improve(
                     &mut state,
@@ -67,19 +72,28 @@ pub fn iterated_search(
                     control,
                 );
                 let found = Plan::of(&state, rules);
+                let detour = DETOUR * state.value() / found.sites.len().max(1) as f64;
+                let wanders = market.is_dense() && found.value > best.value - detour;
+                if wanders {
+                    current.clone_from(&found.sites);
+                }
+                let before = best.value;
                 best = recombined(&mut state, rules, best, found);
+                if best.value > before {
+                    current.clone_from(&best.sites);
+                }
             }
         }
-        best
+        (best, swaps.work)
     };
-    let mut plans: Vec<_> = (0..CHAINS).into_par_iter().map(chain).collect();
+    let (mut plans, work): (Vec<_>, Vec<f64>) = (0..CHAINS).into_par_iter().map(chain).unzip();
     if !market.is_dense() {
         let mut state = PlanState::new(market, start);
         let mix =
             plans.iter().cloned().reduce(|mix, plan| recombined(&mut state, rules, mix, plan));
         plans.extend(mix);
     }
-    plans
+    (plans, work.iter().sum())
 }
 
 /// `plan` with up to `most` sites of the guide forced in, and those that it trusts least making room.

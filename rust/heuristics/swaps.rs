@@ -6,7 +6,7 @@
 
 use super::IMPROVEMENT;
 use crate::control::Control;
-use crate::kernels::PlanState;
+use crate::kernels::{PlanState, Screen, gain_work};
 use crate::problem::Priced;
 
 /// Interactions are remembered this much too high, since they vary.
@@ -21,6 +21,8 @@ const SLIGHT: f64 = 20.0;
 const LEAST_ADDED: f64 = 0.2;
 /// The most interactions that are remembered, unless the plan alone needs more.
 const REMEMBERED: usize = 1 << 18;
+/// The work of a gain in single precision, beside one in double.
+const SCREENING: f64 = 0.35;
 
 /// One site's interactions with every candidate, in units of [`Swaps::unit`].
 #[derive(Clone, Default)]
@@ -45,6 +47,11 @@ pub struct Swaps {
     highest: f32,
     /// A swap that promises less than this is not tried.
     pub tolerance: f64,
+    /// The work so far, which a caller may take.
+    pub work: f64,
+    /// That of one site's gain. Zero until the first sweep.
+    gain_work: f64,
+    screen: Option<Screen>,
 }
 
 /// The most promising candidates, best first.
@@ -65,6 +72,9 @@ impl Swaps {
             unit: 0.0,
             highest: 0.0,
             tolerance: 0.0,
+            work: 0.0,
+            gain_work: 0.0,
+            screen: None,
         }
     }
 
@@ -112,7 +122,17 @@ impl Swaps {
         open: &[usize],
         control: &Control,
     ) -> bool {
-        let (market, gains) = (state.market(), state.gains(&self.sites));
+        let market = state.market();
+        if self.gain_work == 0.0 {
+            (self.gain_work, self.screen) = (gain_work(market), Screen::new(market, &self.sites));
+        }
+        let part = if self.screen.is_some() { SCREENING } else { 1.0 };
+        let pass = (part * self.gain_work + 8.0) * self.sites.len() as f64;
+        self.work += pass;
+        let gains = match &mut self.screen {
+            Some(screen) => screen.gains(state, None),
+            None => state.gains(&self.sites),
+        };
         if self.unit == 0.0 {
             self.unit = gains.iter().fold(state.value(), |most, &gain| most.max(gain)).max(1e-300);
         }
@@ -135,7 +155,14 @@ impl Swaps {
                 if control.should_stop() {
                     return false;
                 }
-                let shared = state.interactions(self.sites[at], &self.sites, &gains);
+                let shared = match &mut self.screen {
+                    Some(screen) => {
+                        let after = screen.gains(state, Some(self.sites[at]));
+                        after.iter().zip(&gains).map(|(after, before)| after - before).collect()
+                    }
+                    None => state.interactions(self.sites[at], &self.sites, &gains),
+                };
+                self.work += pass;
                 self.remembered += usize::from(known.with.is_empty());
                 let scaled = |shared: &f64| (shared.max(shared * OPTIMISM) * scale) as f32;
                 known.with = shared.iter().map(scaled).collect();
@@ -179,6 +206,7 @@ impl Swaps {
     /// Drops the open candidate `out` or swaps it for another, if either pays.
     fn replace(&mut self, state: &mut PlanState, priced: Priced, out: usize) -> bool {
         let site = self.sites[out];
+        self.work += 6.0 * self.gain_work + 500.0;
         let net_loss = state.gains_without(Some(site), &[], &mut []) - priced.price(site);
         let mut room = priced.rules.room(state.plan());
         priced.rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] += weight);
@@ -230,7 +258,7 @@ impl Swaps {
 
     /// What each of the `hopeful` candidates would truly add beyond its cost.
     fn net_gains_without(
-        &self,
+        &mut self,
         out: Option<usize>,
         hopeful: &Shortlist,
         state: &mut PlanState,
@@ -238,6 +266,7 @@ impl Swaps {
     ) -> impl Iterator<Item = (usize, f64)> + use<> {
         let (sites, mut gains) = (hopeful.entries.map(|entry| self.sites[entry.1]), [0.0; TRIED]);
         if hopeful.len > 0 {
+            self.work += (6 + hopeful.len) as f64 * self.gain_work + self.sites.len() as f64;
             state.gains_without(out, &sites[..hopeful.len], &mut gains[..hopeful.len]);
         }
         let net = |at: usize| (hopeful.entries[at].1, gains[at] - priced.price(sites[at]));
@@ -263,6 +292,8 @@ impl Swaps {
             return false;
         }
         state.set(&plan);
+        self.work += (4.0 + 0.3 * plan.len().min(60) as f64) * self.gain_work
+            + 2.0 * self.sites.len() as f64;
         let [saved, paid] =
             [closed, opened].map(|site| site.map_or(0.0, |site| priced.price(site)));
         if state.value() - value + saved - paid <= IMPROVEMENT * (value + saved.abs() + paid.abs())

@@ -6,13 +6,25 @@ mod gains;
 mod tests;
 mod value;
 
-pub use cuts::{Bridge, Cut, DenseRelaxation, Relaxation, log_reach, nonconcave_rows};
-pub use gains::Gain;
+pub use cuts::{
+    Bridge, Contenders, Cut, DenseRelaxation, RangeTable, Ranges, Relaxation, log_reach,
+    nonconcave_rows,
+};
+pub use gains::{Gain, Screen, gain_work};
 pub use value::{
     Evaluation, Loads, PlanState, PowerSums, Sample, ZoneValue, evaluate, sample_totals,
 };
 
 use crate::model::MAX_WIDTH;
+use crate::simd::WIDEST;
+
+/// One number for each zone of a *group*. The compiler turns loops over it into vector code.
+type Group = [f32; WIDEST];
+
+/// A group on a cache line of its own.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Singles(Group);
 
 /// Room for four numbers a lane, reused from tile to tile.
 #[derive(Clone)]

@@ -1,8 +1,8 @@
 use super::value::IntegerCurve;
-use super::{PlanState, Relaxation, ZoneValue, evaluate};
+use super::{Contenders, PlanState, RangeTable, Ranges, Relaxation, Screen, ZoneValue, evaluate};
 use crate::model::{Curve, Zone};
 use crate::simd::Isa;
-use crate::testing::{random_market, subsets};
+use crate::testing::{city, random_market, subsets, towns};
 
 const FREE: [usize; 6] = [1, 2, 3, 4, 5, 6];
 
@@ -111,4 +111,65 @@ fn ceilings_lie_above_every_later_gain() {
             );
         }
     }
+}
+
+#[test]
+fn cuts_on_narrowed_ranges_hold_for_every_plan_that_reaches_the_level() {
+    let (sites, mut tighter, mut emptied) = (9, 0, 0);
+    let free: Vec<_> = (1..sites).collect();
+    for (seed, &isa) in (0..1200).zip(Isa::available().iter().cycle()) {
+        let market =
+            if seed % 5 == 0 { towns(seed, 3, 3) } else { random_market(seed, 20, sites, isa) };
+        let (mut random, count) = (fastrand::Rng::with_seed(seed), 2 + seed as usize % 6);
+        let open = &[0][..usize::from(seed % 3 == 0)];
+        let value = |plan: &[usize]| PlanState::new(&market, &[open, plan].concat()).value();
+        let scale = value(&free) * random.choice([0.0, 0.1, 0.3]).unwrap();
+        let costs: Vec<_> = (0..sites).map(|_| scale * random.f64()).collect();
+        let paid = |plan: &[usize]| plan.iter().map(|&site| costs[site]).sum::<f64>();
+        let mut plans: Vec<_> = (subsets(&free).filter(|plan| plan.len() <= count))
+            .map(|plan| (value(&plan) - paid(&plan), plan))
+            .collect();
+        plans.sort_by(|a, b| b.0.total_cmp(&a.0));
+        plans.truncate(1 + seed as usize % 7);
+        let x: Vec<_> =
+            free.iter().map(|site| 0.05 + 0.9 * f64::from(plans[0].1.contains(site))).collect();
+
+        let (table, mut ranges) = (RangeTable::new(&market), Ranges::default());
+        let (mut relaxation, mut heights) = (Relaxation::new(&market), Vec::new());
+        for _ in 0..4 {
+            relaxation.prepare_within(open, &free, count, Some((&table, &ranges)));
+            let mut cut = relaxation.cut(&x);
+            heights.push(cut.at(&x));
+            cut.weights.insert(0, 0.0);
+            cut.weights[1..].iter_mut().zip(&costs[1..]).for_each(|(weight, cost)| *weight -= cost);
+            let size =
+                cut.constant.abs() + cut.weights.iter().map(|weight| weight.abs()).sum::<f64>();
+            cut.constant += market.rounding() * size + 1e-290;
+            for (profit, plan) in &plans {
+                let bound = cut.constant + plan.iter().map(|&site| cut.weights[site]).sum::<f64>();
+                assert!(*profit <= bound, "seed {seed}: {plan:?} {profit} {bound}");
+            }
+            let level = plans[plans.len() - 1].0;
+            let contenders = Contenders { open, free: &free, count, cut: &cut, level };
+            assert!(table.narrow(&market, &mut ranges, contenders).is_some(), "seed {seed}");
+            let beyond = Contenders { level: 3.0 * size + 1e-200, ..contenders };
+            emptied += usize::from(table.narrow(&market, &mut ranges.clone(), beyond).is_none());
+        }
+        tighter += usize::from(heights[3] < 0.999 * heights[0]);
+    }
+    assert!(tighter > 100 && emptied == 4 * 1200, "{tighter} tighter, {emptied} emptied");
+}
+
+#[test]
+fn screened_gains_are_near_the_true_ones() {
+    let (market, sites) = (city(0, 300, 20), [0, 3, 4, 11, 19]);
+    let mut screen = Screen::new(&market, &sites).expect("the market is classic");
+    let state = PlanState::new(&market, &[2, 7]);
+    for (out, left) in [(None, &[2, 7][..]), (Some(7), &[2])] {
+        let exact = PlanState::new(&market, left).gains(&sites);
+        for (rough, exact) in screen.gains(&state, out).into_iter().zip(exact) {
+            assert!((rough / exact - 1.0).abs() < 1e-5, "{rough} {exact}");
+        }
+    }
+    assert!(Screen::new(&random_market(1, 20, 20, Isa::best()), &sites).is_none());
 }

@@ -120,6 +120,11 @@ impl Tile {
         if self.logs { stored } else { Lanes::log(stored) }
     }
 
+    /// Whether it stores attractions as logarithms.
+    pub fn stores_logs(&self) -> bool {
+        self.logs
+    }
+
     /// Whether one slot attracts one lane at all.
     pub fn reaches(&self, slot: usize, lane: usize) -> bool {
         self.column(slot)[lane] > if self.logs { Logs::ZERO } else { Linear::ZERO }

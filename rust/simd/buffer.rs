@@ -26,6 +26,11 @@ impl Buffer {
         Self(Vec::with_capacity(len.div_ceil(8)))
     }
 
+    /// Becomes a copy of `other`, in its own memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.0.clone_from(&other.0);
+    }
+
     /// Adds whole cache lines at the end.
     #[inline]
     pub fn extend(&mut self, lines: impl Iterator<Item = [f64; 8]>) {

@@ -31,16 +31,19 @@ impl Candidates {
             || self.working.iter().any(|entry| entry.0 as usize == site)
     }
 
-    /// Any one of them.
-    pub fn first(&self) -> Option<usize> {
+    /// The working set, then the others.
+    pub fn all(&self) -> Vec<usize> {
         let mut sites: Vec<_> = self.working.iter().map(|entry| entry.0 as usize).collect();
         self.list_others(&mut sites);
-        sites.first().copied()
+        sites
     }
 
     pub fn remove(&mut self, site: usize) {
-        self.others[site / 64] &= !(1 << (site % 64));
-        self.working.retain(|entry| entry.0 as usize != site);
+        let (word, bit) = (&mut self.others[site / 64], 1 << (site % 64));
+        if *word & bit == 0 {
+            self.working.retain(|entry| entry.0 as usize != site);
+        }
+        *word &= !bit;
     }
 
     /// Appends the sites outside the working set.

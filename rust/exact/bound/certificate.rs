@@ -1,8 +1,12 @@
 //! A linear bound on plans, with its allowance for rounding.
 
+use crate::kernels::Cut;
+
 /// A proof that a node's plans are worth at most a constant plus the weights of their free sites.
 #[derive(Clone)]
 pub struct Certificate {
+    /// With the allowance for rounding.
+    pub constant: f64,
     pub weights: Vec<f64>,
     /// The constant plus the largest positive weights, as many as may open.
     pub bound: f64,
@@ -29,7 +33,14 @@ impl Certificate {
         // A NaN would drop out of the comparisons above and leave a bound that is too low.
         let sound = constant.is_finite() && weights.iter().all(|weight| weight.is_finite());
         let constant = if sound { constant } else { f64::INFINITY };
-        Self { weights, bound: constant + taken, margin: (last, left) }
+        Self { constant, weights, bound: constant + taken, margin: (last, left) }
+    }
+
+    /// The same proof with a weight for each of so many `sites`, of which its own are for `free`.
+    pub fn by_site(&self, free: &[usize], sites: usize) -> Cut {
+        let mut weights = vec![0.0; sites];
+        free.iter().zip(&self.weights).for_each(|(&site, &weight)| weights[site] = weight);
+        Cut { constant: self.constant, weights }
     }
 
     /// The bounds with a site of this `weight` closed, and with it open.

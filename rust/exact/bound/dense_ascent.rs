@@ -9,9 +9,9 @@ use super::master::dot;
 use super::projection::project;
 use super::{Candidates, Certificate};
 use crate::exact::tuning::ascent::{
-    MOST_PASSES, MOST_ROUNDS, NEARLY, SHARPER, SHORT_MOVE, SPARE_SITES, STEP_FACTORS,
+    HOPELESS, LEAST_BEND, MOST_PASSES, MOST_ROUNDS, NEARLY, SPARE_SITES, STEP_FACTORS,
 };
-use crate::kernels::DenseRelaxation;
+use crate::kernels::{DenseRelaxation, RangeTable, Ranges};
 use crate::model::Market;
 use crate::problem::Priced;
 
@@ -23,6 +23,8 @@ pub struct DenseAscent<'a> {
     /// With the exclusions' multipliers, as of the last certificate.
     costs: Vec<f64>,
     rounding: f64,
+    /// The zones' demands and surplus weights together.
+    demand: f64,
     /// The node's free sites. The working set comes first, with an entry in each vector below.
     pub sites: Vec<usize>,
     pub x: Vec<f64>,
@@ -49,6 +51,10 @@ impl<'a> DenseAscent<'a> {
             exclusions: Exclusions::new(rules.rows(), market.sites()),
             costs: prices.to_vec(),
             rounding,
+            demand: (market.tiles().iter())
+                .flat_map(|tile| (0..tile.width()).map(|lane| tile.zone(0.0, lane)))
+                .map(|zone| zone.demand + zone.weight)
+                .sum(),
             sites: Vec::new(),
             x: Vec::new(),
             curvatures: Vec::new(),
@@ -70,6 +76,7 @@ impl<'a> DenseAscent<'a> {
         open: &[usize],
         candidates: &Candidates,
         count: usize,
+        ranges: Option<(&RangeTable, &Ranges)>,
         target: f64,
     ) -> Certificate {
         self.sites.clear();
@@ -79,7 +86,7 @@ impl<'a> DenseAscent<'a> {
         self.x.extend(candidates.working.iter().map(|entry| f64::from(entry.1)));
         (self.count, self.step) = (count, f64::from(candidates.step));
         self.paid = open.iter().map(|&site| self.own_costs[site]).sum();
-        self.relaxation.prepare(open, &self.sites, count);
+        self.relaxation.prepare(open, &self.sites, count, ranges);
         self.curvatures.clear();
         self.scales.clear();
         let (mut rounds, mut missed) = (0, 0.0);
@@ -123,13 +130,13 @@ impl<'a> DenseAscent<'a> {
         }
         let [point, previous, gradient, mean, spare] = &mut vectors;
         let (mut mean_constant, mut bound) = (0.0, f64::INFINITY);
-        let (mut momentum, mut began_flat) = (0.0, false);
+        let mut momentum = 0.0;
         self.exclusions.restrict(&self.sites[..self.x.len()]);
         let mut latest = None;
         self.reached = f64::NEG_INFINITY;
         for pass in 0..MOST_PASSES {
             let (placed, constant) = self.cut_at(point, gradient);
-            self.measure_curvatures();
+            self.measure_curvatures_at(gradient);
             let used: f64 = point.iter().sum();
             let value =
                 constant + dot(gradient, point) - self.price * (used - self.count as f64).max(0.0);
@@ -156,21 +163,11 @@ impl<'a> DenseAscent<'a> {
             } else {
                 (self.step, momentum) = (self.step * STEP_FACTORS[1], 0.0);
             }
-            let hopeless = pass >= 2 && bound - self.reached < 2.0 * (self.reached - target);
+            let hopeless = pass >= 1 && bound - self.reached < HOPELESS * (self.reached - target);
             // Without a step, the next cut would miss just as much. More than one costs nodes.
             let allowance = if pass == 0 { missed } else { 0.0 };
             if bound + allowance <= target || hopeless {
                 break;
-            }
-            // Where no near site is in use the relaxation is flat, and steps that are scaled there
-            // all overshoot. The first step shows that, and the later ones are kept short.
-            if pass == 1 && self.raise_curvatures(spare) {
-                (began_flat, self.step, momentum) = (true, 1.0, 0.0);
-            }
-            if began_flat {
-                for (scale, slope) in self.scales.iter_mut().zip(&*gradient) {
-                    *scale = scale.min(SHORT_MOVE / (slope - self.price).abs());
-                }
             }
             // The count's multiplier comes off first, so that the exclusions see what it leaves.
             for ((next, x), (slope, scale)) in
@@ -212,24 +209,25 @@ impl<'a> DenseAscent<'a> {
 
     /// Gives every working site a curvature and a scale.
     pub fn measure_curvatures(&mut self) {
+        self.measure_curvatures_at(&[]);
+    }
+
+    /// The same where the placed cut has this `gradient`.
+    fn measure_curvatures_at(&mut self, gradient: &[f64]) {
         let size = self.x.len();
         if self.curvatures.len() == size {
             return;
         }
         self.curvatures.resize(size, 0.0);
         self.relaxation.curvatures(&self.sites[..size], &mut self.curvatures);
-        self.renew_scales();
-    }
-
-    /// Takes the placed cut's curvatures if they are far sharper, and returns whether it did.
-    fn raise_curvatures(&mut self, spare: &mut [f64]) -> bool {
-        self.relaxation.curvatures(&self.sites[..spare.len()], spare);
-        let sharper = spare.iter().sum::<f64>() > SHARPER * self.curvatures.iter().sum::<f64>();
-        if sharper {
-            self.curvatures.iter_mut().zip(&*spare).for_each(|(old, new)| *old = old.max(*new));
-            self.renew_scales();
+        // Where no near site is in use, the relaxation is straight here and bends sharply further on.
+        // A site that wins some share of all demand loses about that share of its slope on the way.
+        for ((curvature, slope), &site) in self.curvatures.iter_mut().zip(gradient).zip(&self.sites)
+        {
+            let weight = (slope + self.own_costs[site]).max(0.0);
+            *curvature = curvature.max(LEAST_BEND * weight * (weight / self.demand).min(1.0));
         }
-        sharper
+        self.renew_scales();
     }
 
     /// A diagonal metric that bounds the relaxation's bend however alike the sites are.

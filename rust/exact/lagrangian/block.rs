@@ -6,7 +6,7 @@ use super::columns::{Column, Columns};
 use crate::exact::tuning::admm::{AVERAGING, NEAR, STEP};
 use crate::exact::tuning::warm_start::LEAST_X;
 use crate::heuristics::Swaps;
-use crate::kernels::{DenseRelaxation, PlanState};
+use crate::kernels::{DenseRelaxation, PlanState, RangeTable};
 use crate::model::{Market, ZoneAt};
 use crate::problem::{Fix, Rules};
 
@@ -36,6 +36,8 @@ pub struct Block {
     pub places: Vec<usize>,
     /// Its last site stands for the open ones.
     pub market: Market,
+    /// For narrowing its zones' ranges.
+    pub table: RangeTable,
     pub multipliers: Vec<f64>,
     /// Their mean over the last steps, which swings less.
     pub mean: Vec<f64>,
@@ -48,6 +50,8 @@ pub struct Block {
     pub charges: Vec<f64>,
     pub swaps: Swaps,
     pub random: Rng,
+    /// Its work in ADMM since that was last taken, apart from the present `swaps`.
+    pub work: f64,
     prices: Vec<f64>,
 }
 
@@ -62,6 +66,7 @@ impl Block {
         Self {
             zones,
             places,
+            table: RangeTable::new(&market),
             market,
             multipliers: vec![0.0; size],
             mean: vec![0.0; size],
@@ -71,6 +76,7 @@ impl Block {
             charges: vec![0.0; size + 1],
             swaps: Swaps::among(Vec::new()),
             random: Rng::with_seed(seed),
+            work: 0.0,
             prices: vec![0.0; size],
         }
     }
@@ -80,7 +86,7 @@ impl Block {
     pub fn cut_at(&mut self, x: &[f64], share: f64) -> f64 {
         let (size, mut relaxation) = (self.places.len(), DenseRelaxation::new(&self.market));
         let sites: Vec<_> = (0..size).collect();
-        relaxation.prepare(&[size], &sites, self.rules.limit - 1);
+        relaxation.prepare(&[size], &sites, self.rules.limit - 1, None);
         let support = self.places.iter().map(|&place| x[place]).enumerate();
         let constant =
             relaxation.place(&support.filter(|pair| pair.1 > LEAST_X).collect::<Vec<_>>());
@@ -155,6 +161,8 @@ impl Block {
 
     /// ADMM's step for this block: moves the mix towards the consensus `x`.
     pub fn approach(&mut self, x: &[f64]) {
+        let chosen: usize = self.columns.all.iter().map(|column| column.sites.len() + 20).sum();
+        self.work += (10 * self.places.len() + 5 * chosen + 2000) as f64;
         self.augment(x);
         for _ in 0..2 {
             self.columns.improve_mix(&mut self.prices, &self.penalties);

@@ -1,5 +1,7 @@
 //! The blocks and their coordinator, from their first multipliers to settled ones.
 
+use std::mem::take;
+
 use rayon::prelude::*;
 
 use super::block::{Block, Source};
@@ -10,8 +12,9 @@ use super::warm_start::warm_start;
 use crate::control::Control;
 use crate::exact::bound::Subproblem;
 use crate::exact::tuning::admm::{
-    CLOSING_SEARCHES, ITERATIONS, MOVE_TOLERANCE, PENALTY, SEARCHES, SPARSE_PENALTY, STEPS, SUPPORT,
+    CLOSING_SEARCHES, ITERATIONS, MOVE_TOLERANCE, PENALTY, SEARCHES, SLOW_PENALTY, STEPS, SUPPORT,
 };
+use crate::exact::tuning::plans::LONG_LIST;
 
 /// What is decided about a free site, for speed or by proof.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,7 +95,8 @@ impl<'a> Decomposition<'a> {
         if !warm_start(&mut blocks, &mut coordinator, (count, rounding), control, report) {
             return None;
         }
-        let penalty = if source.market.is_dense() { PENALTY } else { SPARSE_PENALTY };
+        let is_long = active.iter().filter(|&&is| is).count() > LONG_LIST;
+        let penalty = if source.market.is_dense() && !is_long { PENALTY } else { SLOW_PENALTY };
         blocks.par_iter_mut().for_each(|block| {
             block.choose_penalties(penalty);
             block.learn(&source.exclusions);
@@ -118,7 +122,10 @@ impl<'a> Decomposition<'a> {
     pub fn iterate(&mut self, gap: f64, control: &Control) -> Estimate {
         let (support, tolerance) =
             (self.support(), MOVE_TOLERANCE * gap / self.blocks.len() as f64);
-        self.blocks.par_iter_mut().for_each(|block| choose_working_set(block, &support, tolerance));
+        let spread = self.coordinator.spread(&self.blocks, true, f64::INFINITY);
+        self.blocks
+            .par_iter_mut()
+            .for_each(|block| choose_working_set(block, &support, &spread, tolerance));
         for iteration in 0..ITERATIONS {
             for _ in (0..STEPS).take_while(|_| !control.should_stop()) {
                 self.coordinator.step(&mut self.blocks);
@@ -141,6 +148,12 @@ impl<'a> Decomposition<'a> {
             find_columns(block, searches, control);
         });
         Estimate { bound: self.known_bound(), least: self.coordinator.mixed_value(&self.blocks) }
+    }
+
+    /// The blocks' work on multipliers and columns since the last call.
+    pub fn take_work(&mut self) -> f64 {
+        let of_block = |block: &mut Block| take(&mut block.work) + take(&mut block.swaps.work);
+        self.blocks.iter_mut().map(of_block).sum()
     }
 
     /// About the work of one round, in which a search makes three sweeps.
@@ -166,7 +179,8 @@ impl<'a> Decomposition<'a> {
 
     /// Makes one block of each of `pairs`, and drops the closed sites from all.
     pub fn regroup(&mut self, pairs: &[[usize; 2]], gap: f64, control: &Control) {
-        let mut old: Vec<_> = std::mem::take(&mut self.blocks).into_iter().map(Some).collect();
+        let spread = self.coordinator.spread(&self.blocks, true, f64::INFINITY);
+        let mut old: Vec<_> = take(&mut self.blocks).into_iter().map(Some).collect();
         let mut groups: Vec<Vec<_>> = pairs
             .iter()
             .map(|pair| pair.iter().filter_map(|&at| old[at].take()).collect())
@@ -183,7 +197,7 @@ impl<'a> Decomposition<'a> {
                 return parts;
             }
             let mut block = partition::joined(self.source, &parts, closed);
-            choose_working_set(&mut block, &support, tolerance);
+            choose_working_set(&mut block, &support, &spread, tolerance);
             // A new block's mix must come near the consensus before it may move the multipliers.
             for _ in 0..if parts.len() > 1 { ITERATIONS } else { 1 } {
                 block.approach(x);

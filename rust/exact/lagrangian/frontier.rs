@@ -47,7 +47,7 @@ pub struct Frontier {
 impl Frontier {
     pub fn new(block: &Block, slack: f64) -> Self {
         let candidates = Candidates::at(&block.columns.point);
-        let root = Node { open: vec![block.places.len()], candidates, bound: f64::INFINITY };
+        let root = Node::root(block.places.len(), candidates);
         let (bytes, best, effort) = (root.bytes(), block.profit(), Effort::default());
         Self { waiting: [root].into(), best, slack, pruned: f64::NEG_INFINITY, effort, bytes }
     }
@@ -89,6 +89,8 @@ impl Frontier {
     pub fn absorb(&mut self, dive: Dive) -> impl Iterator<Item = Column> + use<> {
         (self.best, self.pruned) = (self.best.max(dive.best), self.pruned.max(dive.pruned));
         self.effort.work += dive.effort.work;
+        self.effort.narrowed += dive.effort.narrowed;
+        self.effort.dominated += dive.effort.dominated;
         self.effort.nodes += dive.effort.nodes;
         for node in dive.stack.into_iter().chain(dive.left) {
             self.bytes += node.bytes();

@@ -11,16 +11,17 @@ use super::proof::Proof;
 use crate::exact::bound::Certificate;
 use crate::exact::search::Record;
 use crate::exact::tuning::levels::{
-    COSTLY_NODES, FIRST_NOISE, GROWTH, IN_SIGHT, LAST_SLACK, MOST_ROUNDS, NOISE, RESTARTS, RETRIES,
-    SLACK, STALLED, SURPRISE,
+    CONVEX_GROWTH, COSTLY_NODES, FIRST_NOISE, GROWTH, IN_SIGHT, LAST_SLACK, MOST_ROUNDS, NOISE,
+    NOISY, OUTGROWN, PRUNED, RESTARTS, RETRIES, SETTLING, SLACK, STALLED, SURPRISE,
 };
 use crate::problem::Fix;
 
 /// What a level's proof is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Attempt {
-    /// It gives up at columns that call for new multipliers.
+    /// It gives up once it finds that the multipliers were poor.
     First,
+    /// The same blocks again, with new multipliers.
     Second,
     /// No merging is left, so it goes for the lowest bound and for fixing sites.
     Last,
@@ -75,7 +76,9 @@ impl Levels {
         all: &mut Decomposition,
         fixes: &mut [Fix],
     ) -> ControlFlow<Ending> {
+        let before = record.work;
         let estimate = settle(record, all, self.proof_work);
+        let settling = record.work - before;
         if record.is_over() {
             return Break(Ending::Finished);
         }
@@ -85,10 +88,10 @@ impl Levels {
         if let Some(least) = credits.reduce(f64::min) {
             return Break(Ending::SitesWanted(least));
         }
-        // A first tight bound is worth more than a slightly better plan.
-        let (is_first, plan_work) =
-            (self.proof_work == 0.0, self.proof_work + 3.0 * all.round_work());
-        if !is_first {
+        // A sparse market's first certificate is quick, and often meets the goal by itself.
+        let bound_first = self.proof_work == 0.0 && !record.market.is_dense();
+        let plan_work = self.proof_work + 3.0 * all.round_work();
+        if !bound_first {
             self.plans.run(record, all, plan_work, excess(record, estimate.bound));
         }
         let falls_short = all.blocks.len() == 2 && estimate.least > record.cutoff();
@@ -96,9 +99,9 @@ impl Levels {
         if falls_short && merging_helped && self.nodes >= COSTLY_NODES && self.restarts < RESTARTS {
             return Break(Ending::Restart);
         }
-        let (efforts, surprised) = certify(record, all, fixes, estimate, self.attempt);
+        let (efforts, surprised) = certify(record, all, fixes, estimate, self.attempt, settling);
         self.nodes = efforts.iter().map(|one| one.nodes).sum();
-        if is_first && !record.is_over() {
+        if bound_first && !record.is_over() {
             self.plans.run(record, all, plan_work, excess(record, estimate.bound));
         }
         if record.is_over() || self.attempt == Attempt::Last {
@@ -109,13 +112,14 @@ impl Levels {
         self.proof_work = f64::max(self.proof_work, work);
         let mut pairs = Vec::new();
         // These blocks promised the goal, and better multipliers cost far less than larger blocks.
-        let near_miss = estimate.bound < record.cutoff() && self.retries < RETRIES;
+        let near_miss = goal_in_sight(record, estimate) && self.retries < RETRIES;
         if surprised || near_miss {
             self.attempt = Attempt::Second;
             self.retries += usize::from(!surprised);
         } else {
             self.retries = 0;
-            let budget = GROWTH * (work + 5.0 * all.round_work());
+            let growth = if record.market.is_concave() { GROWTH } else { CONVEX_GROWTH };
+            let budget = growth * (work + 5.0 * all.round_work());
             pairs = pairs_to_merge(&all.blocks, &all.coordinator, &efforts, budget);
             self.stalls =
                 if self.before - estimate.bound < STALLED * gap { self.stalls + 1 } else { 0 };
@@ -129,15 +133,22 @@ impl Levels {
     }
 }
 
-/// Improves the multipliers until little is left to gain from them. They get at least as much work
-/// as the last proof took, since the next will take more.
+/// Whether the estimate is far enough below the cutoff for a proof to go for the goal.
+fn goal_in_sight(record: &Record, estimate: Estimate) -> bool {
+    record.cutoff() - estimate.bound > IN_SIGHT * (record.cutoff() - record.value())
+}
+
+/// Improves the multipliers until little is left to gain from them. They get at least a fixed part
+/// of the work that the last proof took, since the next will take more.
 fn settle(record: &mut Record, all: &mut Decomposition, proof_work: f64) -> Estimate {
     let gap = excess(record, record.bound().min(all.known_bound()));
     let mut estimate = all.iterate(gap, record.control);
-    let (fewest, mut bounds) = ((proof_work / all.round_work()) as usize, vec![estimate.bound]);
+    let (fewest, mut bounds) =
+        ((SETTLING * proof_work / all.round_work()) as usize, vec![estimate.bound]);
     let tolerance = if proof_work == 0.0 { FIRST_NOISE } else { NOISE };
-    while bounds.len() < MOST_ROUNDS && !record.control.should_stop() {
+    while bounds.len() < MOST_ROUNDS && !record.is_over() {
         estimate = all.iterate(excess(record, estimate.least.min(record.bound())), record.control);
+        record.add_work(all.take_work());
         bounds.push(estimate.bound);
         let (noise, gap) = (estimate.bound - estimate.least, excess(record, estimate.bound));
         // While columns are missing the estimate is too low, and rises as they are found.
@@ -150,7 +161,6 @@ fn settle(record: &mut Record, all: &mut Decomposition, proof_work: f64) -> Esti
             break;
         }
     }
-    record.work += bounds.len() as f64 * all.round_work();
     record.log(format_args!(
         "{} rounds of multipliers for {} blocks on {} sites; expected: {}",
         bounds.len(),
@@ -162,26 +172,28 @@ fn settle(record: &mut Record, all: &mut Decomposition, proof_work: f64) -> Esti
 }
 
 /// Searches the blocks, and fixes the sites that the certificate decides. Returns what each block
-/// took, and whether it gave up.
+/// took, and whether it calls for new multipliers. The present ones took `settling` work.
 fn certify(
     record: &mut Record,
     all: &mut Decomposition,
     fixes: &mut [Fix],
     estimate: Estimate,
     attempt: Attempt,
+    settling: f64,
 ) -> (Vec<Effort>, bool) {
     let (rounding, gap) = (record.market.rounding(), excess(record, estimate.bound));
     let (room, spare) = (record.cutoff() - record.value(), record.cutoff() - estimate.bound);
     let part = if attempt == Attempt::Last { LAST_SLACK } else { SLACK };
     // Where the goal is in sight, it pays to search for it and not to merge.
-    let slack = if spare > IN_SIGHT * room { spare } else { part * gap };
+    let slack = if goal_in_sight(record, estimate) { spare } else { part * gap };
     all.charge_for_proof(if attempt == Attempt::Last {
         1.2 * (gap + slack)
     } else {
         f64::INFINITY
     });
     let mut certificate = all.coordinator.certificate(&all.blocks, rounding);
-    let mut proof = Proof::new(&all.blocks, 0.3 * slack.min(gap), rounding);
+    let pruned = if goal_in_sight(record, estimate) { 0.5 * PRUNED } else { PRUNED };
+    let mut proof = Proof::new(&all.blocks, pruned * slack.min(gap), rounding);
     let (nodes, work, mut surprised) = (record.nodes, record.work, false);
     while !record.is_over() && proof.advance(&mut all.blocks, record.control) {
         record.nodes = nodes + proof.efforts().map(|effort| effort.nodes).sum::<u64>();
@@ -190,14 +202,23 @@ fn certify(
         let known = proof.best() + certificate.bound;
         if record.cutoff() - known <= 0.5 * IN_SIGHT * room {
             surprised = attempt == Attempt::First && known - estimate.bound > SURPRISE * gap;
+            // A proof that outgrows the work on its multipliers deserves better ones.
+            let outgrown = attempt == Attempt::First
+                && record.work - work > OUTGROWN * settling
+                && known - estimate.least > NOISY * (known - record.value());
             // Beside a gap that has grown, the slack that was planned would be wasted work.
             let slack = slack.max(part * (known - record.value()));
             let stale = excess(record, record.bound()) > 3.0 * excess(record, known);
             if (surprised && !stale) || proof.bound() - proof.best() <= slack {
                 break;
             }
+            if outgrown && proof.bound() - proof.best() > 2.0 * slack {
+                surprised = true;
+                break;
+            }
         }
     }
+    record.narrowed += proof.efforts().map(|effort| effort.narrowed).sum::<u64>();
     record.log(format_args!(
         "certificate: {}, searches {:.4}%",
         parts_of_gap(record, estimate.least, proof.best() + certificate.bound),
@@ -206,6 +227,7 @@ fn certify(
     certificate.bound += proof.bound();
     record.check(certificate.bound, fixes);
     fix_by_reduced_costs(record, all, fixes, &certificate);
+    record.add_work(all.take_work());
     (proof.efforts().collect(), surprised)
 }
 

@@ -3,7 +3,9 @@
 use super::decomposition::{Decomposition, Role};
 use super::excess;
 use crate::exact::search::Record;
-use crate::exact::tuning::plans::{LEAST_ROUNDS, LEAST_WORK, LONG_LIST, SHARE, THOROUGH, USUAL};
+use crate::exact::tuning::plans::{
+    CONVEX_ROUNDS, LEAST_ROUNDS, LEAST_WORK, LONG_LIST, SHARE, THOROUGH, USUAL,
+};
 use crate::heuristics::{Guide, Plan, Swaps, iterated_search};
 use crate::kernels::PlanState;
 
@@ -33,12 +35,16 @@ impl PlanSearch {
         let round = 16.0 * (sweep + 1e5);
         let mut rounds = SHARE / f64::from(1 << self.failures.min(2)) * work / round;
         if self.thorough && self.attempts > 0 {
-            rounds = rounds.max(LEAST_ROUNDS.min(LEAST_WORK / round));
+            let least = LEAST_ROUNDS.min(LEAST_WORK / round);
+            rounds = rounds.max(least / f64::from(1 << self.failures.min(3)));
+        }
+        if self.attempts == 0 && goal_is_far && market.is_dense() && !market.is_concave() {
+            rounds = rounds.max(CONVEX_ROUNDS.min(LEAST_WORK / round));
         }
         self.attempts += 1;
         self.failures += 1;
         let effort = (rounds.min(500.0) as usize, self.attempts);
-        let mut found = iterated_search(market, rules, &start, &guide, effort, control);
+        let (mut found, work) = iterated_search(market, rules, &start, &guide, effort, control);
         found.sort_by(|a, b| b.value.total_cmp(&a.value));
         found.dedup_by(|a, b| a.sites == b.sites);
 
@@ -55,7 +61,7 @@ impl PlanSearch {
                 }
             }
         }
-        record.work += (effort.0 + 1) as f64 * round;
+        record.add_work(work + swaps.work);
         record.log(format_args!("{} rounds of plans on {} sites", effort.0, guide.sites.len()));
     }
 }

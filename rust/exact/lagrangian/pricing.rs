@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::block::{Block, chosen};
 use super::columns::Column;
 use crate::control::Control;
-use crate::exact::tuning::admm::{LEAVING, SAMPLED_SITES};
+use crate::exact::tuning::admm::{LEAVING, NEAR_TIE, SAMPLED_SITES};
 use crate::heuristics::Swaps;
 use crate::kernels::PlanState;
 use crate::problem::Priced;
@@ -67,17 +67,21 @@ pub fn follow(block: &mut Block, column: Column, control: &Control) {
 }
 
 /// Confines local search to the `wanted` places, the sites of the mix, and a fresh sample of the
-/// others. Moves that promise less than `tolerance` are not tried.
-pub fn choose_working_set(block: &mut Block, wanted: &[bool], tolerance: f64) {
+/// others, which favours those with a small `spread`: they nearly pay. Moves that promise less than `tolerance` are not tried.
+pub fn choose_working_set(block: &mut Block, wanted: &[bool], spread: &[f64], tolerance: f64) {
     let in_use = |&site: &usize| wanted[block.places[site]] || block.columns.point[site] > 1e-9;
     let (mut sites, others): (Vec<_>, Vec<_>) = (0..block.places.len()).partition(in_use);
     // The largest few of these keys are a weighted sample without replacement.
-    let key = |site: usize| (block.random.f64().ln() / block.penalties[site].sqrt(), site);
+    let key = |site: usize| {
+        let distance = (NEAR_TIE + spread[block.places[site]].max(0.0)).powi(2);
+        (block.random.f64().ln() * distance / block.penalties[site].sqrt(), site)
+    };
     let mut keyed: Vec<_> = others.into_iter().map(key).collect();
     keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
     sites.extend(keyed.iter().take(SAMPLED_SITES).map(|entry| entry.1));
     sites.sort_unstable();
     if sites != block.swaps.sites() {
+        block.work += block.swaps.work;
         block.swaps = Swaps::among(sites);
     }
     block.swaps.tolerance = tolerance;

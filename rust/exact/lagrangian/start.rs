@@ -46,7 +46,8 @@ pub fn decompose<'a>(
     let roles: Vec<_> = nets.iter().zip(source.free).map(role).collect();
     let active = source.free.iter().zip(&roles).filter(|pair| *pair.1 == Role::Active);
     let active: Vec<_> = active.map(|pair| *pair.0).collect();
-    Swaps::among(active.clone()).improve(&mut state, rules.priced(), (10, 0), control);
+    let mut swaps = Swaps::among(active.clone());
+    swaps.improve(&mut state, rules.priced(), (10, 0), control);
     record.offer(Plan::of(&state, rules));
 
     // Blocks around a good plan's sites cut through few of the sites that matter.
@@ -59,7 +60,7 @@ pub fn decompose<'a>(
     let seeds: Vec<_> = source.places(state.plan()).iter().map(|&at| source.free[at]).collect();
     let plan = record.plan()?.to_vec();
     // Sorting the zones into blocks and the first multipliers each take some passes.
-    record.work += 3.0 * PASSES as f64 * market.cells() as f64;
+    record.add_work(swaps.work + 3.0 * PASSES as f64 * market.cells() as f64);
     let report = |bound| record.tighten(bound);
     Decomposition::new(source, subproblem, (roles, &ceilings), (&seeds, &plan), control, report)
 }

@@ -38,7 +38,7 @@ fn a_dense_certificate_holds_for_every_plan_of_its_node() {
         }
         let mut ascent = DenseAscent::new(&market, rules.priced(), market.rounding());
         let target = [f64::MIN, 0.5 * value(&free), f64::MAX][seed as usize % 3];
-        let certificate = ascent.bound(&[0], &candidates, count, target);
+        let certificate = ascent.bound(&[0], &candidates, count, None, target);
         assert!(certificate.bound.is_finite(), "seed {seed}");
         for plan in subsets(&free).filter(|plan| plan.len() <= count && rules.allows(plan)) {
             let paid = costs[0] + plan.iter().map(|&site| costs[site]).sum::<f64>();
@@ -78,7 +78,7 @@ fn a_node_climbs_from_a_point_that_uses_only_far_sites() {
     let best = allowed_plans(&rules).map(profit).fold(0.0, f64::max);
     let x: Vec<_> = (0..sites).map(|site| if site < near { 1e-12 } else { 0.5 }).collect();
     let mut ascent = DenseAscent::new(&market, rules.priced(), market.rounding());
-    let bound = ascent.bound(&[], &Candidates::at(&x), sites, 1.05 * best).bound;
+    let bound = ascent.bound(&[], &Candidates::at(&x), sites, None, 1.05 * best).bound;
     assert!(best <= bound && bound <= 1.05 * best, "{bound} {best}");
 }
 
@@ -91,8 +91,8 @@ fn a_node_climbs_when_only_the_sites_outside_its_working_set_keep_it_above_the_t
     // Each site alone earns nearly 8, and no plan earns more. The first cut adds them all up.
     let (nowhere, target) = (Candidates::at(&vec![0.0; sites]), 1000.0);
     let mut ascent = DenseAscent::new(&market, rules.priced(), market.rounding());
-    assert!(ascent.bound(&[], &nowhere, sites, f64::MAX).bound > 2.0 * target);
-    assert!(ascent.bound(&[], &nowhere, sites, target).bound <= target);
+    assert!(ascent.bound(&[], &nowhere, sites, None, f64::MAX).bound > 2.0 * target);
+    assert!(ascent.bound(&[], &nowhere, sites, None, target).bound <= target);
 }
 
 /// The highest profit that the block's own rules allow.
@@ -105,6 +105,7 @@ fn best_profit(block: &Block) -> f64 {
 #[test]
 fn blocks_and_their_coordinator_bound_every_plan() {
     let (control, mut merges, mut exclusions) = (Control::default(), 0, 0);
+    let (mut narrowed, mut dominated) = (0, 0);
     for seed in 0..150 {
         // Each part has a curve, a nest and a scale of its own.
         let parts = [0, 1].map(|part| random_market(seed + 401 * part, 12, SITES, Isa::best()));
@@ -151,6 +152,8 @@ fn blocks_and_their_coordinator_bound_every_plan() {
                 assert!(proof.bound() >= profits - 1e-13 * scale, "seed {seed}");
             }
             assert!(proof.bound() <= profits + 1e-5 * scale + 1e-300, "seed {seed}");
+            narrowed += usize::from(proof.efforts().any(|effort| effort.narrowed > 0));
+            dominated += usize::from(proof.efforts().any(|effort| effort.dominated > 0));
             exclusions +=
                 usize::from(all.blocks.iter().any(|block| !block.rules.rows().is_empty()));
             if all.blocks.len() > 1 {
@@ -160,6 +163,7 @@ fn blocks_and_their_coordinator_bound_every_plan() {
         }
     }
     assert!(merges > 100 && exclusions > 20, "{merges} merges, {exclusions} with exclusions");
+    assert!(narrowed > 40 && dominated > 3, "{narrowed} narrowed, {dominated} dominated");
 }
 
 /// The blocks' answer, from the plan with no sites.

@@ -2,6 +2,7 @@
 
 mod goal;
 mod log;
+mod patience;
 mod propagation;
 mod pseudocosts;
 mod record;
@@ -10,6 +11,7 @@ mod symmetry;
 
 pub use goal::Goal;
 pub use log::Log;
+pub use patience::Patience;
 pub use propagation::propagate;
 pub use pseudocosts::{Branch, Pseudocosts};
 pub use record::{LowBound, Record, Solution};

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Arguments};
 
-use super::{Goal, Log, Scale};
+use super::{Goal, Log, Patience, Scale};
 use crate::control::{Control, Progress};
 use crate::heuristics::Plan;
 use crate::kernels::PlanState;
@@ -51,8 +51,12 @@ pub struct Record<'a, M = Market> {
     pub control: &'a Control,
     /// The nodes searched so far.
     pub nodes: u64,
+    /// Those of them at which the zones' ranges were narrowed.
+    pub narrowed: u64,
     /// The work done so far, in cells read.
     pub work: f64,
+    /// When to end short of the goal.
+    pub patience: Patience,
     goal: Goal,
     incumbent: Option<Plan>,
     cutoff: f64,
@@ -84,7 +88,13 @@ impl<'a, M: Scale> Record<'a, M> {
             rules,
             control,
             nodes: 0,
+            narrowed: 0,
             work: 0.0,
+            patience: if goal.auto {
+                Patience::for_market(market.cells())
+            } else {
+                Patience::with_allowance(f64::INFINITY)
+            },
             goal,
             incumbent: None,
             cutoff: (2.0 * (market.least() - costs)).min(0.0) - f64::MIN_POSITIVE,
@@ -161,6 +171,13 @@ impl<'a, M: Scale> Record<'a, M> {
     pub fn tighten(&mut self, bound: f64) {
         self.bound = self.bound.min(bound.max(self.set_aside));
         self.publish();
+        self.add_work(0.0);
+    }
+
+    /// Counts `work` that has been done, and looks at whether more would pay.
+    pub fn add_work(&mut self, work: f64) {
+        self.work += work;
+        self.patience.review(self.work, self.bound - self.value());
     }
 
     /// Checks a `bound` on the plans that agree with `fixes`, if the best plan is among them. That
@@ -209,9 +226,11 @@ impl<'a, M: Scale> Record<'a, M> {
         self.incumbent.is_some() && self.market.baseline() + self.value() >= self.goal.enough
     }
 
-    /// Whether the goal is met, or the search must stop. Ask only while there is work left.
+    /// Whether the goal is met, more work would not pay, or the search must stop. Ask only while there
+    /// is work left.
     pub fn is_over(&self) -> bool {
         self.bound <= self.cutoff
+            || self.patience.is_exhausted()
             || self.has_enough()
             || self.fault.is_some()
             || self.control.should_stop()
@@ -225,9 +244,10 @@ impl<'a, M: Scale> Record<'a, M> {
     /// Logs the state of the search after a `step`.
     pub fn log(&self, step: Arguments) {
         self.log.write(format_args!(
-            "work {:8.2e}  nodes {:7}  plan {:.9e}  gap {:7.4}%  {step}",
+            "work {:8.2e}  nodes {:7} ({} narrowed)  plan {:.9e}  gap {:7.4}%  {step}",
             self.work,
             self.nodes,
+            self.narrowed,
             self.market.baseline() + self.value(),
             self.percent(self.bound - self.value()),
         ));

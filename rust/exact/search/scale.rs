@@ -14,6 +14,10 @@ pub trait Scale {
     fn least(&self) -> f64 {
         0.0
     }
+    /// The cells that one pass over the market reads, if they can be many.
+    fn cells(&self) -> usize {
+        0
+    }
 }
 
 impl Scale for Market {
@@ -27,5 +31,9 @@ impl Scale for Market {
 
     fn resolution(&self, objective: f64) -> f64 {
         self.resolution(objective)
+    }
+
+    fn cells(&self) -> usize {
+        self.cells()
     }
 }

@@ -1,7 +1,10 @@
 //! A node of the search: the sites decided so far, and what its parent learned.
 
+use std::sync::Arc;
+
 use crate::exact::bound::Bundle;
 use crate::exact::search::Branch;
+use crate::kernels::{Cut, Ranges};
 use crate::problem::Fix;
 
 /// The plans that agree with `fixes`.
@@ -17,6 +20,10 @@ pub struct Node {
     pub level: usize,
     /// The branch that made it, until its effect has been seen.
     pub branch: Option<Branch>,
+    /// The zones' totals on that market, in those of these plans that are as good as the best.
+    pub ranges: Ranges,
+    /// The parent's certificate, if the objective narrows ranges by it.
+    pub cut: Option<Arc<Cut>>,
 }
 
 impl Node {

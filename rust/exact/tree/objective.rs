@@ -37,6 +37,21 @@ pub trait Objective {
         Subproblem::settled(fixes, rules)
     }
 
+    /// Whether nodes should hand their certificate to their children, for [`Objective::narrow`].
+    fn narrows(&self) -> bool {
+        false
+    }
+
+    /// Narrows the node's ranges to the plans that are as good as the best. False if it has none.
+    fn narrow(&mut self, _: &mut Node, _: &Subproblem, _: &mut Record<Self::Scale>) -> bool {
+        true
+    }
+
+    /// Whether a search on limited work had better give up early.
+    fn is_hopeless(&self, _: &Record<Self::Scale>) -> bool {
+        false
+    }
+
     /// The work of one cut.
     fn pass_work(&self, node: &Node) -> f64;
 

@@ -1,9 +1,13 @@
 //! The depth-first search.
 
+use std::sync::Arc;
+
 use super::node::Node;
 use super::objective::Objective;
 use crate::exact::bound::{Bundle, Certificate, Descent, Subproblem};
 use crate::exact::search::{Branch, Pseudocosts, Record, Scale};
+use crate::exact::tuning::choice::TRIAL;
+use crate::kernels::Ranges;
 use crate::problem::{Fix, Rules, sites_with};
 
 /// Searches the plans that `rules` allow for the best by `objective`. Once there is a plan, it gives
@@ -14,6 +18,7 @@ pub fn maximise<O: Objective>(
     rules: &Rules,
     work: f64,
 ) -> bool {
+    let trial_work = record.work + TRIAL * work;
     let mut search = Search {
         rules,
         representatives: objective.representatives(rules),
@@ -31,6 +36,9 @@ pub fn maximise<O: Objective>(
     while !search.waiting.is_empty() && !search.should_stop() {
         if let Some(node) = search.waiting.pop() {
             search.visit(node, objective);
+        }
+        if search.record.work > trial_work && objective.is_hopeless(search.record) {
+            search.most_work = 0.0;
         }
         search.publish(f64::NEG_INFINITY);
     }
@@ -60,7 +68,16 @@ impl<O: Objective> Search<'_, '_, O> {
         let bound = objective.start(&open, &free, self.record);
         let plan = self.record.plan().unwrap_or_default();
         let bundle = Bundle::around(plan, &free, self.rules.rows().len() + objective.own_rows());
-        Node { fixes, free, bundle, bound, level: 0, branch: None }
+        Node {
+            fixes,
+            free,
+            bundle,
+            bound,
+            level: 0,
+            branch: None,
+            ranges: Ranges::default(),
+            cut: None,
+        }
     }
 
     fn should_stop(&self) -> bool {
@@ -98,6 +115,9 @@ impl<O: Objective> Search<'_, '_, O> {
             }
             return;
         }
+        if !objective.narrow(&mut node, &subproblem, self.record) {
+            return;
+        }
         let (certificate, reached) = self.descend(&mut node, &subproblem, objective);
         node.bound = node.bound.min(certificate.bound);
         self.record.check(node.bound, &node.fixes);
@@ -112,6 +132,9 @@ impl<O: Objective> Search<'_, '_, O> {
         }
         if self.record.prunes(node.bound) {
             return;
+        }
+        if objective.narrows() {
+            node.cut = Some(Arc::new(certificate.by_site(&node.free, node.fixes.len())));
         }
         let (opened, closed) = self.fix_by_reduced_costs(&mut node, &certificate);
         // Once much is fixed, the envelopes are tighter and the node is worth bounding again.

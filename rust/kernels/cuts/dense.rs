@@ -1,9 +1,10 @@
 //! Lifted cuts on a small dense market, for searches that need a cut every few microseconds.
 //!
 //! A cut is placed first, and then asked for the weights of any sites. So a search can iterate on
-//! the few sites that matter, and look at the rest once. It uses no threads, and its buffers grow
-//! only when a node needs more rows than any before it.
+//! the few sites that matter, and look at the rest once. It uses no threads, and keeps its buffers
+//! from node to node.
 
+use super::ranges::{RangeTable, Ranges};
 use super::threshold::{Terms, deepest, lifted_weight, tangent_weight, tangents};
 use super::tile_envelopes::TileEnvelopes;
 use crate::kernels::Scratch;
@@ -58,17 +59,29 @@ impl<'a> DenseRelaxation<'a> {
         }
     }
 
-    /// Covers the plans made of the rising list `open` and at most `count` of the `free` sites.
-    pub fn prepare(&mut self, open: &[usize], free: &[usize], count: usize) {
+    /// Covers the plans made of the rising list `open` and at most `count` of the `free` sites,
+    /// as far as their totals lie within `ranges`.
+    pub fn prepare(
+        &mut self,
+        open: &[usize],
+        free: &[usize],
+        count: usize,
+        ranges: Option<(&RangeTable, &Ranges)>,
+    ) {
         if self.concave && self.warm && self.state.plan() == open {
             return;
         }
         self.state.set(open);
         self.with_rows.drain(..).for_each(|site| self.rows[site] = NO_ROW);
-        self.columns += if self.concave { 0 } else { 200 + 4 * free.len() as u64 };
         let tiles = self.state.market.tiles().iter().zip(&self.state.tiles);
-        for ((tile, state), part) in tiles.zip(&mut self.parts) {
-            part.envelopes.renew(tile, state, free, count);
+        let mut precise = true;
+        for (number, ((tile, state), part)) in tiles.zip(&mut self.parts).enumerate() {
+            let limits = ranges.and_then(|(table, ranges)| table.limits(ranges, number, tile));
+            precise &= limits.as_ref().is_some_and(|limits| limits.precise);
+            part.envelopes.renew(tile, state, (free, count), limits.as_ref());
+        }
+        if !self.concave {
+            self.columns += 220 + if precise { 0 } else { 4 * free.len() as u64 };
         }
     }
 
@@ -119,6 +132,13 @@ impl<'a> DenseRelaxation<'a> {
         self.run(Step::Curvatures(sites), curvatures);
     }
 
+    /// How far the envelopes lie above the zones' values where the cut was placed. Each of `sites` is
+    /// charged with that by its share of each zone's range.
+    pub fn errors(&mut self, sites: &[usize], errors: &mut [f64]) {
+        self.columns += 20 + sites.len() as u64;
+        self.run(Step::Errors(sites), errors);
+    }
+
     fn run(&mut self, step: Step, sums: &mut [f64]) -> f64 {
         sums.fill(0.0);
         let Self { state, parts, rows, with_rows, .. } = self;
@@ -142,6 +162,7 @@ enum Step<'a> {
     Lifted(&'a [usize], usize),
     Tangents(&'a [usize]),
     Curvatures(&'a [usize]),
+    Errors(&'a [usize]),
 }
 
 struct OnPart<'a> {
@@ -198,6 +219,9 @@ impl TileJob for OnPart<'_> {
             }
             Step::Tangents(sites) => add_tangents::<L, D>(tile, terms, sites, sums, zero),
             Step::Curvatures(sites) => add_curvatures::<L, D>(tile, terms, sites, sums, zero),
+            Step::Errors(sites) => {
+                add_errors::<L, D>(tile, (state, envelopes), terms, sites, sums, zero);
+            }
         }
         match step {
             Step::Place(..) | Step::PlaceMean => {
@@ -301,6 +325,34 @@ fn add_curvatures<L: Lanes, D: Domain>(
                 moved = D::product(moved, zero.load(&terms[3], lane));
             }
             total = (moved * zero.load(bends, lane)).times_plus(moved, total);
+        }
+        *sum += total.sum();
+    }
+}
+
+#[inline(always)]
+fn add_errors<L: Lanes, D: Domain>(
+    tile: &Tile,
+    (state, envelopes): (&TileState, &TileEnvelopes),
+    terms: &Terms,
+    sites: &[usize],
+    sums: &mut [f64],
+    zero: L,
+) {
+    let width = tile.width().min(terms[0].len());
+    let Scratch([errors, inverses, ..]) = &mut Scratch::default();
+    for lane in (0..width).step_by(L::COUNT) {
+        let total = D::add(zero.load(&state.totals, lane), zero.load(&terms[0], lane));
+        let (error, inverse_span) = envelopes.error::<L, D>(tile, total, lane);
+        error.store(errors, lane);
+        inverse_span.store(inverses, lane);
+    }
+    for (&site, sum) in sites.iter().zip(sums) {
+        let (column, mut total) = (&tile.column(site)[..width], zero);
+        for step in 0..width / L::COUNT {
+            let lane = step * L::COUNT;
+            let share = D::product(zero.load(column, lane), zero.load(inverses, lane));
+            total = share.min(zero.splat(1.0)).times_plus(zero.load(errors, lane), total);
         }
         *sum += total.sum();
     }

@@ -6,11 +6,12 @@
 //! inexact search costs tightness, never validity.
 
 use crate::kernels::value::ZoneValue;
-use crate::model::{Domain, Stretch};
+use crate::model::{Domain, Linear, Stretch};
 use crate::simd::{LOG_ZERO, Lanes};
 
 const HALVINGS: usize = 8;
 const ROUNDS: usize = 3;
+const SECANT_STEPS: usize = 5;
 
 /// Below `left` the envelope is the value plus `left_lift`, and from `right` on the value plus
 /// `right_lift`. Between them it is `intercept + slope · W · inverse_pivot`. Totals are logarithms
@@ -55,6 +56,25 @@ impl<L: Lanes> Point<L> {
             (log_total - self.log_total).min(self.value.splat(400.0)).exp_and_m1().1,
             self.value,
         )
+    }
+}
+
+/// The tangent at a plain total.
+#[derive(Clone, Copy)]
+struct Tangent<L> {
+    total: L,
+    value: L,
+    /// In log W.
+    slope: L,
+    /// How far it passes above the start of the range.
+    clearance: L,
+}
+
+impl<L: Lanes> Tangent<L> {
+    #[inline(always)]
+    fn at(zone_value: &ZoneValue<L>, total: L, (from, start): (L, L)) -> Self {
+        let (value, slope) = zone_value.at_stored::<Linear>(total);
+        Self { total, value, slope, clearance: value - slope * ((total - from) / total) - start }
     }
 }
 
@@ -191,6 +211,70 @@ impl<L: Lanes> Bridge<L> {
             slope,
             inverse_pivot: -pivot,
         }
+    }
+
+    /// The same for plain totals, with no logarithm, where no range starts on a concave piece. The
+    /// bridge then starts at `from`, and is a chord to `to` or else a tangent. None if some range
+    /// does not qualify, or the tangent was not found quickly.
+    #[inline(always)]
+    pub fn from_start(
+        zone_value: &ZoneValue<L>,
+        stretch: Stretch<L>,
+        from: L,
+        to: L,
+    ) -> Option<Self> {
+        let (zero, one) = (from.splat(0.0), from.splat(1.0));
+        let bridged = stretch.low.max(from).below(stretch.high.min(to));
+        if zero.any(zero.both(bridged, from.below(stretch.low))) {
+            return None;
+        }
+        // On a very short range the chord would be noise. Lanes with no bridge get any range.
+        let (from, to) = (from.pick(bridged, zero), to.max(from * (1.0 + 1e-6)).pick(bridged, one));
+        let turn = stretch.high.min(to).pick(bridged, one);
+        if zero.any(to.below(zero.splat(1e-30))) {
+            return None;
+        }
+        let start = zone_value.at_stored::<Linear>(from).0;
+        let mut end = Tangent::at(zone_value, to, (from, start));
+        let lands = zero.both(turn.below(to), zero.below(end.clearance));
+        let chord = ((end.value - start) * to / (to - from)).max(zero);
+        let mut slope = chord;
+        if zero.any(lands) {
+            // A cubic's tangent touches half the convex run past the inflection.
+            let run = turn - from;
+            let mut last = Tangent::at(zone_value, turn + run, (from, start));
+            let mut touch = Tangent::at(zone_value, turn + run * 0.5, (from, start));
+            let spread = last.clearance - touch.clearance;
+            let tolerance = spread.max(-spread) * 2e-3 + touch.value * 1e-12;
+            for step in 0..=SECANT_STEPS {
+                let misses = tolerance.below(touch.clearance.max(-touch.clearance));
+                if !zero.any(zero.both(lands, misses)) {
+                    break;
+                } else if step == SECANT_STEPS {
+                    return None;
+                }
+                let rise = (touch.clearance - last.clearance) / (touch.total - last.total);
+                let next =
+                    (touch.total - touch.clearance / rise).pick(zero.below(rise), touch.total);
+                let next = next.max(turn + run * 0.05).min(turn + run * 4.0);
+                last = touch;
+                touch = Tangent::at(zone_value, next.pick(misses, last.total), (from, start));
+            }
+            slope = touch.slope.pick(lands, chord);
+            end.total = touch.total.pick(lands, to);
+            end.value = touch.value.pick(lands, end.value);
+            end.clearance = touch.clearance;
+        }
+        let lift = (-end.clearance).max(zero).pick(lands, zero);
+        Some(Self {
+            left: zero,
+            right: end.total.pick(lands, zero.splat(f64::MAX)).pick(bridged, zero),
+            left_lift: zero,
+            right_lift: lift,
+            intercept: end.value - slope + lift,
+            slope,
+            inverse_pivot: one / end.total,
+        })
     }
 
     /// The bridge with its totals stored by `D`.

@@ -4,6 +4,7 @@
 //! b = ĥ′(τ) and a = ĥ(τ) − b τ. Then a plan adds at most a + Σ wᵢ xᵢ, where wᵢ = b Vᵢ if
 //! Vᵢ ≤ τ and ĥ(Vᵢ) − a otherwise. Any τ is valid; τ = Σ xᵢ min(Vᵢ, τ) is the deepest at x.
 
+use super::ranges::{RangeTable, Ranges};
 use super::separate::{Prepare, Separate, TileTable};
 use crate::kernels::gains::Positions;
 use crate::kernels::value::PlanState;
@@ -42,6 +43,17 @@ impl<'a> Relaxation<'a> {
 
     /// Covers the plans made of `open` and at most `count` of the `free` sites.
     pub fn prepare(&mut self, open: &[usize], free: &[usize], count: usize) {
+        self.prepare_within(open, free, count, None);
+    }
+
+    /// The same for only those plans whose totals lie within `ranges`.
+    pub fn prepare_within(
+        &mut self,
+        open: &[usize],
+        free: &[usize],
+        count: usize,
+        ranges: Option<(&RangeTable, &Ranges)>,
+    ) {
         self.state.set(open);
         let (market, states) = (self.state.market, &self.state.tiles);
         let positions = Positions::new(market.sites(), free);
@@ -56,11 +68,12 @@ impl<'a> Relaxation<'a> {
                 let same_slots =
                     slots.iter().map(|pair| pair.0).eq(table.slots.iter().map(|pair| pair.0));
                 std::mem::swap(&mut table.slots, &mut slots);
-                if !(same_slots && table.made_for == (state.revision, count)
-                    || table.slots.is_empty())
-                {
-                    table.made_for = (state.revision, count);
-                    tile.run(Prepare { state, table, count });
+                let limits = ranges.and_then(|(all, ranges)| all.limits(ranges, number, tile));
+                let wanted = limits.is_none().then_some((state.revision, count));
+                let unchanged = same_slots && wanted.is_some() && table.made_for == wanted;
+                if !unchanged && !table.slots.is_empty() {
+                    table.made_for = wanted;
+                    tile.run(Prepare { state, table, count, limits: limits.as_ref() });
                 }
                 for (&(_, position), sum) in table.slots.iter().zip(&table.sums) {
                     sums[position] += sum;

@@ -3,6 +3,7 @@
 mod dense;
 mod envelope;
 mod lifted;
+mod ranges;
 mod reach;
 mod separate;
 mod threshold;
@@ -11,4 +12,5 @@ mod tile_envelopes;
 pub use dense::DenseRelaxation;
 pub use envelope::Bridge;
 pub use lifted::{Cut, Relaxation};
+pub use ranges::{Contenders, RangeTable, Ranges};
 pub use reach::{log_reach, nonconcave_rows};

@@ -1,5 +1,6 @@
 //! The main pass: one tile's part of the deepest cut at a point x.
 
+use super::ranges::Limits;
 use super::threshold::{deepest, lifted_weight, tangents};
 use super::tile_envelopes::TileEnvelopes;
 use crate::kernels::Scratch;
@@ -16,8 +17,9 @@ pub struct TileTable {
     alone: Buffer,
     /// Its sum for each slot.
     pub sums: Vec<f64>,
-    /// The state's revision, and the count, that the envelopes hold for.
-    pub made_for: (u64, usize),
+    /// The state's revision, and the count, that the envelopes hold for. None if they hold only
+    /// within narrowed ranges.
+    pub made_for: Option<(u64, usize)>,
     envelopes: TileEnvelopes,
 }
 
@@ -26,6 +28,7 @@ pub struct Prepare<'a> {
     pub state: &'a TileState,
     pub table: &'a mut TileTable,
     pub count: usize,
+    pub limits: Option<&'a Limits>,
 }
 
 impl TileJob for Prepare<'_> {
@@ -33,13 +36,13 @@ impl TileJob for Prepare<'_> {
 
     #[inline(always)]
     fn run<L: Lanes, D: Domain>(self, tile: &Tile, zero: L) {
-        let Self { state, table, count } = self;
+        let Self { state, table, count, limits } = self;
         let width = tile.width();
         if table.alone.len() < table.slots.len() * width {
             table.alone = Buffer::filled(table.slots.len() * width, 0.0);
         }
         let slots: Vec<_> = table.slots.iter().map(|pair| pair.0).collect();
-        table.envelopes.renew(tile, state, &slots, count);
+        table.envelopes.renew(tile, state, (&slots, count), limits);
         table.sums.clear();
         for (slot, rises) in slots.into_iter().zip(table.alone.chunks_exact_mut(width)) {
             table.sums.push(table.envelopes.rises::<L, D>(tile, state, slot, rises, zero).sum());

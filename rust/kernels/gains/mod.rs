@@ -3,6 +3,7 @@
 mod classic;
 mod exchange;
 mod quick;
+mod screen;
 
 use super::value::{PlanState, TileState};
 use super::{Scratch, total};
@@ -10,6 +11,7 @@ use crate::model::{Choice, Domain, Market, Stretch, Tile, TileJob, Zone};
 use crate::simd::Lanes;
 use classic::ClassicGains;
 use quick::QuickGains;
+pub use screen::Screen;
 
 /// A site's gain under one plan.
 #[derive(Clone, Copy, Debug)]
@@ -292,4 +294,19 @@ impl TileJob for Gradient<'_> {
             self.sums[position] += sum.sum();
         }
     }
+}
+
+/// The work of one site's gain, in cells of a classic market.
+pub fn gain_work(market: &Market) -> f64 {
+    let of_tile = |tile: &Tile| {
+        let each = match () {
+            () if tile.is_classic() => 1,
+            () if quick::applies(tile) => 2,
+            () if tile.stores_logs() => 24,
+            () => 10,
+        };
+        tile.sites().len() * (each * tile.width() + 16)
+    };
+    let cells: usize = market.tiles().iter().map(|tile| of_tile(tile)).sum();
+    cells as f64 / market.sites() as f64
 }

@@ -71,7 +71,7 @@ impl QuickGains<'_> {
                     tile.prefetch::<L>(slot, lane);
                 }
                 let (zone, total) = (tile.zone(zero, lane), zero.load(&state.totals, lane));
-                let today = curve.today(zone.start);
+                let today = zero.load(&state.todays, lane);
                 let theirs = (total + 1.0).moderate_inverse();
                 let captured = curve.captured(today, total);
                 *zones = Zones { demand: zone.demand, today, total, theirs, captured };

@@ -1,7 +1,8 @@
 //! Where every zone stands with some sites open.
 
+use super::{IntegerCurve, ZoneValue};
 use crate::kernels::Scratch;
-use crate::model::{Domain, MAX_WIDTH, Market, Tile, TileJob};
+use crate::model::{Domain, Linear, MAX_WIDTH, Market, Tile, TileJob};
 use crate::simd::{Buffer, Lanes};
 
 /// Taking a larger log attraction from a total would leave too few digits of the rest.
@@ -13,6 +14,8 @@ pub struct TileState {
     pub totals: Buffer,
     pub values: Buffer,
     pub value: f64,
+    /// [`IntegerCurve::today`] for each lane, if the tile has such a curve and is not classic.
+    pub todays: Buffer,
     /// Rises with every change.
     pub revision: u64,
 }
@@ -153,6 +156,7 @@ impl TileState {
             (self.totals, self.values) =
                 (Buffer::filled(MAX_WIDTH, 0.0), Buffer::filled(MAX_WIDTH, 0.0));
         }
+        self.todays.copy_from(&other.todays);
         let mild = tile.plain().is_some_and(|plain| plain.peak < LARGEST_SUBTRACTED);
         if let Some(slot) = tile.slot(out).filter(|_| mild) {
             return tile.run(Update { state: self, totals: Totals::Minus(&other.totals, slot) });
@@ -199,11 +203,23 @@ impl TileJob for Update<'_> {
             };
             total.store(totals, lane);
         }
-        let classic = tile.is_classic();
+        let (classic, weighted) = (tile.is_classic(), tile.zone(0.0, 0).weight > 0.0);
+        let integer = if classic { None } else { IntegerCurve::of(tile) };
+        if let Some(curve) = integer
+            && self.state.todays.is_empty()
+        {
+            self.state.todays = Buffer::filled(tile.width(), 0.0);
+            for lane in (0..tile.width()).step_by(L::COUNT) {
+                curve.today(tile.zone(zero, lane).start).store(&mut self.state.todays, lane);
+            }
+        }
         for lane in (0..tile.width()).step_by(L::COUNT) {
             let (zone, total) = (tile.zone(zero, lane), zero.load(&self.state.totals, lane));
             let value = if classic {
                 zone.demand * (total * (total + 1.0).moderate_inverse())
+            } else if integer.is_some() {
+                let today = zero.load(&self.state.todays, lane);
+                ZoneValue { zone, integer, today, weighted }.at_stored::<Linear>(total).0
             } else {
                 zone.value(D::choice(&zone, total))
             };
