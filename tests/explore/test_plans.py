@@ -381,3 +381,16 @@ def test_a_report_tells_of_added_places_broken_rules_and_catchments(serve):
     assert "It was placed on the map, with lon -1.03, lat 52.34, attractiveness 2000" in report
     assert "does not keep to: at most 0 new sites" in report
     assert "1.25 km" in report
+
+
+def test_rules_by_site_and_group_take_in_an_added_site(serve, tables):
+    rule = pd.DataFrame({"name": ["one of two"], "most": [1], "Corn Exchange": 1, "Ferry Road": 1})
+    flags = [*tables(constraints=rule), "--group-most=1", "--min-spacing=1", "--max-sites=3"]
+    server = serve(*TOWN_FLAGS, *flags)
+    add_both(server, group="Old Town")
+    market = town_market(rows(SITE | {"group": "Old Town"}), rows(RIVAL))
+    either = ff.LinearConstraint({"Corn Exchange": 1, "Ferry Road": 1}, ub=1)
+    rules = [either, ff.GroupLimits(most=1), ff.MinSpacing(1)]
+    best = ff.solve(market, 3, required=[SITE["id"]], constraints=rules)
+    assert_same(server.find(), best.evaluation)
+    assert "in group &#x27;Old Town" in server.do("open", site="Corn Exchange")["parts"]["verdict"]

@@ -127,7 +127,7 @@ def _unused_name(plan: Plan, stem: str) -> str:
 def _has_attractiveness(plan: Plan) -> bool:
     """Whether any place's is other than 1, which is that of a table without the column."""
     markets, choices = plan.markets, plan.choices
-    values = [
+    values: list[Any] = [
         markets.tables.sites.attractiveness,
         markets.tables.competitors.attractiveness,
         markets.rows("sites", choices.sites).role("attractiveness", 1.0),
