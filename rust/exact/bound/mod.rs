@@ -13,5 +13,6 @@ pub use bundle::{Bundle, Descent};
 pub use candidates::Candidates;
 pub use certificate::Certificate;
 pub use dense_ascent::DenseAscent;
+pub use master::Master;
 pub use projection::falling_root;
 pub use subproblem::Subproblem;

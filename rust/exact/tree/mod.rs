@@ -1,5 +1,6 @@
 //! Branch and bound on single sites.
 
+mod frontier;
 mod node;
 mod objective;
 mod one_market;

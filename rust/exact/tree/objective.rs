@@ -27,6 +27,11 @@ pub trait Objective {
         false
     }
 
+    /// Whether each dive starts at the node with the highest bound, so that the bound falls early.
+    fn best_first(&self) -> bool {
+        false
+    }
+
     /// How many numbers [`Objective::settle`] may give to rows of its own, after the rules' rows.
     fn own_rows(&self) -> usize {
         0

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::frontier::highest_last;
 use super::node::Node;
 use super::objective::Objective;
 use crate::exact::bound::{Bundle, Certificate, Descent, Subproblem};
@@ -35,7 +36,11 @@ pub fn maximise<O: Objective>(
     search.publish(f64::NEG_INFINITY);
     while !search.waiting.is_empty() && !search.should_stop() {
         if let Some(node) = search.waiting.pop() {
+            let others = search.waiting.len();
             search.visit(node, objective);
+            if search.waiting.len() == others && objective.best_first() {
+                highest_last(&mut search.waiting);
+            }
         }
         if search.record.work > trial_work && objective.is_hopeless(search.record) {
             search.most_work = 0.0;

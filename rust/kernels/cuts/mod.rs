@@ -6,7 +6,7 @@ mod lifted;
 mod ranges;
 mod reach;
 mod separate;
-mod threshold;
+pub(super) mod threshold;
 mod tile_envelopes;
 
 pub use dense::DenseRelaxation;
