@@ -1,12 +1,13 @@
 """Rules on each store, scenarios, roll-outs and a rival's reply, on the cities' shortlists.
 
-`python benches/futures.py rules futures rival` runs the named parts, and `--cases N` the first N
+`python benches/futures.py rules scenarios rival` runs the named parts, and `--cases N` the first N
 markets. The nine shortlists hold six markets: the other rows differ only in their site count.
 """
 
 import argparse
 import statistics
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -84,7 +85,7 @@ def rules(cases: Cases) -> None:
     for name, own in runs.items():
         results, left_over, firsts = zip(*own, strict=True)
         print(
-            f"{name}: {_spread(left_over)}; {_proved(results)}; latest first plan {max(firsts):.2f} s"
+            f"{name}: {_spread(left_over)}; {_proved(results)}; first plan by {max(firsts):.2f} s"
         )
 
 
@@ -93,7 +94,7 @@ def beta_markets(row: Any) -> dict[float, ff.Market]:
     return {beta: city(row._replace(beta=beta)).market() for beta in betas}
 
 
-def futures(cases: Cases) -> None:
+def scenarios(cases: Cases) -> None:
     regrets, roll_outs, parts, never_worse = [], [], [], True
     for row in cases:
         markets = beta_markets(row)
@@ -107,8 +108,9 @@ def futures(cases: Cases) -> None:
         never_worse &= result.objective <= obvious + 1e-9 * table.objective.max()
         regrets.append(result)
         print(
-            f"{_name(row)}, regret: {result.objective:,.0f} against {obvious:,.0f} for the best own "
-            f"plan; gap {result.gap:.3%} of the regret, {parts[-1]:.3%} of the demand ({_run(result)})"
+            f"{_name(row)}, regret: {result.objective:,.0f} against {obvious:,.0f} for an own plan; "
+            f"gap {result.gap:.3%} of the regret, {parts[-1]:.3%} of the demand "
+            f"({_run(result)})"
         )
         result = ff.roll_out(markets[row.beta], OPENINGS, discount=DISCOUNT, time_limit=SECONDS)
         myopic = _period_by_period(markets[row.beta])
@@ -153,17 +155,20 @@ def rival(cases: Cases) -> None:
     print(f"3 against 3, to be proved in {SMALL_GAME_SECONDS} s: {_proved(small)}")
     print(
         f"10 against 5 in {SECONDS} s, never worse than ignoring the rival: {min(leads) >= 0}; "
-        f"lead from {min(leads):.3%} to {max(leads):.3%}; gap {_spread([r.gap or 0 for r in large])}"
+        f"lead from {min(leads):.3%} to {max(leads):.3%}; "
+        f"gap {_spread([r.gap or 0 for r in large])}"
     )
 
 
-PARTS: dict[str, Callable[[Cases], None]] = {"rules": rules, "futures": futures, "rival": rival}
+PARTS: dict[str, Callable[[Cases], None]] = {"rules": rules, "scenarios": scenarios, "rival": rival}
 
 
 def main(parts: Sequence[str] = (), cases: int | None = None) -> None:
     for part in parts or PARTS:
         PARTS[part](distinct_markets()[:cases])
 
+
+BENCHMARKS = {f"futures-{part}": partial(main, [part]) for part in PARTS}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

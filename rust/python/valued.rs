@@ -117,7 +117,8 @@ fn solve_within_limits<'py>(
     })
 }
 
-/// The plan whose least objective, each plus its market's shift, is highest.
+/// The plan whose least objective, each plus its market's shift, is highest. Without `proof`
+/// it is only a local search.
 #[pyfunction]
 fn solve_worst_case<'py>(
     py: Python<'py>,
@@ -125,19 +126,19 @@ fn solve_worst_case<'py>(
     shifts: Vec<f64>,
     rules: &PyRules,
     known: Known<'py>,
+    proof: bool,
     run: Run,
 ) -> PyResult<Outcome<'py>> {
     let markets = alike(&markets, &[shifts.len()])?;
     let (rules, starts, bound) =
         (rules.of(markets[0])?, plans(&known.0, markets[0].sites())?, known.1);
     run.watch(py, markets[0], |goal, control| {
-        valued::solve(
-            &mut WorstCase::new(&markets, &shifts),
-            rules,
-            goal,
-            (&starts, bound),
-            control,
-        )
+        let mut valuation = WorstCase::new(&markets, &shifts);
+        if proof {
+            return valued::solve(&mut valuation, rules, goal, (&starts, bound), control);
+        }
+        let plan = valued::heuristic(&mut valuation, rules, (&starts, true), control);
+        Ok(Solution { plan: rules.allows(&plan).then_some(plan), bound, nodes: 0 })
     })
 }
 

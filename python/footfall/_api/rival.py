@@ -74,7 +74,7 @@ def against_rival(problem: Problem, run: Run) -> Result:
     """The plan that is best after the reply. `problem` has a rival and its profit applied."""
     _check_market(problem.market)
     steps, rival = Steps(run), _rival_of(problem)
-    free = steps.solve(problem, _IGNORING_TIME)
+    free = steps.solve(problem, _IGNORING_TIME, auto=True)
     plan = found_plan(problem, run, free)
     steps.report(None, free.bound)
     evaluation, ignoring = _reply_to(problem, plan, steps, _FIRST_REPLY_TIME)
@@ -125,7 +125,7 @@ def _rival_of(problem: Problem) -> tuple[Positions, int]:
 
 
 def _lean(problem: Problem, plan: Positions) -> Positions:
-    """A site that adds little may still keep the rival out, so only those that reach nobody go."""
+    """A site that adds little may keep the rival out, so only those that reach nobody go."""
     core = problem.market.core
     new = np.setdiff1d(plan, problem.market.existing)
     idle = [int(site) for site in new if not core.objective(site[None])]

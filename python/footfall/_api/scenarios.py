@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from operator import neg
 from typing import Any
 
 import numpy as np
@@ -26,10 +27,14 @@ from .futures import check_alike, check_same_rules, future_result, without_needl
 from .market import Market
 from .result import Result
 
-# The scenarios' own best plans may take this part of a time limit together.
-_OWN_PLANS_TIME = 0.6
-# A regret is a small difference of objectives, so those are proved within this part of the gap.
-_OWN_GAP = 1e-3
+# The scenarios' own plans are first found roughly. A local search from them then shows which
+# scenarios decide the answer, and only those are solved closely. Each gets a part of the time left.
+_FIRST_GAP = 3e-3
+_FIRST_PLANS_TIME = 0.3
+_LOCAL_SEARCH_TIME = 0.2
+_OWN_PLANS_TIME = 0.3
+# A better plan can make other scenarios decide, which takes another round.
+_MOST_ROUNDS = 10
 
 
 def solve_scenarios(
@@ -62,7 +67,7 @@ def solve_scenarios(
         criterion: "mean" maximises the weighted mean of the objectives, and "worst" the least of
             them. "regret" minimises the largest shortfall from a scenario's own best plan, so its
             `bound` is at most its `objective`.
-        weights: For "mean": one for each scenario, by name or in order. They are scaled to sum to 1.
+        weights: For "mean": one for each scenario, by name or in order. Only their ratios count.
     """
     run = Run(Options(gap, time_limit, threads), callback)
     if not isinstance(scenarios, Mapping):
@@ -145,8 +150,8 @@ def _best_mean(problems: list[Problem], steps: Steps) -> Result:
     for problem, weight in zip(problems, weights, strict=True):
         market = problem.market
         for own in market.segments if weight else ():
-            scaled = {"demand": own.demand * weight, "surplus_weight": own.surplus_weight * weight}
-            segments.append(replace(own, **scaled))
+            demand, surplus = own.demand * weight, own.surplus_weight * weight
+            segments.append(replace(own, demand=demand, surplus_weight=surplus))
             cores.append(segments[-1].build(market.zones, market.sites))
     names = tuple(range(len(segments)))
     joined = MarketData(
@@ -186,46 +191,69 @@ class _WorstCase:
 
     def result(self) -> Result:
         run = self._steps.run
-        if not self._regret:
-            return self._attempt(run.gap, run.gap)
-        result = self._attempt(_OWN_GAP * run.gap, run.gap / 2)
-        if result.status == "feasible" and not run.auto:
-            return self._attempt(0.0, run.gap / 2)
+        self._solve_each(np.full(len(self._problems), max(run.gap, _FIRST_GAP)), _FIRST_PLANS_TIME)
+        self._search(_LOCAL_SEARCH_TIME, proof=False)
+        searched, outcome = None, Outcome(None, None)
+        for _ in range(_MOST_ROUNDS):
+            self._solve_each(self._gaps_needed(), _OWN_PLANS_TIME if searched is None else 0.9)
+            # A better plan in a scenario changes every plan's regret.
+            if searched is None or not np.array_equal(searched, self._shifts()):
+                searched, outcome = self._shifts(), self._search(1.0, proof=True)
+            if not self._plans:
+                plan_or_error(self._problems[0], run, outcome)
+            result = self._concluded(outcome)
+            if result.status == "optimal" or run.remaining <= 0 or run.auto or not self._regret:
+                break
         return result
 
-    def _attempt(self, own_gap: float, gap: float) -> Result:
-        steps, first, sign = self._steps, self._problems[0], -1 if self._regret else 1
-        self._solve_each(own_gap)
-        shifts = self._shifts()
+    def _search(self, part: float, *, proof: bool) -> Outcome:
+        shifts, run = self._shifts(), self._steps.run
 
         def search(core_run: CoreRun) -> CoreOutcome:
-            cores = [problem.market.core for problem in self._problems]
+            cores, rules = [p.market.core for p in self._problems], self._problems[0].rules
             known = self._plans, float((self._ceilings + shifts).min())
-            return solve_worst_case(cores, shifts.tolist(), first.rules, known, core_run)
+            return solve_worst_case(cores, shifts.tolist(), rules, known, proof, core_run)
 
-        outcome = steps.search(search, lambda value: sign * value, gap=gap)
-        self._keep(plan_or_error(first, steps.run, outcome))
-        shifts = self._shifts()
-        best = self._plans[int((self._objectives + shifts).min(axis=1).argmax())]
-        plan = _lean(first, best, lambda plan: float((self._in_each(plan) + shifts).min()))
-        return self._concluded(plan, outcome)
+        # The other half of a regret's gap is for the scenarios' own plans.
+        shown, gap = (neg, run.gap / 2) if self._regret else (float, run.gap)
+        self._steps.objective = None
+        outcome = self._steps.search(search, shown, part, gap)
+        if outcome.sites is not None:
+            self._keep(outcome.sites)
+        return outcome
 
-    def _solve_each(self, gap: float) -> None:
-        steps, count = self._steps, len(self._problems)
-        with steps.run.rationed(_OWN_PLANS_TIME):
-            for at, problem in enumerate(self._problems):
+    def _gaps_needed(self) -> Floats:
+        """How closely each scenario's own best must be known; NaN where it is known well enough.
+
+        For the worst case that is only the scenario with the lowest bound, which may settle it.
+        """
+        gap, own = self._steps.run.gap, self._objectives.max(axis=0, initial=-math.inf)
+        if not self._plans:
+            return np.full(own.size, math.nan)
+        here = self._objectives[self._best()]
+        if not self._regret:
+            settles = own <= here.min() + gap * abs(here.min())
+            return np.where(settles & (self._ceilings > own + gap * abs(own)), gap, math.nan)
+        room = here + (own - here).max() * (1 + gap / 2) - own
+        wanted = np.divide(room, abs(own), out=np.ones(own.size), where=abs(own) > room.clip(0))
+        return np.where(self._ceilings - own > room, wanted.clip(0), math.nan)
+
+    def _solve_each(self, gaps: Floats, part: float) -> None:
+        """Solve the scenarios that have a gap, in this `part` of the time."""
+        steps, waiting = self._steps, np.flatnonzero(~np.isnan(gaps)).tolist()
+        with steps.run.rationed(part):
+            for done, at in enumerate(waiting):
                 start = self._plans[self._objectives[:, at].argmax()] if self._plans else None
-                # The worst case needs these only as starts and bounds.
-                own = steps.solve(
-                    replace(problem, start=start), 1 / (count - at), gap=gap, auto=not self._regret
-                )
+                problem = replace(self._problems[at], start=start)
+                own = steps.solve(problem, 1 / (len(waiting) - done), gap=float(gaps[at]))
                 if own.sites is None and own.stopped is None:
                     raise problem.infeasible(steps.run)
                 self._ceilings[at] = min(self._ceilings[at], own.ceiling)
                 if own.sites is not None:
                     self._keep(own.sites)
-                if self._plans and not self._regret:
-                    steps.report(float(self._objectives.min(axis=1).max()), self._ceilings.min())
+
+    def _best(self) -> int:
+        return int((self._objectives + self._shifts()).min(axis=1).argmax())
 
     def _in_each(self, plan: Positions) -> Floats:
         return np.array([problem.net(plan) for problem in self._problems])
@@ -239,8 +267,10 @@ class _WorstCase:
             return np.asarray(-self._objectives.max(axis=0))
         return np.zeros(len(self._problems))
 
-    def _concluded(self, plan: Positions, outcome: Outcome) -> Result:
-        problems, question = self._problems, self._problems[0].question
+    def _concluded(self, outcome: Outcome) -> Result:
+        problems, question, shifts = self._problems, self._problems[0].question, self._shifts()
+        plan = self._plans[self._best()]
+        plan = _lean(problems[0], plan, lambda own: float((self._in_each(own) + shifts).min()))
         scores, shortfalls = [], []
         for at, (name, problem) in enumerate(zip(question.scenarios, problems, strict=True)):
             here = evaluated(problem, plan)

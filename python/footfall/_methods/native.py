@@ -21,7 +21,7 @@ def solve_native(
     """Run "greedy", "local_search" or "exact".
 
     With a `target`, the exact search only decides whether some plan's objective reaches it.
-    With `closest`, a heuristic under limits on each store returns its plan even if that is not valid.
+    With `closest`, a heuristic under limits on each store returns even a plan that breaks them.
     """
     if method == "exact":
         check_provable(problem.market)

@@ -16,9 +16,11 @@ from .problem import Problem
 from .run import Outcome
 from .steps import CoreOutcome, CoreRun, Steps
 
-# The parts of the time left for solving period by period, and then for the periods' own best plans.
+# The part of the time left that each step before the tree may take, in their order.
 _MYOPIC_TIME = 0.4
-_OWN_PLANS_TIME = 0.5
+_EARLIER_PERIODS_TIME = 0.3
+_OWN_PLAN_TIME = 0.4
+_BACKWARDS_TIME = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,33 +67,47 @@ class RollOut:
         """The best openings."""
         with steps.run.rationed(_MYOPIC_TIME):
             myopic = self._period_by_period(steps)
-        starts = [self._openings([outcome.sites for outcome in myopic])]
-        if starts[0] is not None:
-            self.myopic = starts[0]
-            steps.report(self.objective(starts[0]), None)
-        with steps.run.rationed(_OWN_PLANS_TIME):
-            own = self._own_plans(steps, myopic)
-            starts.append(self._backwards(steps, own[-1].sites))
-        if own[-1].sites is None and own[-1].stopped is None:
-            raise self._alone(len(own) - 1).infeasible(steps.run)
-        weights = [period.weight for period in self.periods]
-        ceiling = sum(weight * o.ceiling for weight, o in zip(weights, own, strict=True) if weight)
+        self.myopic = self._openings([outcome.sites for outcome in myopic])
+        if self.myopic is not None:
+            steps.report(self.objective(self.myopic), None)
+        return self._search(steps, myopic, whole=True)
+
+    def _search(self, steps: Steps, myopic: list[Outcome], *, whole: bool) -> Outcome:
+        """The earlier periods' best roll-out and the last period's own best bound the total."""
+        if len(self.periods) == 1 and not whole:
+            return replace(myopic[0], bound=self.periods[0].weight * myopic[0].ceiling)
+        *earlier, last = self.periods
+        starts, ceiling = [self._openings([outcome.sites for outcome in myopic])], 0.0
+        if earlier:
+            shorter = RollOut([replace(own, problem=self._midway(own.problem)) for own in earlier])
+            with steps.run.rationed(_EARLIER_PERIODS_TIME):
+                before = shorter._search(steps, myopic[:-1], whole=False)
+            starts, ceiling = [*starts, before.sites], before.ceiling
+        problem = replace(self._alone(len(earlier)), start=myopic[-1].sites)
+        own = steps.solve(problem, _OWN_PLAN_TIME, auto=True)
+        if own.sites is None and own.stopped is None and whole:
+            raise problem.infeasible(steps.run)
+        with steps.run.rationed(_BACKWARDS_TIME):
+            starts.append(self._backwards(steps, own.sites))
+        ceiling += last.weight * own.ceiling if last.weight else 0.0
 
         def search(core_run: CoreRun) -> CoreOutcome:
             cores = [period.problem.market.core for period in self.periods]
+            periods = [period.weight for period in self.periods], self._limits.tolist()
             known = [start for start in starts if start is not None], ceiling
-            return solve_periods(
-                cores, (weights, self._limits.tolist()), self.rules, known, core_run
-            )
+            return solve_periods(cores, periods, self.rules, known, core_run)
 
-        return steps.search(search, float)
+        return steps.search(search, float if whole else None)
+
+    def _midway(self, problem: Problem) -> Problem:
+        """Without the rules that later openings may still meet."""
+        rows = tuple(rows for rows in problem.rows if rows.only_limits)
+        return replace(problem, required=self._existing, rows=rows)
 
     def _alone(self, at: int) -> Problem:
         """A period's own problem, which allows all that a roll-out can have open by then."""
-        period, problem = self.periods[at], self.periods[at].problem
-        if at + 1 < len(self.periods):
-            rows = tuple(rows for rows in problem.rows if rows.only_limits)
-            problem = replace(problem, required=self._existing, rows=rows)
+        period = self.periods[at]
+        problem = period.problem if at + 1 == len(self.periods) else self._midway(period.problem)
         so_far = [self.periods[earlier] for earlier in range(at + 1) if self._counts[earlier]]
         if all(np.array_equal(earlier.costs, period.costs) for earlier in so_far):
             problem = self._within(problem, period.costs, sum(earlier.limit for earlier in so_far))
@@ -119,14 +135,6 @@ class RollOut:
             outcomes.append(steps.solve(problem, 1 / (len(self.periods) - at)))
             opened = opened if (sites := outcomes[-1].sites) is None else sites
         return outcomes
-
-    def _own_plans(self, steps: Steps, myopic: list[Outcome]) -> list[Outcome]:
-        """The first period's is known already."""
-        own, count = [myopic[0]], len(self.periods)
-        for at in range(1, count):
-            problem = replace(self._alone(at), start=myopic[at].sites)
-            own.append(steps.solve(problem, 0.9 / (count - at), auto=True))
-        return own
 
     def _backwards(self, steps: Steps, final: Positions | None) -> Positions | None:
         """The `final` plan, with each period's best part of what the next one has open."""

@@ -53,12 +53,12 @@ class LimitedSearch:
         take(steps.solve(problem, _HEURISTIC_TIME, "greedy", closest=True).sites)
         free = steps.solve(unlimited, _FREE_TIME, auto=True)
         take(free.sites)
-        if free.sites is not None and problem.allows(free.sites):
-            if not (_is_proved(problem, free, run) or run.auto):
-                # The search without the rules is the stronger one, as long as its plans keep them.
-                again = steps.solve(replace(unlimited, start=free.sites), 1 - _HEURISTIC_TIME)
-                free = replace(again, bound=min(again.ceiling, free.ceiling))
-                take(free.sites)
+        is_valid = free.sites is not None and problem.allows(free.sites)
+        if is_valid and not (_is_proved(problem, free, run) or run.auto):
+            # The search without the rules is the stronger one, as long as its plans keep them.
+            again = steps.solve(replace(unlimited, start=free.sites), 1 - _HEURISTIC_TIME)
+            free = replace(again, bound=min(again.ceiling, free.ceiling))
+            take(free.sites)
         self._free = self._free or free
         if free.sites is None and free.stopped is None:
             return free
@@ -132,6 +132,6 @@ def no_plan(problem: Problem, run: Run, method: str = "exact") -> Exception:
             f'method="{method}" found no plan that keeps {rules}. {closest} Use method="auto".'
         )
     return InfeasibleError(
-        f"No plan keeps {' and '.join(limits.names)}. {closest if breaches else ''} Relax the rule, "
-        "or the other limits on the plan."
+        f"No plan keeps {' and '.join(limits.names)}. {closest if breaches else ''} "
+        "Relax the rule, or the other limits on the plan."
     )

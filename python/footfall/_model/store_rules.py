@@ -161,7 +161,7 @@ class RuleCost:
     rule: str
     cost: float
     proved: bool
-    """Whether both plans are proved best. Otherwise the cost is between the best that were found."""
+    """Whether both plans are proved best. Otherwise they are the best that were found."""
     breached_at: tuple[Hashable, ...]
     """The sites at which that better plan breaks the rule."""
 

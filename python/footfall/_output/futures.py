@@ -80,7 +80,7 @@ def future_extras(market: MarketData | None, plan: Figures, proof: Proof | None)
     objective = plan.objective if isinstance(future, Replies) else future.objective
     name, rows = _TABLE_NAMES[type(future)], _rows(future)
     extras += Extras(
-        certainty=proof and _certainty(future, objective, measure, proof),
+        certainty=None if proof is None else _certainty(future, objective, measure, proof, words),
         document={"objective": objective, name: rows},
     )
     if market is None:
@@ -91,15 +91,13 @@ def future_extras(market: MarketData | None, plan: Figures, proof: Proof | None)
     return extras + Extras(tables={name: table})
 
 
-def _certainty(future: Future, objective: float, measure: str, proof: Proof) -> str:
+def _certainty(future: Future, objective: float, measure: str, proof: Proof, words: Words) -> str:
     opening = proof_opening(proof)
     if proof.bound is None or proof.gap is None:
         return f"{opening} A better plan may exist, and this run does not say by how much."
-    lead = abs(proof.bound - objective)
-    if objective:
-        lead = proof.gap * abs(objective)
+    lead = proof.gap * abs(objective) if objective else abs(proof.bound - objective)
     exact = proof.status is Status.OPTIMAL and proof.gap <= 1e-6
-    size = "0.0001%" if exact else rounded_up(lead) if lead else None
+    size = "0.0001%" if exact else words.marked(rounded_up(lead)) if lead else None
     if isinstance(future, Replies) and future.ignoring is None:
         verdict = "Proved." if proof.status is Status.OPTIMAL else opening.replace(" best", "")
         return f"{verdict} No other reply leaves us less by more than {size or 0}."
@@ -129,7 +127,7 @@ def _scenarios(future: ScenarioScores, words: Words) -> Extras:
             worst = min(scores, key=lambda score: score.objective)
             sentence = f"The worst case is {value}, in the scenario {label(worst.name)}."
         else:
-            sentence = f"In no scenario does it fall more than {value} short of that scenario's own best plan."
+            sentence = f"The plan falls at most {value} short of any scenario's own best plan."
     for row, score in zip(rows, scores, strict=True):
         if score.own_objective is None:
             row.append(percent(score.weight or 0.0))
@@ -137,9 +135,7 @@ def _scenarios(future: ScenarioScores, words: Words) -> Extras:
             figures = score.own_objective, score.own_objective - score.objective
             row += [*map(words.objective, figures), _named(score.own_sites or (), words)]
     return Extras(
-        caveats=[
-            f"The figures by site and zone are those of the scenario {label(scores[0].name)}."
-        ],
+        caveats=[f"Captured demand and shares are those of the scenario {label(scores[0].name)}."],
         sections=[Section("Scenarios", [sentence], header, rows)],
     )
 
@@ -162,12 +158,11 @@ def _schedule(future: Schedule, words: Words, *, alone: bool) -> Extras:
             numbered, future.objectives, future.weights, strict=True
         )
     ]
-    header = "Period", "Opens", "Profit" if words.is_profit else "Objective", "Weight"
+    header = "Period", "Opens", "Profit" if words.is_profit else "Objective", "Discount factor"
     opened = f"{counted(len(periods), 'new site')} over {counted(len(numbered), 'period')}"
     return Extras(
         headline=f"Open {opened}" if periods else None,
-        caveats=["The figures by site and zone are those of the last period."]
-        * (len(numbered) > 1),
+        caveats=["Captured demand and shares are those of the last period."] * (len(numbered) > 1),
         sections=[Section("Roll-out", sentences, header, rows, shown=None)],
         site_columns={"period": periods},
         site_cells={"Period": {site: str(at) for site, at in periods.items()}},
@@ -180,7 +175,8 @@ def _replies(future: Replies, words: Words) -> Extras:
     sentences = [
         f"The rival's most harmful reply opens {_named(own.reply, words)}, and costs us {cost}."
     ]
-    if ignoring is not None and (ignoring.sites, ignoring.closed) == (own.sites, own.closed):
+    is_same = ignoring is not None and (ignoring.sites, ignoring.closed) == (own.sites, own.closed)
+    if is_same:
         sentences.append("The plan that ignores the rival is the same.")
     elif ignoring is not None:
         lead = words.objective(own.after - ignoring.after)
@@ -192,7 +188,7 @@ def _replies(future: Replies, words: Words) -> Extras:
             _named(plan.reply, words),
             *map(words.objective, (plan.before, plan.after)),
         ]
-        for name, plan in _plans(future)
+        for name, plan in _plans(future)[: 1 if is_same else 2]
     ]
     header = "Plan", "We open", "The rival opens", "Before", "After"
     unproved = ignoring is not None and own.guaranteed < own.after - 1e-6 * abs(own.before)

@@ -98,8 +98,8 @@ def _cost_sentence(cost: RuleCost, plan: Figures, words: Words) -> str:
             else f"No better plan was found without {cost.rule}."
         )
     size = f", or {percent(cost.cost / abs(plan.objective))}" if plan.objective else ""
-    found = "" if cost.proved else " found"
+    about, found = ("", "") if cost.proved else ("about ", " found")
     return (
-        f"{rule} binds, and costs {'' if cost.proved else 'about '}{words.objective(cost.cost)}{size}: "
+        f"{rule} binds, and costs {about}{words.objective(cost.cost)}{size}: "
         f"the best plan{found} without it breaks it at {words.sites(cost.breached_at)}."
     )

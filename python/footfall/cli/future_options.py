@@ -124,7 +124,7 @@ def rival_from_args(args: argparse.Namespace, market: MarketData) -> Rival | Non
 def reply_from_args(
     args: argparse.Namespace, market: MarketData, plan: Evaluation
 ) -> tuple[Evaluation, Proof | None]:
-    """A given `plan` after the rival's reply, with that search's proof. Without a rival, as it is."""
+    """A given `plan` after any rival's reply, with that search's proof."""
     from .._api.base_market import wrap
     from .._api.market import Market
     from .._api.result import proof_of

@@ -6,7 +6,8 @@ import matplotlib.pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from .._analysis.sweep.tables import SETTINGS, Sweep
+from .._analysis.sweep.scenario import SETTINGS
+from .._analysis.sweep.tables import Sweep
 from .._base.errors import InputError
 from .._model.proof import Status
 

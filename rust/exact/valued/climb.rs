@@ -102,6 +102,11 @@ impl Climb<'_> {
             if longer.sites.len() == plan.sites.len() {
                 break;
             }
+            // An estimate from a shorter base may miss a part of a breach.
+            let longer = self.scored(&longer.sites);
+            if !longer.score.beats(plan.score, penalty) {
+                break;
+            }
             *plan = longer;
         }
     }

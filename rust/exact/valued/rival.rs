@@ -17,8 +17,12 @@ use crate::problem::Rules;
 /// A reply is proved within this part of its harm, so that a plan's value is as good as exact.
 const REPLY_GAP: f64 = 1e-10;
 /// Each kept reply has a copy of the market. The latest screen plans, and the very latest bound nodes.
-const KEPT_REPLIES: usize = 8;
+const KEPT_REPLIES: usize = 12;
 const BOUNDING_REPLIES: usize = 3;
+/// Beside those, so many replies to the best plan that share no site. A plan that takes a site of one
+/// seems to rob the rival of an opening, and the others show that it would go next door.
+const DISJOINT_REPLIES: usize = 5;
+const DISJOINT_GAP: f64 = 0.01;
 const KEPT_CELLS: usize = 1 << 26;
 
 /// The rival opens at most `count` of those `sites` that we leave.
@@ -54,6 +58,7 @@ pub struct AfterReply<'a> {
     rival: Rival<'a>,
     /// The latest first, each with our market after it.
     replies: VecDeque<(Vec<usize>, Market)>,
+    disjoint: Vec<(Vec<usize>, Market)>,
     /// The reply to each plan that was confirmed.
     confirmed: Result<HashMap<Vec<usize>, Vec<usize>>, LowBound>,
 }
@@ -62,7 +67,13 @@ impl<'a> AfterReply<'a> {
     /// No reply is known yet.
     pub fn new(market: &'a Market, rival: Rival<'a>) -> Self {
         let replies = VecDeque::from([(Vec::new(), market.with_rivals_at(&[]))]);
-        Self { state: PlanState::new(market, &[]), rival, replies, confirmed: Ok(HashMap::new()) }
+        Self {
+            state: PlanState::new(market, &[]),
+            rival,
+            replies,
+            disjoint: Vec::new(),
+            confirmed: Ok(HashMap::new()),
+        }
     }
 
     /// The reply to a rising `plan`, if the search confirmed that plan.
@@ -91,6 +102,23 @@ impl<'a> AfterReply<'a> {
         (gained, gains)
     }
 
+    /// Replies to `plan` in place of its best `reply`, each without the sites of those before.
+    fn find_disjoint(&mut self, plan: &[usize], reply: &[usize], control: &Control) {
+        let (market, mut left) = (self.state.market(), self.rival.sites.to_vec());
+        let mut next = reply.to_vec();
+        self.disjoint.clear();
+        let room = DISJOINT_REPLIES.min(KEPT_CELLS / market.cells().max(1));
+        while self.disjoint.len() < room && !next.is_empty() && !control.should_stop() {
+            left.retain(|site| !next.contains(site));
+            let after = market.with_rivals_at(&next);
+            self.disjoint.push((std::mem::take(&mut next), after));
+            let rival = Rival { sites: &left, ..self.rival };
+            // Only the plan of this search is used, so a fault in its bound does no harm.
+            let found = rival.reply(market, plan, Goal::within(DISJOINT_GAP), control);
+            next = found.ok().and_then(|found| found.plan).unwrap_or_default();
+        }
+    }
+
     fn keep(&mut self, reply: &[usize]) {
         let market = self.state.market();
         let known = self.replies.iter().position(|kept| kept.0 == reply);
@@ -108,16 +136,17 @@ impl Valuation for AfterReply<'_> {
 
     fn work_per_site(&self) -> f64 {
         let market = self.state.market();
-        (BOUNDING_REPLIES * market.cells()) as f64 / market.sites() as f64 + 500.0
+        ((BOUNDING_REPLIES + self.disjoint.len()) * market.cells()) as f64 / market.sites() as f64
+            + 500.0
     }
 
     fn estimate_passes(&self) -> f64 {
-        (KEPT_REPLIES / BOUNDING_REPLIES) as f64
+        2.0
     }
 
     fn estimates(&mut self, base: &[usize], sites: &[usize]) -> Vec<Estimate> {
         let mut least = vec![Estimate::valid(f64::INFINITY); sites.len() + 1];
-        for (reply, after) in &self.replies {
+        for (reply, after) in self.replies.iter().chain(&self.disjoint) {
             let values = values_with(&mut PlanState::new(after, base), base, sites);
             let (gained, gains) = self.taken(reply, base, sites);
             for ((least, value), gain) in
@@ -149,6 +178,9 @@ impl Valuation for AfterReply<'_> {
         // A reply that stopped the search early is not proved to be the worst.
         let proved = found.bound <= harm + 1e-9 * before + 1e-290;
         let better = value > needed && proved;
+        if better {
+            self.find_disjoint(plan, &reply, control);
+        }
         if better && let Ok(confirmed) = &mut self.confirmed {
             confirmed.insert(plan.to_vec(), reply);
         }
@@ -157,7 +189,7 @@ impl Valuation for AfterReply<'_> {
 
     fn relax(&mut self, open: &[usize], free: &[usize], count: usize) -> (Cuts<'_>, Vec<f64>) {
         let mut parts = Vec::new();
-        for (reply, after) in self.replies.iter().take(BOUNDING_REPLIES) {
+        for (reply, after) in self.replies.iter().take(BOUNDING_REPLIES).chain(&self.disjoint) {
             let mut relaxation = Relaxation::new(after);
             relaxation.prepare(open, free, count);
             parts.push((relaxation, self.taken(reply, open, free)));

@@ -13,7 +13,7 @@ use crate::problem::{Fix, Rules};
 pub struct Estimate {
     /// Its value before its costs is at most this.
     pub value: f64,
-    /// The demand by which its stores miss their limits. A plan with any is not valid.
+    /// Its stores miss their limits by at least this demand. A plan with any is not valid.
     pub breach: f64,
 }
 
