@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from ..._api.base_market import data_of
 from ..._api.market import Market
 from ..._api.result import Result
-from ..._base.wording import amount, counted, label, percent
+from ..._base.wording import amount, counted, percent
 from ..._methods.problem import Problem
+from ..._output.words import Words
 from .scenario import SETTINGS, Answer, Scenario, scenario_name, scenario_settings
 from .scores import Plan, Scores
 
@@ -35,6 +36,7 @@ class Sweep:
     _shows_profit = False
     _scores: Sequence[dict[str, Any]] = ()
     _names: Sequence[str] = ()
+    _words = Words()
     least_regret: Result | None = None
 
     def __init__(
@@ -47,6 +49,7 @@ class Sweep:
         least_regret: Result | None = None,
     ) -> None:
         self.reused, self.least_regret = reused, least_regret
+        self._words = Words(data_of(market).site_names)
         existing = set(market.existing)
         self._candidates = [site for site in market.site_ids if site not in existing]
         if problem is not None:
@@ -122,12 +125,15 @@ class Sweep:
         settings = [name for name in SETTINGS if name in self._rows[0]]
         extras = ["profit"] * self._shows_profit + ["lead"] * ("lead" in self._rows[0])
         header = [*settings, *extras, "captured", "share", "status", "gap", "sites"]
+        words = self._words
         shown = self._rows[: _MOST_PLANS_SHOWN if "draw" in settings else None]
-        lines = _aligned([header, *(_cells(row, settings, extras) for row in shown)])
+        lines = _aligned([header, *(_cells(row, settings, extras, words) for row in shown)])
         if len(shown) < len(self):
             lines.append(f"and {len(self) - len(shown):,} more")
         for verb, counts in (("chosen", self._times_chosen()), ("closed", self._times_closed())):
-            rows = [[f"{n} of {len(self._plans)}", label(site)] for site, n in counts.items() if n]
+            rows = [
+                [f"{n} of {len(self._plans)}", words.site(site)] for site, n in counts.items() if n
+            ]
             if rows:
                 lines += ["", *_aligned([[verb, "site"], *rows[:_MOST_SITES_SHOWN]])]
             if len(rows) > _MOST_SITES_SHOWN:
@@ -139,7 +145,7 @@ class Sweep:
             lines += [
                 "",
                 f"Least regret: {amount(found.objective)} ({found.status}{gap}), with "
-                f"{_site_names(found.sites, found.closed) or 'no new site'}",
+                f"{_site_names(found.sites, found.closed, words) or 'no new site'}",
             ]
         return lines
 
@@ -159,7 +165,7 @@ class Sweep:
         for rows in ranked[: None if counts else _MOST_PLANS_SHOWN]:
             values = [*(row["shortfall"] for row in rows[: len(names)]), largest(rows)]
             cells = [amount(value) if math.isfinite(value) else "breach" for value in values]
-            sites = _site_names(rows[0]["sites"], rows[0].get("closed", ()))
+            sites = _site_names(rows[0]["sites"], rows[0].get("closed", ()), self._words)
             table.append([*(str(rows[0][key]) for key in counts), *cells, sites])
         more = len(ranked) + 1 - len(table)
         return _aligned(table) + [f"and {more:,} more"] * bool(more)
@@ -225,14 +231,16 @@ def _score_rows(market: Market, scores: Scores, closes: bool) -> list[dict[str, 
     return sorted(rows, key=itemgetter("plan"))
 
 
-def _site_names(sites: Sequence[Hashable], closed: Sequence[Hashable]) -> str:
-    names = [*map(label, sites), *(f"close {label(site)}" for site in closed)]
+def _site_names(sites: Sequence[Hashable], closed: Sequence[Hashable], words: Words) -> str:
+    names = [*map(words.site, sites), *(f"close {words.site(site)}" for site in closed)]
     if len(names) > _MOST_SITES_SHOWN:
         names[_MOST_SITES_SHOWN:] = [f"and {len(names) - _MOST_SITES_SHOWN:,} more"]
     return "; ".join(names)
 
 
-def _cells(row: Mapping[str, Any], settings: list[str], extras: list[str]) -> list[str]:
+def _cells(
+    row: Mapping[str, Any], settings: list[str], extras: list[str], words: Words
+) -> list[str]:
     cells = [
         f"{row[name]:g}" if isinstance(row[name], float) else str(row[name]) for name in settings
     ]
@@ -242,7 +250,8 @@ def _cells(row: Mapping[str, Any], settings: list[str], extras: list[str]) -> li
         return [*cells, "-", "-", row["status"], "-", "-"]
     gap = f"{row['gap']:.2%}" if row["gap"] >= 0 else "-"
     figures = amount(row["captured_demand"]), percent(row["market_share"])
-    return [*cells, *figures, row["status"], gap, _site_names(row["sites"], row.get("closed", ()))]
+    sites = _site_names(row["sites"], row.get("closed", ()), words)
+    return [*cells, *figures, row["status"], gap, sites]
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
