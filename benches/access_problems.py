@@ -36,7 +36,7 @@ def porto_alegre() -> tuple[np.ndarray, np.ndarray]:
     """The cells' people, and the minutes on foot between all cells."""
     cells, roads = DATA / "roads" / "poa_hexgrid.csv", DATA / "roads" / "porto-alegre.osm.pbf"
     with warnings.catch_warnings(action="ignore", category=ff.InputWarning):
-        data = ff.Access.from_tables(cells, cells, roads=roads, travel="foot")._data
+        data = ff.Access.from_tables(cells, cells, roads=roads, travel="foot")._data  # noqa: SLF001
     return data.demand, data.costs
 
 

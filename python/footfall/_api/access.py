@@ -96,8 +96,7 @@ class Access(BaseAccess, Stored):
         from .._input.reading import Dialect
         from .._travel.roads import checked_roads
 
-        access = cls.__new__(cls)
-        access._data = access_from_tables(
+        data = access_from_tables(
             # A grid is taken out before the sources are read.
             {"zones": zones, "sites": cast("Sources", sites), "stores": stores, "costs": costs},
             cutoff,
@@ -110,6 +109,8 @@ class Access(BaseAccess, Stored):
             crs=crs,
             roads=checked_roads(roads, travel, speeds, max_snap, cutoff, costs),
         )
+        access = cls.__new__(cls)
+        access._data = data  # noqa: SLF001
         return access
 
     @property

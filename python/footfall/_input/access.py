@@ -77,9 +77,9 @@ def access_from_tables(
     if districts is not None and tables.zone_columns is not None:
         districts = tables.zone_columns.find(districts)
         labels = tuple(text or None for text in tables.zone_columns.text(districts))
+        tables = _with_district_column(tables, districts)
     settings |= {
         "cutoff": cutoff,
-        "districts": districts,
         "distance_unit": unit or None,
         "columns": dict(tables.columns),
     }
@@ -92,6 +92,17 @@ def access_from_tables(
         unit,
         AccessOrigin(tables, settings),
     )
+
+
+def _with_district_column(tables: Tables, name: str) -> Tables:
+    """The column then counts as taken, and not as unused."""
+    readings = {
+        table: replace(own, unused_columns=tuple(c for c in own.unused_columns if c != name))
+        if table.startswith("zones")
+        else own
+        for table, own in (tables.readings or {}).items()
+    }
+    return replace(tables, readings=readings, columns={**tables.columns, "zones.district": name})
 
 
 def _costs(utility: Utility) -> Utility:

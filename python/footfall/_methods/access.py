@@ -82,7 +82,7 @@ class AccessProblem:
         if run.interrupted:
             raise KeyboardInterrupt
         limits = run.gap, run.remaining, run.threads
-        outcome, flows = self._run(limits, report)
+        outcome, flows = self.attempt(limits, report)
         if outcome.stopped is Status.INTERRUPTED:
             run.interrupt()
         if outcome.sites is None:
@@ -99,7 +99,8 @@ class AccessProblem:
         bound = min(bound, float(self.reachable.sum())) if goal == "cover" else max(bound, 0.0)
         return replace(outcome, bound=bound), flows
 
-    def _run(self, limits: tuple[float, float, int], report: Report) -> tuple[Outcome, Flows]:
+    def attempt(self, limits: tuple[float, float, int], report: Report) -> tuple[Outcome, Flows]:
+        """One call of the core. `limits` has the gap, the seconds and the threads."""
         data, question = self.data, self.question
         capacities = np.empty(0) if question.capacities is None else question.capacities
         floors = [
@@ -194,7 +195,7 @@ class AccessProblem:
         within = question.within if question.goal == "fewest" else None
         most_served = replace(question, goal="cover", within=within, floors=())
         limits = _EXPLAINING_GAP, seconds, run.threads
-        outcome, flows = replace(self, question=most_served)._run(limits, lambda *_: False)
+        outcome, flows = replace(self, question=most_served).attempt(limits, lambda *_: False)
         remedy = "Allow more sites, or relax the rules" + (
             "" if question.capacities is None else " or the capacities"
         )

@@ -80,7 +80,7 @@ def _districts(given: Any, zones: Ids) -> tuple[Hashable, ...]:
         if not isinstance(label, Hashable):
             raise InputError(f"districts has {label!r} for {zones.name(zone)}. Give one label.")
     # NaN and pandas' NA are the labels that do not equal themselves.
-    return tuple(label if (label == label) is True else None for label in _plain(labels))  # noqa: PLR0124
+    return tuple(label if (label == label) is True else None for label in _plain(labels))
 
 
 def _plain(labels: list[Any]) -> list[Any]:

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._base.checks import Positions
+from ..._base.checks import Floats, Positions
+from ..._base.wording import label
 from ..._model.basemap import Basemap
 from ..._model.origin import Places
 from ..._model.service import Service
 from ..colours import AREA_COLOURS, GROUND_COLOURS
-from ..extras import Outlines
+from ..extras import Outlines, Spots
 from ..report.given_map import Colouring, MapSite, ZoneNote, given_map
 from ..report.markup import Html
 from .bands import band_names, short_unit
@@ -19,6 +20,7 @@ from .story import Story
 _NEAR = (0x2F, 0x7F, 0xB8), (0xC2, 0xDF, 0xF0)
 _FAR = (0xF7, 0xB0, 0x7E), (0xD7, 0x30, 0x27)
 _UNSERVED = "#4a0430"
+_MOST_SPOTS = 100
 _EMPTY = GROUND_COLOURS["zone"], "no demand"
 
 
@@ -65,8 +67,9 @@ def access_map(
         places,
         plan.zones.labels,
         plan.after.demand,
-        [by_trip, _by_site(story, notes)],
+        [by_trip, _by_site(story, places.sites[sites.positions], notes)],
         sites=markers,
+        spots=_unserved_spots(story, places),
         outlines=outlines,
         basemap=basemap,
     )
@@ -85,14 +88,44 @@ def _trip_classes(story: Story, service: Service) -> Positions:
     return np.where(service.demand > 0, classes, 0)
 
 
-def _by_site(story: Story, notes: list[ZoneNote]) -> Colouring:
+def _unserved_spots(story: Story, places: Places) -> Spots | None:
+    """A few small unserved zones would be overlooked, so they get discs of a fixed size."""
+    after = story.plan.after
+    is_placed = np.isfinite(places.zones).all(axis=1)
+    zones = np.flatnonzero((2 * after.unserved > after.demand) & is_placed)
+    if not 0 < zones.size <= _MOST_SPOTS:
+        return None
+    return Spots(
+        places.zones[zones],
+        list(map(label, story.plan.zones.take(zones))),
+        [f"Unserved: {story.words.demand(own)}" for own in after.unserved[zones]],
+        [0] * zones.size,
+        [(_UNSERVED, "Left unserved, however small")],
+        after_only=True,
+    )
+
+
+def _hues(points: Floats) -> Positions:
+    """A colour for each site: the one whose nearest earlier use is farthest away."""
+    hues = np.zeros(len(points), np.int64)
+    for site, point in enumerate(points):
+        nearest = np.full(len(AREA_COLOURS), np.inf)
+        np.fmin.at(nearest, hues[:site], np.hypot(*(points[:site] - point).T))
+        hues[site] = nearest.argmax()
+    return hues
+
+
+def _by_site(story: Story, points: Floats, notes: list[ZoneNote]) -> Colouring:
     """Where there are more sites than colours, several share one."""
-    names, count = story.site_names, len(AREA_COLOURS)
-    labels = names if len(names) <= count else ["several sites"] * count
+    hues, names, labels = _hues(points), story.site_names, []
+    for hue in range(hues.max(initial=-1) + 1):
+        first, *others = np.flatnonzero(hues == hue)
+        labels.append(names[first] + f" and {len(others):,} more" * bool(others))
+    # The row −1 then stands for the unserved.
+    hues = np.append(hues, len(labels))
 
     def classes(service: Service) -> Positions:
-        rows = _rows(story, service)
-        return np.where(service.demand > 0, 1 + np.where(rows < 0, len(labels), rows % count), 0)
+        return np.where(service.demand > 0, 1 + hues[_rows(story, service)], 0)
 
     return Colouring(
         "Service areas",

@@ -29,7 +29,7 @@ def write_report(path: Location, pack: AccessPack, basemap: Basemap) -> None:
     target, places = report_path(path, market), market.places
     page = page_bytes(
         story.headline,
-        tag("header", tag("h1", story.headline), _decision(story)),
+        tag("header", tag("h1", story.headline), _decision(story, _manner(pack))),
         findings_section(market),
         tag("p", "There is no map, because the tables have no coordinates.", class_="note")
         if places is None
@@ -42,19 +42,29 @@ def write_report(path: Location, pack: AccessPack, basemap: Basemap) -> None:
     write_files({target: page})
 
 
-def _decision(story: Story) -> Html:
+def _manner(pack: AccessPack) -> str:
+    """How the trips were measured, where that is known."""
+    settings = pack.data.origin.settings if pack.data.origin else {}
+    if (travel := settings.get("travel")) is not None:
+        return f" Trips are {'on' if travel == 'foot' else 'by'} {travel}, along the roads."
+    return " Trips are straight lines." * (pack.data.unit == "km")
+
+
+def _decision(story: Story, manner: str) -> Html:
     """The sites by name, the figures before and after, and how far to trust them."""
     plan, today = story.plan, story.figures(story.plan.before)
     proved = story.proof is not None and story.proof.status is Status.OPTIMAL
-    figures = [
-        (name, value, f"today {today[name]}" if story.compares else "")
-        for name, value in story.figures(plan.after).items()
-    ]
+    figures = []
+    for name, value in story.figures(plan.after).items():
+        # A share in brackets would not fit on the card's large line.
+        large, _, share = value.removesuffix(")").partition(" (")
+        remarks = [share, f"today {today[name]}" * story.compares]
+        figures.append((name, large, "; ".join(filter(None, remarks))))
     caveats = list(story.caveats)
     return join(
         _names(story, "new", "chosen"),
         _names(story, "closed", "closing"),
-        tag("p", story.lead, class_="lead"),
+        tag("p", story.lead, manner, class_="lead"),
         cards(figures),
         _bars(story),
         tag("p", " ".join(caveats), id="caveats") if caveats else "",
