@@ -149,7 +149,9 @@ fn reduce(trips: &Trips, zones: &[usize], rules: &Rules, within: f64) -> (Vec<us
         }
         let mut number = vec![0; rules.fixes.len()];
         kept.iter().enumerate().for_each(|(at, &site)| number[site] = at);
-        rows.iter_mut().for_each(|row| row.1.retain(|&site| rules.fixes[site] == Fix::Free));
+        for row in &mut rows {
+            row.1.retain(|&site| rules.fixes[site] == Fix::Free);
+        }
         rows.sort_by_key(|row| row.1.len());
         let (before, mut needed) = (rows.len(), Vec::<Bits>::new());
         rows.retain(|row| {

@@ -57,14 +57,18 @@ impl Floors {
     /// What all floors together lack under `plan`, which rises.
     pub fn shortfall(&self, plan: &[usize]) -> f64 {
         let mut is_open = vec![false; plan.last().map_or(0, |last| last + 1)];
-        plan.iter().for_each(|&site| is_open[site] = true);
+        for &site in plan {
+            is_open[site] = true;
+        }
         self.lacks(|site| is_open.get(site) == Some(&true)).iter().map(|lack| lack.max(0.0)).sum()
     }
 
     /// The same for each site, if it were to join `plan`.
     pub fn shortfalls_with(&self, plan: &[usize], sites: usize) -> Vec<f64> {
         let mut is_open = vec![false; sites];
-        plan.iter().for_each(|&site| is_open[site] = true);
+        for &site in plan {
+            is_open[site] = true;
+        }
         let lacks = self.lacks(|site| is_open[site]);
         let (mut shortfalls, mut added) = (vec![0.0; sites], vec![0.0; sites]);
         let mut groups = self.members.chunk_by(|a, b| a.floor == b.floor).peekable();

@@ -25,7 +25,9 @@ pub fn farthest_first(trips: &Trips, rules: &Rules) -> Vec<usize> {
         let Some(site) = best.1 else { break };
         plan.push(site);
         rules.rows_of(site).iter().for_each(|&(row, weight)| room[row] -= weight);
-        lengths.iter_mut().for_each(|(length, zone)| *length = length.min(trips.cost(*zone, site)));
+        for (length, zone) in &mut lengths {
+            *length = length.min(trips.cost(*zone, site));
+        }
     }
     plan.sort_unstable();
     plan
@@ -40,7 +42,9 @@ pub fn thinned(
     (within, target): (f64, f64),
 ) -> Vec<usize> {
     let (mut is_open, mut zones_of) = (vec![false; trips.sites()], vec![Vec::new(); trips.sites()]);
-    plan.iter().for_each(|&site| is_open[site] = true);
+    for &site in plan {
+        is_open[site] = true;
+    }
     let (mut counts, mut reached) = (vec![0u32; trips.demand.len()], 0.0);
     for &zone in &trips.zones {
         trips.each(zone, within, |site, _| {
@@ -70,7 +74,9 @@ pub fn thinned(
         {
             (is_open[site], count, reached) = (false, count - 1, reached - loss);
             zones_of[site].iter().for_each(|&zone| counts[zone as usize] -= 1);
-            rows.iter().for_each(|&(row, weight)| room[row] += weight);
+            for &(row, weight) in rows {
+                room[row] += weight;
+            }
         }
     }
     (0..trips.sites()).filter(|&site| is_open[site]).collect()

@@ -29,8 +29,8 @@ def line(tmp_path):
         (["--max-sites=2", "--goal=worst"], ["mid", "end"], 2),
         (["--max-sites=1", "--goal=cover", "--within=2"], ["end"], 70),
         (["--goal=fewest", "--within=2", "--target-share=80%"], ["mid", "end"], 2),
-        (["--max-sites=1", "--goal=cover", "--within=2", "--capacity=25"], ["end"], 50),
-        (["--max-sites=1", "--capacity=beds", "--excluded=end"], ["mid"], 2.3),
+        (["--max-sites=2", "--goal=cover", "--within=2", "--capacity=25"], ["mid", "end"], 75),
+        (["--max-sites=1", "--capacity=beds", "--excluded=end"], ["mid"], 2.1),
         (["--max-sites=1", "--closable=all", "--min-closures=1"], ["mid"], 2.5),
         (
             ["--max-sites=1", "--within=2", "--districts=ward", "--district-floor=<b>West</b>=90%"],
@@ -90,8 +90,13 @@ def test_catchments_of_a_market(footfall, town, tmp_path):
     answer = footfall("solve", *town, "--max-sites=2", *flags, "--json").json
     rows = pd.read_csv(tmp_path / "catchments.csv")
     assert rows["demand"].tolist() == [own["demand"] for own in answer["catchments"]["sites"]]
-    points = SITES.set_index("id").loc[rows["site"], ["x", "y"]].to_numpy()
-    trips = np.linalg.norm(points[:, None] - ZONES[["x", "y"]].to_numpy(), axis=2)
+    points = SITES.set_index("id").loc[rows["site"], ["lat", "lon"]]
+    (lat, lon), (to_lat, to_lon) = (
+        np.radians(points).values.T[..., None],
+        np.radians(ZONES[["lat", "lon"]]).values.T,
+    )
+    cosines = np.sin(lat) * np.sin(to_lat) + np.cos(lat) * np.cos(to_lat) * np.cos(lon - to_lon)
+    trips = 6371.0088 * np.arccos(cosines)
     inside = trips <= rows[["within"]].to_numpy()
     assert rows["demand"].tolist() == pytest.approx(inside @ ZONES["demand"].to_numpy())
     assert "Catchments: demand in reach" in (tmp_path / "plan.html").read_text()

@@ -52,7 +52,9 @@ impl<'a> Relaxation<'a> {
         let mut taken = vec![false; rules.fixes.len()];
         islands.retain(|sites| {
             let is_apart = !sites.iter().any(|&site| taken[site]);
-            sites.iter().for_each(|&site| taken[site] |= is_apart);
+            for &site in sites {
+                taken[site] |= is_apart;
+            }
             is_apart
         });
         Self { rules, limits, rounding: 4.0 * charges.rounding(), islands }
@@ -80,7 +82,7 @@ impl<'a> Relaxation<'a> {
         }
         for (row, &price) in rules.rows().iter().zip(row_prices).filter(|pair| *pair.1 > 0.0) {
             row.terms.iter().for_each(|&(site, weight)| {
-                extras[site] -= price * (weight - rounding * weight.abs())
+                extras[site] -= price * (weight - rounding * weight.abs());
             });
             terms.push(price * row.limit);
         }
@@ -125,7 +127,9 @@ impl<'a> Relaxation<'a> {
     ) -> (Option<Vec<usize>>, Vec<f64>) {
         (0..fixes.len()).for_each(|site| sites.estimate(site, bids));
         let [mut open, mut free] = [Fix::Open, Fix::Free].map(|fix| sites_with(fixes, fix));
-        open.iter().for_each(|&site| sites.make_exact(site, bids));
+        for &site in &open {
+            sites.make_exact(site, bids);
+        }
         let (mut leaders, mut is_possible) = (Vec::new(), true);
         for island in
             self.islands.iter().filter(|island| island.iter().all(|&site| fixes[site] != Fix::Open))
@@ -154,7 +158,9 @@ impl<'a> Relaxation<'a> {
         let mut reduced: Vec<_> = sites.gains.iter().map(|gain| gain - price).collect();
         for (leader, island) in leaders {
             let subsidy = (-reduced[leader]).max(0.0);
-            island.iter().for_each(|&site| reduced[site] += subsidy);
+            for &site in island {
+                reduced[site] += subsidy;
+            }
         }
         ((is_possible && opened.len() <= self.rules.limit).then_some(opened), reduced)
     }

@@ -137,7 +137,9 @@ impl<'a> Walk<'a> {
             near: Vec::new(),
             work: 0,
         };
-        start.iter().for_each(|&site| walk.is_open[site] = true);
+        for &site in start {
+            walk.is_open[site] = true;
+        }
         (0..around.rows.len()).for_each(|zone| walk.rescan(zone));
         walk
     }
@@ -199,8 +201,12 @@ impl<'a> Walk<'a> {
         let is_taken = best.1 >= 0.0
             || (best.1 > -16.0 * temperature && random.f64() < (best.1 / temperature).exp());
         if is_taken && self.takes_room(into, best.0) {
-            into.into_iter().for_each(|site| self.open(site));
-            best.0.into_iter().for_each(|site| self.close(site));
+            if let Some(site) = into {
+                self.open(site);
+            }
+            if let Some(site) = best.0 {
+                self.close(site);
+            }
         }
     }
 
@@ -224,7 +230,9 @@ impl<'a> Walk<'a> {
         changes().for_each(|(row, change)| self.room[row] += change);
         let fits = before.iter().all(|&(row, _)| self.room[row] >= 0.0);
         if !fits {
-            before.into_iter().for_each(|(row, room)| self.room[row] = room);
+            for (row, room) in before {
+                self.room[row] = room;
+            }
         }
         fits
     }

@@ -105,7 +105,9 @@ impl<V: Scale> Search<'_, '_, V> {
                 let near = &self.rankings.list(zone)[..=depth];
                 self.record.work += (8 + 2 * depth) as f64;
                 if near.iter().any(|entry| before[entry.site]) {
-                    near.iter().for_each(|entry| inside[entry.site] = true);
+                    for entry in near {
+                        inside[entry.site] = true;
+                    }
                 }
             }
             // The null site links nothing.

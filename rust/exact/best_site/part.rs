@@ -100,7 +100,9 @@ impl Split {
                 reduced[site] -= cost + price - problem.rounding * (cost.abs() + price);
                 terms.push(reduced[site].max(0.0));
             }
-            parts.iter_mut().for_each(|part| part.pay(price));
+            for part in &mut parts {
+                part.pay(price);
+            }
             room = sites.len();
         }
         size += terms.iter().map(|term| term.abs()).sum::<f64>();
@@ -121,7 +123,9 @@ fn linked(problem: &Problem, point: &Multipliers, sites: &[usize], rows: Rows) -
     let all = problem.costs.len();
     let (mut unions, mut numbers) = (Unions::new(all), vec![0; all]);
     for (_, row) in &rows {
-        row.iter().for_each(|entry| unions.join(row[0].site, entry.site));
+        for entry in row {
+            unions.join(row[0].site, entry.site);
+        }
     }
     let (mut parts, mut part_of) = (Vec::<Part>::new(), vec![None; all]);
     for &site in sites {
@@ -136,7 +140,9 @@ fn linked(problem: &Problem, point: &Multipliers, sites: &[usize], rows: Rows) -
     }
     for (level, mut row) in rows {
         let Some(at) = part_of[unions.leader(row[0].site)] else { continue };
-        row.iter_mut().for_each(|entry| entry.site = numbers[entry.site]);
+        for entry in &mut row {
+            entry.site = numbers[entry.site];
+        }
         parts[at].start.zones.push(level.min(row[0].value));
         parts[at].lists.push(row);
     }

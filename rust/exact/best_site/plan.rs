@@ -67,14 +67,16 @@ impl Plan {
         let above = |zone: usize| &rankings.list(zone)[..depths[zone]];
         let mut gains: Vec<_> = problem.costs.iter().map(|cost| -cost).collect();
         let count = |zone: usize, sign: f64, gains: &mut [f64]| {
-            above(zone)
-                .iter()
-                .for_each(|entry| gains[entry.site] += sign * (entry.value - levels[zone]));
+            for entry in above(zone) {
+                gains[entry.site] += sign * (entry.value - levels[zone]);
+            }
         };
         let mut plan = Self::of(&open, fixes.len());
         let mut zones: Vec<_> = (0..levels.len()).collect();
         zones.retain(|&zone| !above(zone).iter().any(|entry| plan.0[entry.site]));
-        zones.iter().for_each(|&zone| count(zone, 1.0, &mut gains));
+        for &zone in &zones {
+            count(zone, 1.0, &mut gains);
+        }
         let (mut free, mut room) = (sites_with(fixes, Fix::Free), rules.room(&open));
         while open.len() < rules.limit && !zones.is_empty() {
             free.retain(|&site| !plan.0[site] && gains[site] > 0.0 && rules.fits(&room, site));

@@ -102,7 +102,9 @@ impl<'a> Rankings<'a> {
     /// good part. All ranks then change. Returns whether it did.
     pub fn drop_closed(&mut self, fixes: &[Fix], kept: &[usize]) -> bool {
         let mut listed: Vec<_> = fixes.iter().map(|&fix| fix != Fix::Closed).collect();
-        kept.iter().for_each(|&site| listed[site] = true);
+        for &site in kept {
+            listed[site] = true;
+        }
         listed.iter_mut().zip(&self.listed).for_each(|(now, before)| *now &= before);
         let count = |listed: &[bool]| listed.iter().filter(|&&is| is).count();
         if 10 * count(&listed) >= 9 * count(&self.listed) {

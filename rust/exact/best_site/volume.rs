@@ -58,7 +58,9 @@ impl Volume {
             *mean += weight * (slope - *mean);
         }
         self.x.iter_mut().for_each(|x| *x *= 1.0 - weight);
-        opened.iter().for_each(|&site| self.x[site] += weight);
+        for &site in opened {
+            self.x[site] += weight;
+        }
         let is_best = bound < self.bound;
         if is_best {
             (self.point, self.bound, self.failures) = (trial, bound, 0);

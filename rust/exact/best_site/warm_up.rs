@@ -98,14 +98,18 @@ impl<'a> WarmUp<'a> {
         let bound = terms().sum::<f64>() + rounding * terms().map(|term| term.abs()).sum::<f64>();
 
         let mut is_open = vec![0u8; fixes.len()];
-        opened.iter().for_each(|&site| is_open[site] = 1);
+        for &site in &opened {
+            is_open[site] = 1;
+        }
         let slope = |(zone, &depth): (usize, &usize)| {
             let above = rankings.list(zone)[..depth].iter();
             f64::from(above.map(|entry| u32::from(is_open[entry.site])).sum::<u32>()) - 1.0
         };
         let slopes: Vec<_> = depths.iter().enumerate().map(slope).collect();
         if self.volume.learn(levels, bound, &slopes, &opened) {
-            reduced.iter_mut().for_each(|reduced| *reduced -= price);
+            for reduced in &mut reduced {
+                *reduced -= price;
+            }
             self.certificate = Certificate { bound, reduced, last_price: price };
             self.gain = opened.iter().map(|&site| gains[site]).sum::<f64>() / opened.len() as f64;
         }
