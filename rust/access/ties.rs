@@ -4,7 +4,7 @@ use super::charges::{Charges, Tariff};
 use super::floors::{Floor, Floors};
 use super::planner::{Planner, Step};
 use super::transport::Assignment;
-use super::tuning::{LEAST_TIE_WORK, TIE_WORK_PER_CELL};
+use super::tuning::{FEW_SITES, FEW_SITES_TIE_WORK, LEAST_TIE_WORK, TIE_WORK_PER_CELL};
 use crate::exact::search::LowBound;
 use crate::problem::{Fix, Rules};
 
@@ -49,7 +49,8 @@ impl Planner<'_> {
         if self.control.should_stop() {
             return Ok(plan);
         }
-        let work = LEAST_TIE_WORK.max(TIE_WORK_PER_CELL * trips.cells() as f64);
+        let least = if trips.sites() <= FEW_SITES { FEW_SITES_TIE_WORK } else { LEAST_TIE_WORK };
+        let work = least.max(TIE_WORK_PER_CELL * trips.cells() as f64);
         let most_missed = (trips.total - target).max(self.negligible());
         let step = Step {
             start: Some(&plan),

@@ -22,7 +22,11 @@ pub const FIRST_WORK_PER_CELL: f64 = 30.0;
 pub const LEAST_FIRST_WORK: f64 = 3e7;
 /// The search for shorter trips among equally good plans gets this much work for each stored cost.
 pub const TIE_WORK_PER_CELL: f64 = 30.0;
-/// The least work for that search. It settles most problems of up to a hundred sites.
-pub const LEAST_TIE_WORK: f64 = 1e7;
+/// The least work for that search, which is enough for exchanges among a hundred sites.
+pub const LEAST_TIE_WORK: f64 = 2e6;
+/// Up to so many sites, that search gets the work that it usually needs to end.
+pub const FEW_SITES: usize = 40;
+/// That work.
+pub const FEW_SITES_TIE_WORK: f64 = 2e7;
 /// The most zones that join those that bind, after a plan has missed some.
 pub const ZONES_PER_ROUND: usize = 8;
