@@ -67,7 +67,8 @@ def without_closed(tables: Tables, model: ChoiceModel) -> Tables:
         ("competitors", is_shut.sum(), "place"),
     ):
         if count:
-            name = name if name in readings else "sites"
+            # The stores are read after the candidates.
+            name = next((key for key in reversed(readings) if key.startswith(name)), "sites")
             note = f"left out as closed: {counted(int(count), noun)}"
             readings[name] = replace(readings[name], notes=(*readings[name].notes, note))
     return replace(

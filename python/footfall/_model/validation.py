@@ -27,7 +27,7 @@ class Score:
     error: float
     baseline_error: float
     comparison: Literal["better", "same", "worse"]
-    """The model against the baseline: `same` unless they differ by two standard errors."""
+    """The model against the baseline: `same` unless a paired t test at 5% tells them apart."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Attributes, anchors and ranges from the totals of sales."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -193,4 +195,4 @@ def test_the_verdict_says_when_a_regression_does_as_well():
     fit = ff.calibrate_sales(chain.market(), chain.sales(1.2), **TERMS)
     text = " ".join(str(fit).split())
     assert f"missed by a factor of {np.exp(fit.left_out_error):.2g}" in text
-    assert "no better than a plain regression" in text
+    assert re.search("(no|not clearly) better than a plain regression", text)

@@ -21,6 +21,7 @@ LEAST_HELD_OUT = 4
 ASSUMED_DRIFT = 0.15
 """A store's change from one period to the next, where the data cannot show it."""
 _QUIET_SECONDS = 0.5
+_LEAST_DIFFERENCE = 0.02
 _FEW_PLACES = 25
 _MANY_PAIRS = 2_000_000
 _RADII = (3.0, 10.0)
@@ -101,10 +102,18 @@ def score(errors: Floats, baseline_errors: Floats) -> Score | None:
     """Both are log errors of the same places. None if there are no places."""
     if not errors.size:
         return None
-    gains = baseline_errors**2 - errors**2
+    gains, ratio = (
+        np.abs(baseline_errors) - np.abs(errors),
+        _rms(errors) / (_rms(baseline_errors) or 1e-300),
+    )
     comparison: Literal["better", "same", "worse"] = "same"
-    if gains.size > 2 and abs(gains.mean()) > 2 * gains.std(ddof=1) / math.sqrt(gains.size):
-        comparison = "better" if gains.mean() > 0 else "worse"
+    if gains.size > 2:
+        # Absolute errors make a steadier test than squares, which a few misses decide.
+        margin = student.ppf(0.975, gains.size - 1) * gains.std(ddof=1) / math.sqrt(gains.size)
+        if gains.mean() > margin and ratio < 1 - _LEAST_DIFFERENCE:
+            comparison = "better"
+        elif gains.mean() < -margin and ratio > 1 + _LEAST_DIFFERENCE:
+            comparison = "worse"
     return Score(errors.size, _rms(errors), _rms(baseline_errors), comparison)
 
 
