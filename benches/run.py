@@ -9,6 +9,7 @@ import chain_questions
 import cities
 import everyday
 import explore
+import gaps
 import national
 import numpy as np
 import profit
@@ -25,6 +26,7 @@ PARTS = {
     "grid": proofs.grid,
     "growth": scale.growth,
     **cities.PARTS,
+    **gaps.PARTS,
     "chain": scale.chain,
     "wide-chain": scale.wide_chain,
     "large-chain": scale.large_chain,
