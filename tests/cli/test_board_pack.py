@@ -111,6 +111,8 @@ def test_a_long_chain_prints_names_and_decisions_and_folds_the_rest(footfall, tm
     assert "and 29 more: together" in text
     assert len(text.splitlines()) < 40
     assert max(map(len, text.splitlines())) <= 140
+    swept = footfall("sweep", *flags[:2], *flags[4:], "--min-sites=3").out
+    assert f"{names[document['sites'][0]]} ({document['sites'][0]})" in swept
     layers = {
         name: json.loads((tmp_path / f"plan/{name}.geojson").read_bytes())["features"][0]
         for name in ("sites", "zones", "white_space")
