@@ -48,7 +48,7 @@ def test_each_question(footfall, line, flags, sites, objective):
 def test_a_given_plan_and_today(footfall, line):
     given = footfall(*line, "--open=mid", "--close=old", "--within=2", "--json").json
     assert (given["before"]["covered_demand"], given["after"]["covered_demand"]) == (30, 50)
-    assert footfall(*line, "--open").out.startswith("Access today\nMean trip: 4.5\n")
+    assert footfall(*line).out.startswith("Access today\nMean trip: 4.5\n")
 
 
 def test_the_folder_and_the_report(footfall, line, tmp_path):

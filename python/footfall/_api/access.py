@@ -145,7 +145,8 @@ class Access(BaseAccess, Stored):
         opened = table.ids.positions("sites", sites)
         shut = existing_positions("closed", closed, table)
         if (both := np.intersect1d(opened, shut)).size:
-            raise InputError(f"The plan both opens and closes {table.ids.name(both[0])}. Drop one.")
+            site = table.ids.name(int(both[0]))
+            raise InputError(f"The plan both opens and closes {site}. Drop one.")
         plan, everywhere = np.setdiff1d(np.union1d(opened, table.existing), shut), range(len(table))
         unused = table.ids.take(np.setdiff1d(everywhere, plan))
         within, capacities = checked_within(within), checked_capacities(data, capacity, unused)

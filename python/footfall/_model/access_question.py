@@ -19,7 +19,7 @@ from .sites import SiteTable
 
 type Goal = Literal["mean", "worst", "cover", "fewest"]
 
-GOALS = ("mean", "worst", "cover", "fewest")
+GOALS: tuple[Goal, ...] = ("mean", "worst", "cover", "fewest")
 _LINEAR_RULES = (LinearConstraint, Budget, MinSpacing, GroupLimits, OnePer)
 _WITHIN = "within (--within)"
 
@@ -66,7 +66,7 @@ def checked_access_question(
     data: AccessData, goal: Any, within: Any, share: Any, capacity: Any, **limits: Any
 ) -> AccessQuestion:
     """`limits` are the arguments that `solve_access` shares with `solve`."""
-    if not isinstance(goal, str) or goal not in GOALS:
+    if goal not in GOALS:
         raise InputError(f"goal (--goal) must be one of {', '.join(GOALS)}, not {goal!r}.")
     within = checked_within(within)
     if within is None and goal in ("cover", "fewest"):

@@ -71,8 +71,9 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         help="the share of this district, or of every one, that must have a site --within reach",
     )
     add("--cutoff", type=float, metavar="D", help="longer trips cannot be made")
-    add = parser.add_argument_group("a given plan, in place of a search").add_argument
-    add("--open", **ID_LIST | {"nargs": "*", "default": None}, help="its new sites; none for today")
+    about = "In place of a search. With no plan, goal, count or rule, today's sites are scored."
+    add = parser.add_argument_group("a given plan", about).add_argument
+    add("--open", **ID_LIST, help="its new sites")
     add("--close", **ID_LIST, help="the existing sites that it closes")
     add_table_options(parser, competitors=False)
     add_closure_options(parser)
@@ -92,8 +93,8 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
 
 def run(args: argparse.Namespace) -> int:
     """Search or score, and hand over the plan."""
-    is_given = args.open is not None or bool(args.close)
-    _check_flags(args, is_given=is_given)
+    asked = [name for name in _SEARCH if getattr(args, name) not in (None, [])]
+    _check_flags(args, asked)
 
     from .._api.access import Access
     from .._api.access_result import access_data_of, proof_of_access
@@ -112,7 +113,7 @@ def run(args: argparse.Namespace) -> int:
     check_targets(data, args.out, args.report, prepare_catchments(args, market))
     if args.report is not None:
         background = read_basemap(market, args.basemap, args.tiles, args.map_credit)
-    plan = _scored(args, access) if is_given else _searched(args, access)
+    plan = _searched(args, access) if asked else _scored(args, access)
     story = Story.of(plan, proof_of_access(plan), args.bands, args.unit)
     extras = catchments_from_args(args, market, market.sites.take(plan.after.sites))
     settings = {key: value for key in _RECORDED if (value := getattr(args, key)) not in (None, [])}
@@ -120,17 +121,16 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _check_flags(args: argparse.Namespace, *, is_given: bool) -> None:
-    """Refuse what can be refused before any file is read."""
+def _check_flags(args: argparse.Namespace, asked: list[str]) -> None:
+    """Refuse what can be refused before any file is read. `asked` has the flags of a search."""
     from .._output.access.bands import listed_bands
     from .._output.words import checked_unit
 
     def flag(name: str) -> str:
         return f"--{name.replace('_', '-')}"
 
-    for name in _SEARCH if is_given else ():
-        if getattr(args, name) not in (None, []):
-            raise InputError(f"--open and --close score a given plan. Drop them, or {flag(name)}.")
+    if asked and (args.open or args.close):
+        raise InputError(f"--open and --close score a given plan. Drop them, or {flag(asked[0])}.")
     for name in ("basemap", "tiles", "map_credit"):
         if getattr(args, name) is not None and args.report is None:
             raise InputError(f"{flag(name)} is for the report. Add --report FILE.")
@@ -154,7 +154,7 @@ def _scored(args: argparse.Namespace, access: Access) -> AccessEvaluation:
 
     market = access_data_of(access).market
     required = market.sites.take(market.site_table.required)
-    sites = {*site_ids("--open", args.open or [], market), *required}
+    sites = {*site_ids("--open", args.open, market), *required}
     closed = site_ids("--close", args.close, market)
     return access.evaluate(sites, closed, within=args.within, capacity=_capacity(args))
 

@@ -35,8 +35,8 @@ def _usual_bands(plan: AccessFigures) -> list[float]:
         parts, multiples = (3, (1, 2, 6)) if within % 3 == 0 else (2, (1, 3, 4))
         return [within * multiple / parts for multiple in multiples]
     _, _, amounts, costs = plan.after.flows
-    span = np.quantile(costs, 0.9, weights=amounts, method="inverted_cdf") if costs.size else 0
-    span = float(span) / 5 or 1.0
+    most = np.quantile(costs, 0.9, weights=amounts, method="inverted_cdf") if costs.size else 0
+    span = float(most) / 5 or 1.0
     power = 10.0 ** math.floor(math.log10(span))
     step = next(power * size for size in (1, 2, 5, 10) if power * size >= span)
     return [float(f"{step * part:.12g}") for part in (1, 2, 3, 4)]

@@ -79,7 +79,8 @@ def _rows(story: Story, service: Service) -> Positions:
     """Each zone's site as a row of the story's sites, or −1 if most of it is unserved."""
     rows = np.full(len(story.plan.all_sites) + 1, -1)
     rows[story.sites.positions] = np.arange(story.sites.positions.size)
-    return np.where(2 * service.unserved > service.demand, -1, rows[service.main_trips[0]])
+    own: Positions = rows[service.main_trips[0]]
+    return np.where(2 * service.unserved > service.demand, -1, own)
 
 
 def _trip_classes(story: Story, service: Service) -> Positions:
@@ -107,7 +108,7 @@ def _unserved_spots(story: Story, places: Places) -> Spots | None:
 
 def _hues(points: Floats) -> Positions:
     """A colour for each site: the one whose nearest earlier use is farthest away."""
-    hues = np.zeros(len(points), np.int64)
+    hues: Positions = np.zeros(len(points), np.int64)
     for site, point in enumerate(points):
         nearest = np.full(len(AREA_COLOURS), np.inf)
         np.fmin.at(nearest, hues[:site], np.hypot(*(points[:site] - point).T))
