@@ -180,7 +180,9 @@ def named_zones(zones: Ids, demand: Floats, most: int = 5) -> str:
     """Those with any `demand`, largest first: `2 zones with a demand of 9 (a: 5; b: 4)`."""
     held = np.flatnonzero(demand)
     held = held[np.argsort(-demand[held], kind="stable")]
-    named = [f"{label(zones.labels[zone])}: {amount(demand[zone])}" for zone in held[:most].tolist()]
+    named = [
+        f"{label(zones.labels[zone])}: {amount(demand[zone])}" for zone in held[:most].tolist()
+    ]
     more = f"; and {held.size - most:,} more" if held.size > most else ""
     return (
         f"{counted(held.size, 'zone')} with a demand of {amount(demand.sum())} "
