@@ -125,7 +125,7 @@ def _rival_of(problem: Problem) -> tuple[Positions, int]:
 
 
 def _lean(problem: Problem, plan: Positions) -> Positions:
-    """A site that adds little may keep the rival out, so only those that reach nobody go."""
+    """Any site may keep the rival out, so only those that reach nobody go."""
     core = problem.market.core
     new = np.setdiff1d(plan, problem.market.existing)
     idle = [int(site) for site in new if not core.objective(site[None])]
@@ -156,7 +156,7 @@ def _reply_to(
 def _after(
     problem: Problem, plan: Positions, answer: Positions, most_harm: float | None
 ) -> tuple[Evaluation, Reply]:
-    """The figures once the rival holds `answer`. `most_harm` is None if that is proved the worst."""
+    """The figures once the rival holds `answer`. `most_harm` is None if none is worse."""
     market, terms = problem.profit or (problem.market, None)
     table, totals = market.site_table, []
     for segment in market.segments:

@@ -5,12 +5,13 @@
 
 use std::rc::Rc;
 
-use super::overlaps::Overlaps;
+use super::load_prices::LoadPrices;
+use super::overlaps::{Overlaps, PairTable};
 use super::valuation::{Estimate, Precision, Valuation, values_with};
 use crate::control::Control;
 use crate::exact::bound::Subproblem;
 use crate::exact::tree::Cuts;
-use crate::kernels::{Loads, PlanState, Relaxation};
+use crate::kernels::{Cut, Loads, PlanState, Relaxation};
 use crate::model::{Curve, Market};
 use crate::problem::{Fix, Row, Rules, sites_with};
 use crate::spacing::conflict_rows;
@@ -19,6 +20,10 @@ use crate::spacing::conflict_rows;
 const ROUNDING: f64 = 1e-11;
 /// Opening each free site on trial is skipped where it would read more cells than this.
 const PROBING_WORK: f64 = 2e10;
+/// Branching is about equally good with any exponent from 4 to 16.
+const ROOM_EXPONENT: i32 = 4;
+/// The most numbers in a table of all pairs' overlaps.
+const MOST_OVERLAPS: usize = 1 << 24;
 
 /// The valuation.
 pub struct LoadLimits<'a> {
@@ -29,7 +34,14 @@ pub struct LoadLimits<'a> {
     counting: Option<PlanState<'a>>,
     relaxation: Relaxation<'a>,
     loads_only_fall: bool,
+    /// For the rows on least loads, where those cannot be priced.
     overlaps: Overlaps,
+    /// Where the only limits are least loads of stores that must stay open.
+    pairs: Option<PairTable>,
+    /// None where the loads cannot be priced: on any but classic tiles of the objective's own market.
+    prices: Option<LoadPrices>,
+    /// Each site's running cost, or none.
+    costs: Vec<f64>,
     /// The last survey for each number of open sites. Nodes that only close sites share one.
     surveys: Vec<Option<Rc<Survey>>>,
     /// How many stores the last survey had.
@@ -38,7 +50,7 @@ pub struct LoadLimits<'a> {
 
 /// The loads with some sites open, and with each of some others.
 pub(super) struct Survey {
-    open: Vec<usize>,
+    pub open: Vec<usize>,
     /// The open sites that have a limit.
     pub stores: Vec<usize>,
     /// Rising.
@@ -68,6 +80,11 @@ impl<'a> LoadLimits<'a> {
                 .iter()
                 .all(|tile| tile.zone(0.0, 0).curve == Curve::Fixed),
             overlaps: Overlaps::default(),
+            pairs: None,
+            prices: (std::ptr::eq(market, counted)
+                && market.tiles().iter().all(|tile| tile.is_classic()))
+            .then(|| LoadPrices::new(market.sites())),
+            costs: Vec::new(),
             surveys: Vec::new(),
             stores: 0,
         }
@@ -83,13 +100,23 @@ impl<'a> LoadLimits<'a> {
         Survey { open: open.to_vec(), stores, sites: sites.to_vec(), loads }
     }
 
+    /// A survey that may understate the losses, where that loses no plan.
+    fn rough_survey(&mut self, open: &[usize], free: &[usize]) -> Survey {
+        let Some(pairs) = self.pairs.as_ref().filter(|pairs| pairs.covers(open)) else {
+            return self.survey(open, free);
+        };
+        self.state.set(open);
+        let loads = self.state.loads(pairs.stores(), &[]).with_changes(pairs.changes(open, free));
+        Survey { open: open.to_vec(), stores: pairs.stores().to_vec(), sites: free.to_vec(), loads }
+    }
+
     fn node_survey(&mut self, open: &[usize], free: &[usize]) -> Rc<Survey> {
         self.surveys.resize(self.surveys.len().max(open.len() + 1), None);
         let covers = |last: &Rc<Survey>| {
             last.open == open && free.iter().all(|site| last.sites.binary_search(site).is_ok())
         };
         let survey = self.surveys[open.len()].take().filter(covers);
-        let survey = survey.unwrap_or_else(|| Rc::new(self.survey(open, free)));
+        let survey = survey.unwrap_or_else(|| Rc::new(self.rough_survey(open, free)));
         self.surveys[open.len()].insert(survey).clone()
     }
 
@@ -119,6 +146,59 @@ impl<'a> LoadLimits<'a> {
         let harmful =
             (0..survey.sites.len()).filter(|&at| self.breaches(survey, Some(at))[0] > 0.0);
         harmful.map(|at| survey.sites[at]).collect()
+    }
+
+    /// The stores whose least load is worth a price, their prices, and what their room is worth.
+    fn priced(
+        &mut self,
+        open: &[usize],
+        free: &[usize],
+        count: usize,
+        gains: &[f64],
+    ) -> (Vec<usize>, Vec<f64>, f64) {
+        let survey = self.node_survey(open, free);
+        let placed: Vec<_> =
+            free.iter().filter_map(|site| survey.sites.binary_search(site).ok()).collect();
+        let (mut stores, mut rows) = (Vec::new(), Vec::new());
+        for (store, (&site, &now)) in survey.stores.iter().zip(survey.loads.now()).enumerate() {
+            let losses = || placed.iter().map(|&at| (-survey.loads.changes(at)[store]).max(0.0));
+            let limit = (now * (1.0 + ROUNDING) - self.least[site]).max(0.0);
+            if self.least[site] > 0.0 && largest(losses(), count) > limit {
+                stores.push((site, limit));
+                rows.push((site, Row { terms: nonzero(losses()), limit }));
+            }
+        }
+        let cost = |&site: &usize| self.costs.get(site).copied().unwrap_or_default();
+        let net = gains.iter().zip(free).map(|(gain, site)| gain - cost(site)).collect();
+        let prices = (self.prices.as_mut().filter(|_| !rows.is_empty()))
+            .map_or_else(Vec::new, |prices| prices.solve(net, rows, count));
+        let (mut sites, mut kept, mut worth) = (Vec::new(), Vec::new(), 0.0);
+        for ((site, room), price) in stores.into_iter().zip(prices).filter(|pair| pair.1 > 0.0) {
+            sites.push(site);
+            kept.push(price);
+            worth += price * room;
+        }
+        (sites, kept, worth)
+    }
+
+    /// The `gains`, weighted towards the sites that would use up most of some store's room: opening
+    /// one of those excludes many others.
+    fn branching_scales(
+        &mut self,
+        open: &[usize],
+        free: &[usize],
+        mut gains: Vec<f64>,
+    ) -> Vec<f64> {
+        if self.pairs.is_some() {
+            let survey = self.node_survey(open, free);
+            let stores = survey.stores.iter().zip(survey.loads.now());
+            let rooms: Vec<_> = stores.map(|(&site, now)| now - self.least[site]).collect();
+            for (gain, &site) in gains.iter_mut().zip(free) {
+                let used = rooms.iter().enumerate().map(|(at, room)| survey.loss(at, site) / room);
+                *gain *= used.fold(0.0, f64::max).min(1.0).powi(ROOM_EXPONENT);
+            }
+        }
+        gains
     }
 
     /// Adds a row for each store that must lose demand, or can lose only so much. None if some
@@ -189,11 +269,11 @@ impl Valuation for LoadLimits<'_> {
 
     /// A store's load takes about a sixth of the time of a gain.
     fn estimate_passes(&self) -> f64 {
-        2.0 + self.stores as f64 / 6.0
+        if self.pairs.is_some() { 2.0 } else { 2.0 + self.stores as f64 / 6.0 }
     }
 
     fn estimates(&mut self, base: &[usize], sites: &[usize]) -> Vec<Estimate> {
-        let survey = self.survey(base, sites);
+        let survey = self.rough_survey(base, sites);
         let positions = (0..sites.len()).map(Some).chain([None]);
         let breaches: Vec<f64> =
             positions.map(|at| self.breaches(&survey, at).iter().sum()).collect();
@@ -202,6 +282,20 @@ impl Valuation for LoadLimits<'_> {
     }
 
     fn relax(&mut self, open: &[usize], free: &[usize], count: usize) -> (Cuts<'_>, Vec<f64>) {
+        if self.prices.is_some() {
+            self.state.set(open);
+            let gains = self.state.gains(free);
+            let (stores, prices, worth) = self.priced(open, free, count, &gains);
+            if !stores.is_empty() {
+                let scales = self.branching_scales(open, free, gains);
+                let priced = self.state.priced_cuts((&stores, &prices), free, count);
+                let cuts = move |x: &[f64]| {
+                    let cut = priced(x);
+                    Cut { constant: cut.constant + worth, ..cut }
+                };
+                return (Box::new(cuts), scales);
+            }
+        }
         self.relaxation.prepare(open, free, count);
         let relaxation = &self.relaxation;
         (Box::new(|x| relaxation.cut(x)), relaxation.alone().to_vec())
@@ -210,6 +304,7 @@ impl Valuation for LoadLimits<'_> {
     /// Opens each free site on trial. That shows the pairs that leave a store short, and how far
     /// the others' harm overlaps.
     fn implied_rules(&mut self, rules: &Rules, control: &Control) -> Rules {
+        self.costs.clone_from(&rules.costs);
         let mut implied = rules.clone();
         let mut fixes = rules.fixes.clone();
         let Some(root) = self.settle(&mut fixes, rules).filter(|root| root.count > 2) else {
@@ -225,7 +320,12 @@ impl Valuation for LoadLimits<'_> {
         }
         let alone = self.survey(&root.open, &free);
         let (mut conflicts, mut overlaps) = (vec![Vec::new(); fixes.len()], Overlaps::default());
-        for &site in &free {
+        let only_root_stores = free.iter().all(|&site| self.least[site] <= 0.0)
+            && root.open.iter().chain(&free).all(|&site| self.most[site].is_infinite());
+        let fits = free.len().pow(2) * alone.stores.len() <= MOST_OVERLAPS;
+        let mut pairs = (self.prices.is_some() && only_root_stores && fits)
+            .then(|| PairTable::new(self.survey(&root.open, &free)));
+        for (at, &site) in free.iter().enumerate() {
             if control.should_stop() {
                 return implied;
             }
@@ -234,7 +334,11 @@ impl Valuation for LoadLimits<'_> {
             let others: Vec<_> = free.iter().copied().filter(|&other| other != site).collect();
             let beside = self.survey(&open, &others);
             let harmful = self.too_harmful(&beside);
-            overlaps.learn(site, &alone, &beside, &harmful, |store| self.least[store] > 0.0);
+            if let Some(pairs) = &mut pairs {
+                pairs.learn(at, &beside);
+            } else if self.prices.is_none() {
+                overlaps.learn(site, &alone, &beside, &harmful, |store| self.least[store] > 0.0);
+            }
             for other in harmful {
                 conflicts[site].push(other);
                 conflicts[other].push(site);
@@ -244,13 +348,14 @@ impl Valuation for LoadLimits<'_> {
             sites.sort_unstable();
             sites.dedup();
         }
-        let rows = conflict_rows(&conflicts, control);
+        // With the table a node excludes such sites at once, and rows would only slow its master.
+        let rows = conflict_rows(if pairs.is_some() { &[] } else { &conflicts }, control);
         for (ends, &limit) in rows.starts.windows(2).zip(&rows.limits) {
             let terms: Vec<_> =
                 (ends[0]..ends[1]).map(|at| (rows.members[at], rows.weights[at])).collect();
             implied.add(&terms, f64::NEG_INFINITY, limit);
         }
-        (self.overlaps, implied.fixes) = (overlaps, fixes);
+        (self.overlaps, self.pairs, implied.fixes) = (overlaps, pairs, fixes);
         implied
     }
 

@@ -4,6 +4,7 @@
 
 mod climb;
 mod load_limits;
+mod load_prices;
 mod overlaps;
 mod periods;
 mod rival;

@@ -59,3 +59,58 @@ impl Overlaps {
         free.chain(std::iter::repeat(unlisted)).take(count).sum()
     }
 }
+
+/// Every pair's overlap at stores that are all open at the root. With it a node needs no pass over
+/// the zones for each store.
+pub struct PairTable {
+    root: Survey,
+    /// By the two sites' positions in the root's survey, and then by store.
+    overlaps: Vec<f64>,
+}
+
+impl PairTable {
+    pub fn new(root: Survey) -> Self {
+        Self { overlaps: vec![0.0; root.sites.len().pow(2) * root.stores.len()], root }
+    }
+
+    /// Takes the survey `beside` the root's site `at` this position, of all its other sites.
+    pub fn learn(&mut self, at: usize, beside: &Survey) {
+        let (sites, stores) = (self.root.sites.len(), self.root.stores.len());
+        for (position, other) in (0..sites).filter(|&other| other != at).enumerate() {
+            let changes = beside.loads.changes(position).iter().zip(self.root.loads.changes(other));
+            let overlaps = &mut self.overlaps[(at * sites + other) * stores..][..stores];
+            for (overlap, (later, first)) in overlaps.iter_mut().zip(changes) {
+                *overlap = (later - first).max(0.0);
+            }
+        }
+    }
+
+    /// Whether `plan` has all that is open at the root.
+    pub fn covers(&self, plan: &[usize]) -> bool {
+        self.root.open.iter().all(|site| plan.contains(site))
+    }
+
+    /// The stores.
+    pub fn stores(&self) -> &[usize] {
+        &self.root.stores
+    }
+
+    /// For each of the `free` sites, the least that it takes from each store beside `open`, as a
+    /// change of load. One that the root has excluded is in no valid plan, and is said to take all.
+    pub fn changes(&self, open: &[usize], free: &[usize]) -> impl Iterator<Item = Vec<f64>> {
+        let (sites, stores) = (self.root.sites.len(), self.root.stores.len());
+        let position = |site: &usize| self.root.sites.binary_search(site).ok();
+        let opened: Vec<_> = open.iter().filter_map(position).collect();
+        free.iter().map(position).map(move |at| {
+            let Some(at) = at else {
+                return self.root.loads.now().iter().map(|now| -now).collect();
+            };
+            let mut changes = self.root.loads.changes(at).to_vec();
+            for first in &opened {
+                let overlaps = &self.overlaps[(first * sites + at) * stores..][..stores];
+                changes.iter_mut().zip(overlaps).for_each(|(change, overlap)| *change += overlap);
+            }
+            changes.into_iter().map(|change| change.min(0.0)).collect()
+        })
+    }
+}

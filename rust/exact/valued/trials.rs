@@ -105,6 +105,11 @@ impl Objective for Trials<'_> {
         self.valuation.estimates(&all, &[])[0].value * (1.0 + record.market.rounding())
     }
 
+    /// No blocks take over from these searches, so theirs is the only bound.
+    fn best_first(&self) -> bool {
+        true
+    }
+
     fn own_rows(&self) -> usize {
         self.valuation.own_rows()
     }

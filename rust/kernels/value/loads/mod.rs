@@ -1,5 +1,7 @@
 //! The demand that open stores capture, and how one further site would change it.
 
+mod priced;
+
 use super::PlanState;
 use crate::kernels::gains::Positions;
 use crate::kernels::total;
@@ -15,6 +17,15 @@ pub struct Loads {
 }
 
 impl Loads {
+    /// These loads with the `changes` that each of some sites brings. Those sites' own loads are
+    /// left at zero.
+    #[must_use]
+    pub fn with_changes(mut self, changes: impl Iterator<Item = Vec<f64>>) -> Self {
+        self.figures.truncate(self.stores);
+        changes.for_each(|of_site| self.figures.extend(of_site.into_iter().chain([0.0])));
+        self
+    }
+
     /// Each store's load.
     pub fn now(&self) -> &[f64] {
         &self.figures[..self.stores]
@@ -107,8 +118,24 @@ impl TileJob for TileLoads<'_> {
             }
             let figures = &mut self.sums[self.count + position * (self.count + 1)..];
             figures[self.count] += own.sum();
-            for (at, &(_, position)) in stores.iter().enumerate() {
-                figures[position] += dot(zero, column(at), changes);
+            // Four stores at a time share the reading of the changes.
+            let (fours, rest) = stores.as_chunks::<4>();
+            for (number, four) in fours.iter().enumerate() {
+                let at = 4 * number;
+                let columns = [column(at), column(at + 1), column(at + 2), column(at + 3)];
+                let mut dots = [zero; 4];
+                for lane in (0..width).step_by(L::COUNT) {
+                    let change = zero.load(changes, lane);
+                    for (dot, column) in dots.iter_mut().zip(columns) {
+                        *dot = zero.load(column, lane).times_plus(change, *dot);
+                    }
+                }
+                for (&(_, position), dot) in four.iter().zip(dots) {
+                    figures[position] += dot.sum();
+                }
+            }
+            for (at, &(_, position)) in rest.iter().enumerate() {
+                figures[position] += dot(zero, column(4 * fours.len() + at), changes);
             }
         }
     }
