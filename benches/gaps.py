@@ -1,8 +1,8 @@
 """The exact search's gaps and times, beside those of an earlier commit on the same markets.
 
 A run records its progress, so one run answers for every shorter limit. Parts that are asked for
-together share their runs, most of all if `gaps-auto` comes first. FOOTFALL_SAMPLE=0.5 takes a seeded
-half of the city markets.
+together share their runs, most of all if `gaps-auto` comes first. FOOTFALL_SAMPLE=0.5 takes a
+seeded half of the city markets.
 """
 
 import math
