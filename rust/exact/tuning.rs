@@ -108,7 +108,7 @@ pub mod plans {
     /// There a search looks more widely.
     pub const THOROUGH: Breadth = Breadth { extra_sites: 1.5, most_finalists: 5, within: 0.3 };
     /// It also gets at least so many rounds, halved for each search in a row that has failed.
-    pub const LEAST_ROUNDS: f64 = 200.0;
+    pub const LEAST_ROUNDS: f64 = 140.0;
     /// The least rounds of the first search where zones are convex. Sites then gain from clustering,
     /// and single swaps miss more.
     pub const CONVEX_ROUNDS: f64 = 60.0;
@@ -177,7 +177,9 @@ pub mod dives {
     /// A round aims to take this part off a block's excess. Each round bounds open nodes again.
     pub const PART: f64 = 0.3;
     /// Past this much memory in open nodes, dives go all the way down.
-    pub const MOST_BYTES: usize = 1 << 28;
+    pub const MOST_BYTES: usize = 1 << 26;
+    /// The same where nodes hold ranges and a cut, which make them several times as large.
+    pub const MOST_BYTES_WITH_RANGES: usize = 3 << 26;
     /// The best plans of a dive that local search starts from.
     pub const LEADS: usize = 4;
     /// Deciding even an integral site narrows the ranges. That is worth this much beside x (1 − x).
@@ -194,6 +196,10 @@ pub mod ascent {
     pub const HOPELESS: f64 = 5.0;
     /// A site's curvature is at least this times its weight times its share of all demand.
     pub const LEAST_BEND: f64 = 0.25;
+    /// A climb starts where it is flat if that raises the curvatures so many times.
+    pub const FLAT: f64 = 100.0;
+    /// Its first step is then at most this long, since the last node's step says nothing about it.
+    pub const FLAT_STEP: f64 = 0.5;
     /// The most times that the working set grows at one node.
     pub const MOST_ROUNDS: usize = 3;
     /// The unused sites that stay in it, and the most that join at once.

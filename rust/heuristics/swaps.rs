@@ -51,6 +51,8 @@ pub struct Swaps {
     pub work: f64,
     /// That of one site's gain. Zero until the first sweep.
     gain_work: f64,
+    /// Whether it may keep a copy of its sites' attractions, which makes a sweep quicker.
+    pub may_copy: bool,
     screen: Option<Screen>,
 }
 
@@ -74,6 +76,7 @@ impl Swaps {
             tolerance: 0.0,
             work: 0.0,
             gain_work: 0.0,
+            may_copy: true,
             screen: None,
         }
     }
@@ -124,7 +127,8 @@ impl Swaps {
     ) -> bool {
         let market = state.market();
         if self.gain_work == 0.0 {
-            (self.gain_work, self.screen) = (gain_work(market), Screen::new(market, &self.sites));
+            self.gain_work = gain_work(market);
+            self.screen = self.may_copy.then(|| Screen::new(market, &self.sites)).flatten();
         }
         let part = if self.screen.is_some() { SCREENING } else { 1.0 };
         let pass = (part * self.gain_work + 8.0) * self.sites.len() as f64;

@@ -9,7 +9,8 @@ use super::master::dot;
 use super::projection::project;
 use super::{Candidates, Certificate};
 use crate::exact::tuning::ascent::{
-    HOPELESS, LEAST_BEND, MOST_PASSES, MOST_ROUNDS, NEARLY, SPARE_SITES, STEP_FACTORS,
+    FLAT, FLAT_STEP, HOPELESS, LEAST_BEND, MOST_PASSES, MOST_ROUNDS, NEARLY, SPARE_SITES,
+    STEP_FACTORS,
 };
 use crate::kernels::{DenseRelaxation, RangeTable, Ranges};
 use crate::model::Market;
@@ -220,12 +221,16 @@ impl<'a> DenseAscent<'a> {
         }
         self.curvatures.resize(size, 0.0);
         self.relaxation.curvatures(&self.sites[..size], &mut self.curvatures);
+        let measured: f64 = self.curvatures.iter().sum();
         // Where no near site is in use, the relaxation is straight here and bends sharply further on.
         // A site that wins some share of all demand loses about that share of its slope on the way.
         for ((curvature, slope), &site) in self.curvatures.iter_mut().zip(gradient).zip(&self.sites)
         {
             let weight = (slope + self.own_costs[site]).max(0.0);
             *curvature = curvature.max(LEAST_BEND * weight * (weight / self.demand).min(1.0));
+        }
+        if self.curvatures.iter().sum::<f64>() > FLAT * measured {
+            self.step = self.step.min(FLAT_STEP);
         }
         self.renew_scales();
     }

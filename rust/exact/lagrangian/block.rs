@@ -49,6 +49,8 @@ pub struct Block {
     /// What its searches pay for each site. The last entry, for the open sites, is zero.
     pub charges: Vec<f64>,
     pub swaps: Swaps,
+    /// Whether it is one of the many blocks of a sparse market, which must keep their memory small.
+    pub is_one_of_many: bool,
     pub random: Rng,
     /// Its work in ADMM since that was last taken, apart from the present `swaps`.
     pub work: f64,
@@ -75,6 +77,7 @@ impl Block {
             rules,
             charges: vec![0.0; size + 1],
             swaps: Swaps::among(Vec::new()),
+            is_one_of_many: !source.market.is_dense(),
             random: Rng::with_seed(seed),
             work: 0.0,
             prices: vec![0.0; size],

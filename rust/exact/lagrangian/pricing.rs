@@ -85,6 +85,7 @@ pub fn choose_working_set(block: &mut Block, wanted: &[bool], spread: &[f64], to
         block.swaps = Swaps::among(sites);
     }
     block.swaps.tolerance = tolerance;
+    block.swaps.may_copy = !block.is_one_of_many;
 }
 
 /// One of `sites`, with a chance that follows the root of its penalty.

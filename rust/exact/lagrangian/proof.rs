@@ -8,7 +8,7 @@ use super::dive::Effort;
 use super::frontier::Frontier;
 use super::pricing::follow;
 use crate::control::Control;
-use crate::exact::tuning::dives::{MOST_BYTES, PART};
+use crate::exact::tuning::dives::{MOST_BYTES, MOST_BYTES_WITH_RANGES, PART};
 
 pub struct Proof {
     frontiers: Vec<Frontier>,
@@ -45,7 +45,9 @@ impl Proof {
     pub fn advance(&mut self, blocks: &mut [Block], control: &Control) -> bool {
         let most = self.frontiers.iter().map(Frontier::urgency).fold(0.0, f64::max);
         let bytes: usize = self.frontiers.iter().map(|frontier| frontier.bytes).sum();
-        let part = if bytes > MOST_BYTES { 1.0 } else { PART };
+        let has_ranges = blocks.iter().any(|block| !block.table.is_empty());
+        let most_bytes = if has_ranges { MOST_BYTES_WITH_RANGES } else { MOST_BYTES };
+        let part = if bytes > most_bytes { 1.0 } else { PART };
         let mut dives = Vec::new();
         for (at, frontier) in self.frontiers.iter_mut().enumerate() {
             if most > 0.0 && frontier.urgency() >= 0.5 * most {

@@ -75,7 +75,8 @@ impl Objective for OneMarket<'_> {
         let (market, Subproblem { open, count, .. }) = (self.markets[node.level], subproblem);
         let table = self.tables[node.level].get_or_insert_with(|| RangeTable::new(market));
         let paid = self.rules.cost(record.plan().unwrap_or_default());
-        let level = record.value() - record.market.rounding() * (record.value().abs() + paid.abs());
+        let size = record.value().abs() + paid.abs();
+        let level = record.value() - 100.0 * record.market.rounding() * size - 1e-280;
         let contenders = Contenders { open, free: &node.free, count: *count, cut, level };
         let cells = table.narrow(market, &mut node.ranges, contenders);
         record.narrowed += u64::from(cells != Some(0));

@@ -266,12 +266,14 @@ impl<L: Lanes> Bridge<L> {
             end.clearance = touch.clearance;
         }
         let lift = (-end.clearance).max(zero).pick(lands, zero);
+        // Seen from its far end alone, the line could round to below a tiny value at its start.
+        let intercept = (end.value - slope + lift).max(start - slope * (from / end.total));
         Some(Self {
             left: zero,
             right: end.total.pick(lands, zero.splat(f64::MAX)).pick(bridged, zero),
             left_lift: zero,
             right_lift: lift,
-            intercept: end.value - slope + lift,
+            intercept,
             slope,
             inverse_pivot: one / end.total,
         })

@@ -15,7 +15,7 @@ pub struct TileTable {
     pub slots: Vec<(usize, usize)>,
     /// ĥ(V), in the order of `slots`.
     alone: Buffer,
-    /// Its sum for each slot.
+    /// The sum of ĥ(V) − ĥ(0) for each slot.
     pub sums: Vec<f64>,
     /// The state's revision, and the count, that the envelopes hold for. None if they hold only
     /// within narrowed ranges.
@@ -43,9 +43,17 @@ impl TileJob for Prepare<'_> {
         }
         let slots: Vec<_> = table.slots.iter().map(|pair| pair.0).collect();
         table.envelopes.renew(tile, state, (&slots, count), limits);
+        // Below a narrowed range an envelope lies under the value, and its rise counts from there.
+        let mut start = zero;
+        for lane in (0..if limits.is_some() { width } else { 0 }).step_by(L::COUNT) {
+            let envelope = table.envelopes.at::<L, D>(tile, zero.load(&state.totals, lane), lane).0;
+            start = start + (envelope - zero.load(&state.values, lane));
+        }
         table.sums.clear();
         for (slot, rises) in slots.into_iter().zip(table.alone.chunks_exact_mut(width)) {
-            table.sums.push(table.envelopes.rises::<L, D>(tile, state, slot, rises, zero).sum());
+            table.sums.push(
+                (table.envelopes.rises::<L, D>(tile, state, slot, rises, zero) - start).sum(),
+            );
         }
     }
 }
