@@ -9,8 +9,8 @@ const MOST_NUMBERS: usize = 1 << 24;
 /// Moves the node with the highest bound to the end of the list, where it is taken next.
 pub fn highest_last(waiting: &mut [Node]) {
     let Some(last) = waiting.len().checked_sub(1) else { return };
-    let sites = waiting[last].fixes.len();
-    if waiting.len() * (3 * sites + KEPT_NUMBERS.min(MOST_CUTS * sites)) <= MOST_NUMBERS {
+    let numbers = |node: &Node| node.fixes.len() + KEPT_NUMBERS.min(MOST_CUTS * node.free.len());
+    if waiting.iter().map(numbers).sum::<usize>() <= MOST_NUMBERS {
         let highest = (0..=last).max_by(|&a, &b| waiting[a].bound.total_cmp(&waiting[b].bound));
         waiting.swap(highest.unwrap_or(last), last);
     }
