@@ -45,7 +45,8 @@ def _measured(fit: Any, *arguments: Any, **options: Any) -> tuple[str, Any]:
 def _prototype() -> Any:
     """The script that defines the back-test's tables, its baselines and its error."""
     spec = importlib.util.spec_from_file_location("iowa", DATA.parent / "prototype" / "iowa.py")
-    assert spec is not None and spec.loader is not None
+    assert spec is not None
+    assert spec.loader is not None
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
@@ -70,15 +71,23 @@ def _iowa_model(name: str) -> str:
         )
     table = second.evaluate(second.site_ids).site_table()
     table = table.set_index(table["id"].astype(int)).reindex(stores.index)
-    steady, opening = (test.error(stores, table["captured"], part) for part in ("steady", "opening"))
+    steady, opening = (
+        test.error(stores, table["captured"], part) for part in ("steady", "opening")
+    )
     held = stores["second"].between(table["captured_low"], table["captured_high"])
     coverage, own = held[stores["opening"]].mean(), fit.validation.by_store
+    if settings:
+        return (
+            f"{name}, for comparison: held out {own.error:.3f}, steady stores {steady:.3f}, "
+            f"openings {opening:.3f}, of which the ranges hold {coverage:.1%}"
+        )
     return (
         f"{name}:\n"
         f"  held out within 2018 {own.error:.3f}, the regression {own.baseline_error:.3f}\n"
         f"  steady stores {steady:.3f} (at most 0.215: {_verdict(steady <= 0.215)})\n"
         f"  openings {opening:.3f} (at most 0.79: {_verdict(opening <= 0.79)})\n"
-        f"  80% ranges hold {coverage:.0%} of openings (70 to 90%: {_verdict(0.7 <= coverage <= 0.9)})"
+        f"  80% ranges hold {coverage:.1%} of openings "
+        f"(70 to 90%: {_verdict(0.7 <= coverage <= 0.9)})"
         f" and {held[stores['steady']].mean():.0%} of steady stores\n"
         f"  fit and validation {cost}"
     )
@@ -88,7 +97,8 @@ def iowa() -> None:
     test = _prototype()
     stores = test.stores()
     print(
-        f"Iowa, fitted to 2018 and scored on 2019. Last year's sales miss {stores['steady'].sum():,} "
+        f"Iowa, fitted to 2018 and scored on 2019. Last year's sales miss "
+        f"{stores['steady'].sum():,} "
         f"steady stores by {test.error(stores, stores['first'], 'steady'):.3f}, and the regression "
         f"{stores['opening'].sum()} openings by "
         f"{test.error(stores, test.regression(stores), 'opening'):.3f}."
@@ -190,7 +200,9 @@ def _national(store_count: int) -> str:
         return table.assign(id=ids, format=formats, area=rng.lognormal(0, 0.4, count))
 
     def true(table: pd.DataFrame) -> pd.DataFrame:
-        return table.assign(attractiveness=np.exp(table["format"].map(effects)) * table["area"] ** 0.7)
+        return table.assign(
+            attractiveness=np.exp(table["format"].map(effects)) * table["area"] ** 0.7
+        )
 
     stores, rivals = places("s", store_count), places("r", store_count)
     settings: dict[str, Any] = {"beta": 0.15, "cutoff": 50, "outside_utility": -4.0}
@@ -199,9 +211,12 @@ def _national(store_count: int) -> str:
     sales["sales"] *= 30 * rng.lognormal(0, 0.2, store_count)
     market = ff.Market.from_tables(zones, None, rivals, stores=stores, **settings)
     options: dict[str, Any] = {"attributes": ["format", "log(area)"], "anchor": True}
-    _, peak, (seconds, fit) = with_memory(lambda: timed(ff.calibrate_sales, market, sales, **options))
+    _, peak, (seconds, fit) = with_memory(
+        lambda: timed(ff.calibrate_sales, market, sales, **options)
+    )
     return (
-        f"{store_count:,} simulated stores and as many rivals over {len(zones):,} tracts, within 50 km: "
+        f"{store_count:,} simulated stores and as many rivals over {len(zones):,} tracts, "
+        "within 50 km: "
         f"beta {fit.beta:.4f} of 0.15, log(area) {fit.coefficients['log(area)'].value:.3f} of 0.7\n"
         f"  anchored and validated in {seconds:.1f} s, {peak:.0f} MB "
         f"(at most 60 s: {_verdict(seconds <= 60)})"

@@ -228,3 +228,10 @@ def test_the_command_reads_sales_from_the_sites_table(tmp_path, capsys):
     text = capsys.readouterr().out
     assert "and 5 more with smaller errors" in text
     assert f"--beta {fit.beta:.4g}" in text
+
+
+def test_a_plain_fit_gives_the_numbers_of_release_0_2():
+    town = Town(0)
+    fit = ff.calibrate_sales(town.market(), town.sales(0.6, 0.8))
+    found = fit.beta, *fit.beta_interval, fit.sales_per_demand, fit.left_out_error
+    assert found == pytest.approx((0.636542, 0.552440, 0.729302, 39.35467, 0.123381), rel=1e-5)

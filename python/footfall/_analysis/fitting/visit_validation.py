@@ -1,9 +1,12 @@
 """How a fit to visits does on zones and on places that it has not seen."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ..._base.checks import Floats
-from ..._model.validation import Validation
+from ..._base.errors import InputError
+from ..._model.validation import Score, Validation
 from .places import FitPlaces
 from .scores import LEAST_HELD_OUT, Baseline, random_folds, score
 from .visit_model import VisitFit, VisitModel
@@ -20,9 +23,18 @@ def validate_visits(
     distance_only: Floats,
 ) -> tuple[Validation, Floats | None]:
     """Also gives each place's held-out forecast."""
-    common_parts = _by_zone(model, fit, distance_only)
-    if len(places) < LEAST_HELD_OUT:
-        return Validation(None, None, *common_parts), None
+    # A few visits may determine a parameter that some part of them does not.
+    common_parts: tuple[float | None, float | None] = None, None
+    by_store = forecast = None
+    with suppress(InputError):
+        common_parts = _by_zone(model, fit, distance_only)
+    if len(places) >= LEAST_HELD_OUT:
+        with suppress(InputError):
+            by_store, forecast = _by_place(model, places, fit)
+    return Validation(by_store, None, *common_parts), forecast
+
+
+def _by_place(model: VisitModel, places: FitPlaces, fit: VisitFit) -> tuple[Score | None, Floats]:
     every, forecast = np.arange(len(places)), np.empty(len(places))
     folds = random_folds(len(places), len(places) if len(places) <= 2 * _FOLDS else _FOLDS)
     for number, fold in enumerate(folds, 1):
@@ -35,7 +47,7 @@ def validate_visits(
     forecast, logs = forecast.clip(1e-300), np.log(model.all.of_places)
     baseline = Baseline(places, model.design, model.shoppers.sets, model.all.of_zones)
     by_store = score(np.log(forecast) - logs, baseline.held_out(every, logs, folds) - logs)
-    return Validation(by_store, None, *common_parts), forecast
+    return by_store, forecast
 
 
 def _by_zone(
