@@ -42,7 +42,9 @@ def anchor(
         slack, errors = max(slack / 3, within), logs - found
         linear = _Linear(problem, flows)
         target = errors + linear.times(unknowns)
-        weights = cg(linear.system(slack), target, weights, rtol=within / 3, maxiter=100)[0]
+        weights = cg(
+            _Covariance(linear, slack, known.size), target, weights, rtol=within / 3, maxiter=100
+        )[0]
         step = linear.transposed(weights) - unknowns
         step *= min(1.0, _LONGEST_STEP / (np.abs(step[: problem.size]).max() + TINY))
         before = errors @ errors / slack**2 + unknowns @ unknowns
@@ -103,6 +105,17 @@ class _Problem:
         return flows, np.log(flows.captured()[self.known].clip(TINY)) + self._log_rate
 
 
+class _Covariance(LinearOperator):
+    """J Jᵀ + slack² I: that of the log sales, were the model linear."""
+
+    def __init__(self, linear: _Linear, slack: float, size: int) -> None:
+        super().__init__(np.float64, (size, size))
+        self._linear, self._slack = linear, slack
+
+    def _matvec(self, weights: Floats) -> Floats:
+        return self._linear.times(self._linear.transposed(weights)) + self._slack**2 * weights
+
+
 class _Linear:
     """The derivatives of the known places' log sales in the unknowns, as products."""
 
@@ -117,15 +130,6 @@ class _Linear:
         self._response = self._response * (in_all / kept.clip(1e-6))[:, None, :]
         self._captured = flows.sums(self._spent.ravel())[self._known].clip(1e-100)
         self._own = np.where(model.places.is_ours, 1 / model.shoppers.nest_scale, 1.0)[self._known]
-
-    def system(self, slack: float) -> LinearOperator[np.float64]:
-        """J Jᵀ + slack² I: the covariance of the log sales, were the model linear."""
-
-        def product(weights: Floats) -> Floats:
-            return self.times(self.transposed(weights)) + slack**2 * weights
-
-        size = self._known.size
-        return LinearOperator((size, size), matvec=product, dtype=np.float64)
 
     def times(self, unknowns: Floats) -> Floats:
         effects, w = np.split(unknowns, 2)
