@@ -8,8 +8,10 @@ use super::dual::Dual;
 use super::multipliers::{Certificate, Multipliers};
 use super::part::Split;
 use super::plan::Plan;
+use super::problem::Problem;
 use super::search::Search;
-use super::tuning::blocks::{LARGEST, LEAST_SITES, LEFT_OUT, RINGS};
+use super::tuning::ROOT_ROUNDS;
+use super::tuning::blocks::{LARGEST, LEAST_SITES, LEFT_OUT, PRICES, RINGS};
 use crate::exact::search::Scale;
 use crate::problem::{Fix, sites_with};
 
@@ -23,12 +25,68 @@ impl<V: Scale> Search<'_, '_, V> {
         work: f64,
     ) -> bool {
         let (problem, end) = (self.problem, self.record.work + work);
-        let certificate = Dual::new(problem, &mut self.rankings, fixes, point.clone()).certificate;
-        let relaxation = (point, certificate.bound - self.target());
-        let whole = Split::new(problem, &mut self.rankings, (fixes, None), relaxation);
-        if whole.largest() <= LEAST_SITES {
+        let bound = Dual::new(problem, &mut self.rankings, fixes, point.clone()).certificate.bound;
+        let relaxation = (point, bound - self.target());
+        if Split::new(problem, &mut self.rankings, (fixes, None), relaxation).largest()
+            <= LEAST_SITES
+        {
             return false;
         }
+        let Some(mut found) = self.grow_blocks(point, fixes, end) else { return false };
+        // The relaxation's μ may make the blocks open more sites than the count allows, or fewer.
+        // The bound then falls by at least 1 for each unit that μ moves the other way, for a while.
+        let (mut point, mut prices) = (point.clone(), (0.0, f64::INFINITY));
+        let (mut under, mut over) = (None::<Plan>, None);
+        for turn in 0..=PRICES {
+            let ((bound, plan), price) = (found, point.last_price());
+            let count = plan.sites().len();
+            *(if count > problem.rules.limit { &mut over } else { &mut under }) = Some(plan);
+            if let (Some(under), Some(over)) = (&under, &over) {
+                let between = under.crossed(over, &mut self.rankings, problem);
+                self.try_plan(between, true);
+            }
+            let is_last = turn == PRICES || point.rows.is_empty() || count == problem.rules.limit;
+            if is_last || self.record.work >= end || self.is_over() {
+                break;
+            }
+            let (is_low, step) = (count > problem.rules.limit, bound - self.record.value());
+            prices = if is_low { (price, prices.1) } else { (prices.0, price) };
+            let middle = prices.0.midpoint(prices.1);
+            let price = if is_low { middle.min(price + step) } else { middle.max(price - step) };
+            point = self.at_price(point, price, fixes);
+            let Some(next) = self.grow_blocks(&point, fixes, end) else { break };
+            found = next;
+        }
+        true
+    }
+
+    /// The best λ while the count's μ is held at `price`.
+    fn at_price(&mut self, mut point: Multipliers, price: f64, fixes: &[Fix]) -> Multipliers {
+        let costs = self.problem.costs.iter().map(|cost| cost + price).collect();
+        let priced = Problem { costs, rows: Vec::new(), fixes: Vec::new(), ..*self.problem };
+        point.rows.clear();
+        let mut dual = Dual::new(&priced, &mut self.rankings, fixes, point);
+        let allowed = LEFT_OUT * (self.target() - self.record.value());
+        for _ in 0..ROOT_ROUNDS {
+            self.record.work += dual.improve(&mut self.rankings, self.record.control) as f64;
+            if (dual.certificate.bound - dual.reached).abs() <= allowed || self.is_over() {
+                break;
+            }
+        }
+        Multipliers { rows: vec![price], ..dual.point }
+    }
+
+    /// Searches blocks until they stop growing, or the work reaches its `end`. Returns their last
+    /// bound and their plan, which may break the count, or None if they were too large from the start.
+    fn grow_blocks(
+        &mut self,
+        point: &Multipliers,
+        fixes: &mut [Fix],
+        end: f64,
+    ) -> Option<(f64, Plan)> {
+        let (problem, mut found) = (self.problem, None);
+        let certificate = Dual::new(problem, &mut self.rankings, fixes, point.clone()).certificate;
+        let relaxation = (point, certificate.bound - self.target());
         let most = LARGEST * sites_with(fixes, Fix::Free).len() as f64;
         let (mut seeds, mut inside) = (self.seeds(point, &certificate, fixes), Vec::new());
         while self.record.work < end && !self.is_over() {
@@ -54,10 +112,11 @@ impl<V: Scale> Search<'_, '_, V> {
             let crossed = best.crossed(&joined, &mut self.rankings, problem);
             self.offer(&crossed);
             self.log(format_args!("{} blocks of up to {largest} sites", parts.tables.len()));
+            found = Some((bound, joined));
             let reduced = parts.split.reduced;
             self.fix_by_reduced_costs(fixes, &Certificate { bound, reduced, last_price: 0.0 });
         }
-        !inside.is_empty()
+        found
     }
 
     /// The fewest sites that account for nearly all of the difference between the bound and the

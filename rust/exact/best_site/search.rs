@@ -83,8 +83,10 @@ impl<'a, 'r, V: Scale> Search<'a, 'r, V> {
             }
             if !self.queue.is_empty() && self.record.work >= due && !self.is_over() {
                 let work = self.interlude_work.min(self.most_work - self.record.work);
+                let gap = self.record.bound() - self.record.value();
                 let has_parts = self.interlude(&mut root, work);
-                due = self.record.work + if has_parts { 0.25 * work } else { 2.0 * work };
+                let has_paid = has_parts && self.record.bound() - self.record.value() < gap;
+                due = self.record.work + if has_paid { 0.25 * work } else { 2.0 * work };
                 self.interlude_work *= INTERLUDE_GROWTH;
             }
             if !self.queue.is_empty() && self.is_over() {

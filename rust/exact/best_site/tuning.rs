@@ -100,6 +100,8 @@ pub mod blocks {
     pub const LARGEST: f64 = 0.5;
     /// A block reaches so many zones far from each of its seeds.
     pub const RINGS: usize = 2;
+    /// The most other values of the count's μ that are tried.
+    pub const PRICES: usize = 4;
     /// The part of the gap that was asked for which may lie outside all blocks.
     pub const LEFT_OUT: f64 = 0.3;
 }
