@@ -14,7 +14,7 @@ from .._base.checks import Floats, Positions
 from .._base.errors import InputError
 from .._model.choice import ChoiceModel, ForecastBasis
 from .._model.columns import name_key
-from .._model.figures import Figures, evaluate
+from .._model.figures import Figures, evaluate, today
 from .._model.finding import Finding, Reading
 from .._model.market import NO_COMPETITOR, MarketData
 from .._model.mixed_origin import MixedOrigin
@@ -324,13 +324,13 @@ def _has_candidates(tables: Tables) -> bool:
 
 def _basis(market: MarketData, fitted: FittedTables) -> ForecastBasis:
     model, sites = fitted.model, np.flatnonzero(~np.isnan(fitted.sites.own_effects))
-    anchored = {}
+    anchored, total = {}, today(market).captured_demand
     if sites.size:
         figures = evaluate(market, sites, Figures).site_demand
         anchored = {site: figures[site].captured for site in market.sites.take(sites)}
     pairs = zip(market.site_ids, fitted.sites.widths.tolist(), strict=True)
     widths = {site: width for site, width in pairs if width != 1}
-    return ForecastBasis(model.source, model.accuracy, model.period, anchored, widths)
+    return ForecastBasis(model.source, model.accuracy, model.period, anchored, widths, total)
 
 
 def read_visits(market: MarketData, visits: Sources, columns: object = None) -> VisitCounts:

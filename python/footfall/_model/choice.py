@@ -207,6 +207,8 @@ class ForecastBasis:
     """What each site that has an effect of its own captures today."""
     widths: Mapping[Hashable, float]
     """By site, where it is not 1: the factor on the size of its errors."""
+    today: float
+    """What all the existing sites capture."""
 
 
 def pivot(decay: str, travel: TravelUnit) -> float:

@@ -45,10 +45,11 @@ def forecast_extras(market: MarketData | None, plan: Figures, proof: Proof | Non
         caveats[0] += f" A site's own range depends on its {' and '.join(columns)}."
     document: dict[str, object] = {"fitted_to": basis.source, "held_out_error": accuracy.error}
     gain, least, most = _gain_range(plan, basis, accuracy)
-    if plan.sites or plan.closed:
+    if plan.sites or plan.closed or plan.new_rivals:
         what = "sales" if basis.source == "sales" else "captured demand"
+        cause = "The plan and the new rivals change" if plan.new_rivals else "The plan changes"
         caveats.append(
-            f"The plan changes our {what} by about {rough.change(gain)}, with an 80% range of "
+            f"{cause} our {what} by about {rough.change(gain)}, with an 80% range of "
             f"{rough.change(least)} to {rough.change(most)}."
         )
         if not least <= gain <= most:
@@ -125,14 +126,16 @@ def _gain_range(
     """What openings bring, less what closures lose. Each has its own error, and a shared one."""
     new = (plan.site_demand[site] for site in plan.sites)
     gains = np.array([own.captured - own.from_own_sites for own in new])
+    gain = plan.captured_demand - basis.today
     losses = np.array([own.to_competitors + own.out_of_market for own in plan.closures])
+    # New rivals, or a market that grows, change the total beside that.
+    gains = np.r_[gains, gain - gains.sum() + losses.sum()]
     rng = np.random.default_rng(0)
     chances = rng.random((_DRAWS, gains.size + losses.size))
-    widths = [basis.widths.get(site, 1.0) for site in plan.sites] + [1.0] * losses.size
+    widths = [basis.widths.get(site, 1.0) for site in plan.sites] + [1.0] * (1 + losses.size)
     errors = np.interp(chances, PROBABILITIES, accuracy.quantiles) * widths
     factors = np.exp(errors + accuracy.shared_error * rng.standard_normal((_DRAWS, 1)))
     # A closure cannot lose more than the store sells.
     lost = np.minimum(factors[:, gains.size :] * losses, [own.captured for own in plan.closures])
     low, high = np.quantile(factors[:, : gains.size] @ gains - lost.sum(axis=1), [0.1, 0.9])
-    gain = float(gains.sum() - losses.sum())
     return gain, float(low), float(high)

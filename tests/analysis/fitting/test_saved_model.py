@@ -12,6 +12,7 @@ from simulated_chain import TERMS, Chain, captured
 
 import footfall as ff
 from footfall._input.build import drawn_market
+from footfall._output.forecast import forecast_extras
 from footfall.cli import main
 
 
@@ -223,3 +224,19 @@ def test_only_a_search_needs_a_competitor(tmp_path, capsys):
     assert "There is no competitor" in capsys.readouterr().out
     assert main(["solve", *files, "--max-sites=1"]) != 0
     assert "has no competitor" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("settings", [{}, {"expansion": ff.Exponential(1, 0.4)}], ids=str)
+def test_the_gain_and_its_range_are_of_the_whole_change(settings):
+    chain = Chain(4, stores=20, **settings)
+    fit = ff.calibrate_sales(chain.market(), chain.sales(0.1), anchor=True, **TERMS)
+    market = chain.market(fit)
+    later = chain.market(
+        fit, competitors=pd.concat([chain.rivals, chain.candidates[5:].assign(id=list("vwxyz"))])
+    )
+    for options in ({}, {"closed": ["s1", "s2"]}, {"rival_opens": later}):
+        plan = market.evaluate(["c0", "c1"], **options)
+        found = forecast_extras(None, plan, None).document["forecast"]
+        change = plan.captured_demand - market.evaluate([]).captured_demand
+        assert found["gain_low"] < found["gain"] == pytest.approx(change)
+        assert change < found["gain_high"]
