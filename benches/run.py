@@ -9,6 +9,7 @@ import chain_questions
 import cities
 import everyday
 import explore
+import forecast
 import gaps
 import national
 import numpy as np
@@ -34,6 +35,7 @@ PARTS = {
     "chain-questions": chain_questions.main,
     "everyday": everyday.main,
     "access": access.main,
+    "forecast": forecast.main,
     "reading": reading.main,
     "roads": roads.main,
     **explore.PARTS,
