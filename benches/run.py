@@ -11,6 +11,7 @@ import everyday
 import explore
 import forecast
 import gaps
+import futures
 import national
 import numpy as np
 import profit
@@ -36,6 +37,7 @@ PARTS = {
     "everyday": everyday.main,
     "access": access.main,
     "forecast": forecast.main,
+    **futures.BENCHMARKS,
     "reading": reading.main,
     "roads": roads.main,
     **explore.PARTS,

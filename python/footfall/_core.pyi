@@ -265,7 +265,7 @@ def solve_within_limits(
     run: _Run,
 ) -> _Outcome: ...
 def solve_worst_case(
-    markets: list[Market], shifts: list[float], rules: Rules, known: _Known, run: _Run
+    markets: list[Market], shifts: list[float], rules: Rules, known: _Known, proof: bool, run: _Run
 ) -> _Outcome: ...
 def solve_periods(
     markets: list[Market],
