@@ -108,7 +108,7 @@ def scenarios(cases: Cases) -> None:
         never_worse &= result.objective <= obvious + 1e-9 * table.objective.max()
         regrets.append(result)
         print(
-            f"{_name(row)}, regret: {result.objective:,.0f} against {obvious:,.0f} for own plans; "
+            f"{_name(row)}, regret: {result.objective:,.0f} (own plans: {obvious:,.0f}); "
             f"gap {result.gap:.3%} of the regret, {parts[-1]:.3%} of the demand "
             f"({_run(result)})"
         )

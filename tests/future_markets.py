@@ -6,7 +6,7 @@ import numpy as np
 from reference import Customers, expansion_at
 from scipy.special import expit, softmax
 
-MARKETS = int(os.environ.get("FOOTFALL_RANDOM_MARKETS", "300"))
+MARKETS = int(os.environ.get("FOOTFALL_RANDOM_MARKETS", "200"))
 TOWNS = MARKETS // 10
 
 

@@ -285,4 +285,6 @@ class _WorstCase:
             doubt = max(float((self._ceilings - objectives).max()) - objective, 0.0)
         future = ScenarioScores("regret" if self._regret else "worst", objective, tuple(scores))
         evaluation = evaluated(problems[0], plan)
-        return future_result(self._steps, problems, evaluation, future, objective, bound, doubt)
+        result = future_result(self._steps, problems, evaluation, future, objective, bound, doubt)
+        # The allowance for rounding must not take a regret's bound below zero.
+        return replace(result, bound=max(result.bound or 0.0, 0.0)) if self._regret else result
