@@ -1,5 +1,7 @@
 """A column that could change the answer is taken or named, and a harmless one is left alone."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,12 +21,17 @@ THREE = pd.concat([RIVALS, RIVALS[:1].assign(id="R3", lat=52.36)], ignore_index=
         {"is_open": [1, 1, 0]},
         {"permanently_closed": [False, None, True]},
         {"active": ["Y", "Y", "N"]},
+        {"Date closed": ["1900-01-01", "2999-12-31", "2019-03-31"]},
+        {"closed_on": ["", "9999-12-31", "2019-03-31"]},
+        {"closed": pd.to_datetime([None, None, "2020-02-01"])},
+        {"year_closed": [np.nan, np.nan, 2018]},
     ],
 )
 def test_a_closed_competitor_is_left_out(column):
     found, doubts = findings(competitors=THREE.assign(**column))
     assert_is_sample(found)
-    assert "left out (1 competitor: index 2)" in doubts["competitor_status"].message
+    assert list(doubts) == ["competitor_status"]
+    assert re.search(r"index 2, .* left out \(1 competitor", doubts["competitor_status"].message)
     kept = market(competitors=THREE.assign(**column), columns={"competitors.status": None})
     assert len(kept._data.places.competitors) == 3
 
@@ -39,9 +46,7 @@ def test_a_closed_competitor_is_left_out(column):
         ({"is_ours": [0, 0, 1]}, "competitor_status"),
         ({"TerminationDate": ["", "", "Mar 2019"]}, "closed_place"),
         ({"remark": ["", "", "Closed"]}, "closed_place"),
-        ({"Date closed": ["", "9999-12-31", "31/03/2019"]}, "closed_place"),
-        ({"closed": pd.to_datetime([None, None, "2020-02-01"])}, "closed_place"),
-        ({"year_closed": [np.nan, np.nan, 2018]}, "closed_place"),
+        ({"closed": ["", "soon", "2019-03"]}, "closed_place"),
     ],
 )
 def test_a_competitor_that_may_be_closed_is_named(column, kind):

@@ -85,7 +85,12 @@ def calibrate_sales(
 
 def read_sales(market: MarketData, sales: Any, columns: object) -> Sales:
     """The sales of some of the market's sites and competitors."""
-    return load_sales(_origin(market).tables, sales, columns)
+    tables = _origin(market).tables
+    if tables.with_closed_rivals is not None:
+        dated = load_sales(tables.with_closed_rivals, sales, columns)
+        if dated.periods is not None:
+            return dated
+    return load_sales(tables, sales, columns)
 
 
 def fit_sales(
@@ -93,6 +98,8 @@ def fit_sales(
 ) -> SalesCalibration:
     """`calibrate_sales`, once the sales are read. `rate` is held, if given."""
     origin = _origin(market)
+    if sales.periods is not None:
+        origin = replace(origin, tables=origin.tables.with_closed_rivals or origin.tables)
     rivals = len(market.sites) + np.arange(len(origin.tables.competitors.ids))
     places = FitPlaces(origin, np.union1d(np.r_[market.existing, rivals], sales.places))
     window, is_open, is_new = None, np.ones(len(places), bool), None

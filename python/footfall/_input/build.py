@@ -31,8 +31,8 @@ from .._model.utility import SparseUtility, Utility
 from .._travel.measured import MeasuredTravel
 from .._travel.pull import Pull
 from .._travel.roads import RoadTravel
-from .closures import holding_closures, without_closed
-from .findings import recording
+from .closures import drop_dated, without_closed, without_closed_rivals
+from .findings import holding_closures, recording
 from .fitted import FittedTables
 from .reading import Sources
 from .saved_model import joined_settings, load_model
@@ -193,9 +193,10 @@ def market_from_tables(
             )
         return _fitted_market(sources, model, *load_model(fit), reading)
     parts = {None: Customers(model)} if segments is None else checked_segments(segments, model)
-    with recording() as findings:
-        tables = _load(sources, list(parts.values()), reading)
-    tables = replace(tables, findings=tuple(findings))
+    with holding_closures() as held:
+        with recording() as findings:
+            tables = _load(sources, list(parts.values()), reading)
+        tables = without_closed_rivals(replace(tables, findings=tuple(findings)), held)
     markets = {name: _build(tables, part) for name, part in parts.items()}
     return markets[None] if segments is None else MarketData.joined(markets)
 
@@ -244,7 +245,7 @@ def _fitted_market(
         wanted = [*model.columns, *("opened", "closed") * is_dated]
         with wanting(wanted), holding_closures() as held:
             tables = _load(sources, [customers], reading)
-            answered = held.drop_dated(tables) if is_dated else set()
+            answered = drop_dated(held, tables) if is_dated else set()
         if is_dated:
             tables = without_closed(tables, model)
         fitted = FittedTables.of(model, path, tables)

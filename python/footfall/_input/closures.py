@@ -1,47 +1,36 @@
 """Places that have closed on a date. Dated sales, and a model fitted to them, allow for those."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
+from .._base.errors import InputError
 from .._base.wording import counted
 from .._model.choice import ChoiceModel
 from .attributes import own_columns
 from .dates import date_column, event_days
-from .findings import ClosedWarning
+from .findings import ClosedWarning, recording, report, some
+from .reading.table import Mask
 from .tables import Tables
 
-
-@dataclass
-class HeldWarnings:
-    """Warnings that wait until it is known whether closing dates will be used."""
-
-    caught: list[warnings.WarningMessage] = field(default_factory=list)
-
-    def drop_dated(self, tables: Tables) -> set[str]:
-        """Drop those that say that a place with a closing date counts as open. Returns them."""
-        sides = (tables.site_columns, tables.competitor_columns)
-        marks = [f"column {name!r}: " for side in sides if (name := date_column(side, "closed"))]
-        texts = {str(each.message) for each in self.caught if each.category is ClosedWarning}
-        dropped = {text for text in texts if any(mark in text for mark in marks)}
-        self.caught[:] = [each for each in self.caught if str(each.message) not in dropped]
-        return dropped
+# Databases write a day such as 1900-01-01 for "not closed".
+_EARLIEST_CLOSING = date(1901, 1, 1).toordinal()
 
 
-@contextmanager
-def holding_closures() -> Iterator[HeldWarnings]:
-    """Hold all warnings back until the block ends."""
-    held = HeldWarnings()
-    try:
-        with warnings.catch_warnings(record=True, action="always") as held.caught:
-            yield held
-    finally:
-        for each in held.caught:
-            warnings.warn(each.message, stacklevel=3)
+def drop_dated(held: list[str], tables: Tables) -> set[str]:
+    """Drop the `held` warnings about places with a closing date, and return them."""
+    tables = tables.with_closed_rivals or tables
+    sides = (tables.site_columns, tables.competitor_columns)
+    marks = [f"column {name!r}: " for side in sides if (name := date_column(side, "closed"))]
+    return _drop(held, lambda text: any(mark in text for mark in marks))
+
+
+def _drop(held: list[str], is_answered: Callable[[str], bool]) -> set[str]:
+    dropped = set(filter(is_answered, held))
+    held[:] = [text for text in held if text not in dropped]
+    return dropped
 
 
 def without_closed(tables: Tables, model: ChoiceModel) -> Tables:
@@ -55,12 +44,6 @@ def without_closed(tables: Tables, model: ChoiceModel) -> Tables:
     statuses["excluded"] += tuple(site for site in statuses["existing"] if site in gone)
     statuses["existing"] = tuple(site for site in statuses["existing"] if site not in gone)
     is_shut = event_days(tables.competitor_columns, "closed", len(rivals)) <= soon
-    kept, places = np.flatnonzero(~is_shut), tables.places
-    if places is not None:
-        placed = kept[kept < len(places.competitors)]
-        places = replace(
-            places, competitors=places.competitors[placed], competitor_ids=rivals.take(placed)
-        )
     readings = dict(tables.readings or {})
     for name, count, noun in (
         ("sites", len(gone), "store"),
@@ -71,11 +54,60 @@ def without_closed(tables: Tables, model: ChoiceModel) -> Tables:
             name = next((key for key in reversed(readings) if key.startswith(name)), "sites")
             note = f"left out as closed: {counted(int(count), noun)}"
             readings[name] = replace(readings[name], notes=(*readings[name].notes, note))
+    return replace(_without_rivals(tables, is_shut), with_status=statuses, readings=readings)
+
+
+def without_closed_rivals(tables: Tables, held: list[str]) -> Tables:
+    """Without the competitors whose date of closing has passed, and with a finding that says so.
+
+    It takes the place of the warning that they count as open, which stays where the dates cannot
+    be read.
+    """
+    columns, rivals = tables.competitor_columns, tables.competitors.ids
+    if columns is None or not held:
+        return tables
+    try:
+        days = event_days(columns, "closed", len(rivals))
+    except InputError:
+        return tables
+    is_shut = (days > _EARLIEST_CLOSING) & (days <= date.today().toordinal())
+    if not is_shut.any() or is_shut.all():
+        return tables
+    rows, name = np.flatnonzero(is_shut), date_column(columns, "closed") or ""
+    first = columns.place(int(rows[0]), name)
+    source = first.partition(", ")[0]
+    answered = _drop(held, lambda text: text.startswith(source) and f"{name!r}: " in text)
+    if not answered:
+        return tables
+    ids = list(map(str, rivals.take(rows)))
+    with recording() as findings:
+        report(
+            "competitor_status",
+            f"{first}: {columns.text(name)[rows[0]]!r} says that the place is closed, so it was "
+            f"left out ({counted(rows.size, 'competitor')}: {some(ids)}).",
+            "A fit to sales by period still counts it until then. To keep all rows, pass --column "
+            "competitors.status= with no name.",
+            ids=ids,
+            category=ClosedWarning,
+        )
+    others = (finding for finding in tables.findings if finding.message not in answered)
+    return replace(
+        _without_rivals(tables, is_shut),
+        findings=(*others, *findings),
+        left_out=tables.left_out.union(ids),
+        with_closed_rivals=tables,
+    )
+
+
+def _without_rivals(tables: Tables, is_gone: Mask) -> Tables:
+    kept, places = np.flatnonzero(~is_gone), tables.places
+    if places is not None:
+        placed = kept[kept < len(places.competitors)]
+        ids = tables.competitors.ids.take(placed)
+        places = replace(places, competitors=places.competitors[placed], competitor_ids=ids)
     return replace(
         tables,
-        with_status=statuses,
         competitors=tables.competitors.take(kept),
         competitor_columns=own_columns(tables.competitor_columns).take(kept),
         places=places,
-        readings=readings,
     )

@@ -11,10 +11,11 @@ from .._model.finding import Finding
 
 _MOST_IDS = 100
 _record: ContextVar[list[Finding] | None] = ContextVar("findings", default=None)
+_held: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
 class ClosedWarning(InputWarning):
-    """A place counts as open, though a column says that it has closed."""
+    """A column says that a place has closed."""
 
 
 @contextmanager
@@ -26,6 +27,18 @@ def recording() -> Iterator[list[Finding]]:
         yield found
     finally:
         _record.reset(token)
+
+
+@contextmanager
+def holding_closures() -> Iterator[list[str]]:
+    """Hold each `ClosedWarning` back until the block ends, by when its date may have been used."""
+    held: list[str] = []
+    try:
+        with _held.set(held):
+            yield held
+    finally:
+        for message in held:
+            _warn(message, ClosedWarning)
 
 
 def report(
@@ -45,7 +58,14 @@ def report(
         if finding in found:
             return
         found.append(finding)
-    warnings.warn(finding.message, category, stacklevel=3)
+    _warn(finding.message, category)
+
+
+def _warn(message: str, category: type[InputWarning]) -> None:
+    if category is ClosedWarning and (held := _held.get()) is not None:
+        held.append(message)
+    else:
+        warnings.warn(message, category, stacklevel=4)
 
 
 def some(names: Sequence[object], most: int = 5) -> str:

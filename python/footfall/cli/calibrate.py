@@ -155,15 +155,16 @@ def _from_sales(
 ) -> tuple[MarketData, SalesCalibration]:
     from .._analysis.sales import fit_sales, read_sales
     from .._input.build import table_origin
-    from .._input.closures import holding_closures
+    from .._input.closures import drop_dated
     from .._input.dates import date_column
+    from .._input.findings import holding_closures
 
     with holding_closures() as held:
         market = _market(args, options)
         sales, dates = read_sales(market, args.sales, columns_from_args(args)), []
         if sales.periods is not None:
             tables = table_origin(market.origin).tables
-            held.drop_dated(tables)
+            drop_dated(held, tables)
             sides = tables.site_columns, tables.competitor_columns
             dates = [
                 date_column(side, event) or "" for side in sides for event in ("opened", "closed")

@@ -41,6 +41,15 @@ def test_a_dated_model_leaves_out_a_closed_competitor_without_a_warning():
     assert found == chain.market(fit, competitors=chain.rivals[1:]).evaluate([]).captured_demand
 
 
+def test_a_competitor_that_closed_after_the_sales_counts_in_the_fit_and_not_in_the_market():
+    chain = Chain(2, stores=20)
+    sales = chain.months(4, {})
+    market = chain.market(competitors=chain.rivals.assign(closed=["2025-09", *[""] * 19]))
+    assert len(market._data.places.competitors) == 19
+    found = ff.calibrate_sales(market, sales, **TERMS)
+    assert values(found) == pytest.approx(values(fitted(chain, sales)), abs=1e-9)
+
+
 def test_the_back_test_scores_what_came_later_and_the_fit_never_sees_it():
     chain = Chain(3)
     sales = chain.months(24, OPENED | {6: 13, 7: 15, 8: 16, 9: 22}, growth=0.1)

@@ -49,7 +49,7 @@ def _without_closed(table: Table) -> Table:
     if column is not None:
         found.insert(0, StatusColumn(column, meanings_in(table, column), is_certain=True))
     kept = np.ones(len(table), bool)
-    # A fit to monthly sales needs the places that closed on a date, so those are only named.
+    # A fit to monthly sales needs the places that closed on a date, so those go later, if at all.
     for each in (each for each in found if each.is_certain and not each.is_date):
         if (each.meanings != "").any():
             table.also_used.add(table.header[each.column])

@@ -66,6 +66,8 @@ class Tables:
     competitor_columns: Columns | None = None
     left_out: frozenset[str] = frozenset()
     """The ids of the competitors that are closed, excluded or without a position."""
+    with_closed_rivals: Tables | None = None
+    """The same before the competitors that closed on a date were left out, for dated sales."""
 
     @property
     def site_names(self) -> tuple[str | None, ...] | None:
