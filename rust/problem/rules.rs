@@ -32,7 +32,8 @@ pub struct Rules {
     pub limit: usize,
     /// Required and excluded sites.
     pub fixes: Vec<Fix>,
-    /// Each open site's running cost, which every method takes from the value. Empty if there is none.
+    /// Each open site's running cost, which the searches and heuristics take from a plan's value.
+    /// Kernels never read it, and a block pays its multipliers instead. Empty if there is none.
     pub costs: Vec<f64>,
     rows: Vec<Row>,
     rows_of_site: Vec<Vec<(usize, f64)>>,

@@ -123,7 +123,7 @@ impl<'a> Descent<'a> {
             bundle.add(subproblem.charge(cut_at(&bundle.centre)));
         }
         let (free, count) = (bundle.centre.len(), subproblem.count);
-        let mut latest = bundle.cuts.last().map(|cut| cut.weights.clone()).unwrap_or_default();
+        let mut latest = bundle.cuts.last().map_or_default(|cut| cut.weights.clone());
         latest.iter_mut().zip(&subproblem.costs).for_each(|(weight, cost)| *weight += cost);
         let typical = Certificate::new(0.0, latest, count, 0.0).bound / count as f64;
         let unit = if typical > 1e-140 && typical.is_finite() { typical } else { 1.0 };

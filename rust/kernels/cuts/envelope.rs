@@ -266,8 +266,10 @@ impl<L: Lanes> Bridge<L> {
             end.clearance = touch.clearance;
         }
         let lift = (-end.clearance).max(zero).pick(lands, zero);
-        // Seen from its far end alone, the line could round to below a tiny value at its start.
-        let intercept = (end.value - slope + lift).max(start - slope * (from / end.total));
+        // The value at the start can be far smaller than the line's two terms, which then cancel.
+        // So the line is also fixed from that end, with an allowance for their rounding.
+        let to_start = slope * (from / end.total) * (1.0 - 4e-15);
+        let intercept = (end.value - slope + lift).max(start - to_start);
         Some(Self {
             left: zero,
             right: end.total.pick(lands, zero.splat(f64::MAX)).pick(bridged, zero),

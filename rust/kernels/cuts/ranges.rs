@@ -272,7 +272,9 @@ impl Rows {
                 lowering += 1;
             }
         }
-        free.iter_mut().for_each(|entry| entry.1 += 4.0 * f32::EPSILON * entry.1.abs());
+        for (_, cost) in &mut free {
+            *cost += 4.0 * f32::EPSILON * cost.abs();
+        }
         let open = reduced.open.iter().filter_map(|&site| tile.slot(site)).collect();
         Self { open, free, lowering, count: reduced.count as f32, price, positive }
     }
