@@ -7,11 +7,12 @@ use std::rc::Rc;
 
 use super::load_prices::LoadPrices;
 use super::overlaps::{Overlaps, PairTable};
+use super::survey::Survey;
 use super::valuation::{Estimate, Precision, Valuation, values_with};
 use crate::control::Control;
 use crate::exact::bound::Subproblem;
 use crate::exact::tree::Cuts;
-use crate::kernels::{Cut, Loads, PlanState, Relaxation};
+use crate::kernels::{Cut, PlanState, Relaxation};
 use crate::model::{Curve, Market};
 use crate::problem::{Fix, Row, Rules, sites_with};
 use crate::spacing::conflict_rows;
@@ -46,23 +47,6 @@ pub struct LoadLimits<'a> {
     surveys: Vec<Option<Rc<Survey>>>,
     /// How many stores the last survey had.
     stores: usize,
-}
-
-/// The loads with some sites open, and with each of some others.
-pub(super) struct Survey {
-    pub open: Vec<usize>,
-    /// The open sites that have a limit.
-    pub stores: Vec<usize>,
-    /// Rising.
-    pub sites: Vec<usize>,
-    pub loads: Loads,
-}
-
-impl Survey {
-    /// What the store at position `store` loses to `site`.
-    pub fn loss(&self, store: usize, site: usize) -> f64 {
-        self.sites.binary_search(&site).map_or(0.0, |at| -self.loads.changes(at)[store])
-    }
 }
 
 impl<'a> LoadLimits<'a> {

@@ -9,6 +9,7 @@ mod overlaps;
 mod periods;
 mod rival;
 mod scenarios;
+mod survey;
 mod trials;
 mod valuation;
 

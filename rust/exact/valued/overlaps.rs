@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::load_limits::Survey;
+use super::survey::Survey;
 use crate::problem::Fix;
 
 /// So many of a site's largest overlaps are kept. The last of them stands for all smaller ones.
