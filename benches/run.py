@@ -10,8 +10,8 @@ import cities
 import everyday
 import explore
 import forecast
-import gaps
 import futures
+import gaps
 import national
 import numpy as np
 import profit

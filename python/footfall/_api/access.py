@@ -65,11 +65,11 @@ class Access(BaseAccess, Stored):
     @classmethod
     def from_tables(
         cls,
-        zones: Sources,
-        sites: Sources | Grid | Sequence[Source | Grid] | None = None,
+        zones: "Sources",
+        sites: "Sources | Grid | Sequence[Source | Grid] | None" = None,
         *,
-        stores: Sources | None = None,
-        costs: Sources | None = None,
+        stores: "Sources | None" = None,
+        costs: "Sources | None" = None,
         roads: str | os.PathLike[str] | None = None,
         travel: Literal["car", "bicycle", "foot"] | None = None,
         speeds: Mapping[str, float] | None = None,

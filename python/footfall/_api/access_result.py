@@ -47,32 +47,32 @@ def access_data_of(access: object) -> AccessData:
 class AccessEvaluation(AccessFigures, Stored):
     """The trips that people make with some sites open, beside today's."""
 
-    def site_table(self) -> pd.DataFrame:
+    def site_table(self) -> "pd.DataFrame":
         """A row for each site that is open today or in the plan, with its load and its trips."""
         from .._output.access.tables import site_table
 
         return site_table(self)
 
-    def zone_table(self) -> pd.DataFrame:
+    def zone_table(self) -> "pd.DataFrame":
         """A row for each zone, with its site and its trip: the main ones, if it is split."""
         from .._output.access.tables import zone_table
 
         return zone_table(self)
 
-    def flow_table(self) -> pd.DataFrame:
+    def flow_table(self) -> "pd.DataFrame":
         """A row for each zone and each site that serves some of it."""
         from .._output.access.tables import flow_table
 
         return flow_table(self)
 
-    def band_table(self, bands: Bands = None) -> pd.DataFrame:
+    def band_table(self, bands: Bands = None) -> "pd.DataFrame":
         """The demand by length of trip, before and after. `bands` has each one's longest trip."""
         from .._output.access.bands import checked_bands
         from .._output.access.tables import band_table
 
         return band_table(self, checked_bands(bands, self))
 
-    def district_table(self) -> pd.DataFrame:
+    def district_table(self) -> "pd.DataFrame":
         """A row for each district, with its trips before and after."""
         from .._output.access.tables import district_table
 
@@ -80,7 +80,7 @@ class AccessEvaluation(AccessFigures, Stored):
 
     def catchments(
         self, access: BaseAccess, bands: Bands = None, *, columns: Iterable[str] | str = ()
-    ) -> Catchments:
+    ) -> "Catchments":
         """Each open site's areas, as from `Evaluation.catchments`."""
         from .catchments import catchments_of
 
@@ -93,7 +93,7 @@ class AccessEvaluation(AccessFigures, Stored):
         access: BaseAccess,
         *,
         bands: Bands = None,
-        catchments: Catchments | None = None,
+        catchments: "Catchments | None" = None,
     ) -> None:
         """Write CSV, GeoJSON and `access.json` into `folder`. `access` is the one evaluated."""
         from .._output.access.folder import write_folder
@@ -106,9 +106,9 @@ class AccessEvaluation(AccessFigures, Stored):
         access: BaseAccess,
         *,
         bands: Bands = None,
-        catchments: Catchments | None = None,
+        catchments: "Catchments | None" = None,
         unit: str | None = None,
-        basemap: Layers = None,
+        basemap: "Layers" = None,
         tiles: str | None = None,
         credit: str | None = None,
     ) -> None:
@@ -138,7 +138,7 @@ class AccessEvaluation(AccessFigures, Stored):
 
     def _pack(
         self, access: BaseAccess, bands: Bands, catchments: object, unit: str | None = None
-    ) -> AccessPack:
+    ) -> "AccessPack":
         from .._output.access.pack import AccessPack
         from .._output.access.story import Story
         from .._output.catchments import catchment_extras
