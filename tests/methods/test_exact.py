@@ -23,14 +23,16 @@ def objective_of(customers, result):
 
 
 def test_random_markets():
-    for seed in range(MARKETS):
+    # The last two are limited by rounding, and worth only shares that underflow.
+    for seed in [*range(MARKETS), 1332, 16829]:
         rng = np.random.default_rng([1, seed])
         customers = random_customers(rng, sites=int(rng.integers(4, 14)))
         most, gap = int(rng.integers(1, 6)), float(rng.choice([1e-6, 1e-6, 0, 0.05]))
         best = customers.objectives(all_plans(customers.utility.shape[1], most)).max()
         result = ff.solve(customers.market(), most, gap=gap)
         if gap == 0 and result.status == "feasible":
-            # A steep curve magnifies rounding, and the bound says so: see docs/bounds.md.
+            # A steep curve magnifies rounding, and today's surplus can cancel the gain. The bound
+            # says so: see docs/bounds.md.
             curve = customers.curve
             assert isinstance(curve, ff.Logistic)
             today = (
@@ -39,7 +41,9 @@ def test_random_markets():
                 else customers.rivals - customers.reference
             )
             amplification = curve.slope * np.max(curve.midpoint - today)
-            assert 1e-10 < result.gap <= 1e-11 + 2e-14 * amplification
+            size = abs(best) + np.abs(customers.weight * today).sum()
+            assert result.gap > 1e-10
+            assert result.bound - result.objective <= (1e-10 + 2e-14 * amplification) * size
             assert result.objective == pytest.approx(best, rel=1e-10)
             assert result.bound >= best
         else:

@@ -199,7 +199,9 @@ impl<'a, M: Scale> Record<'a, M> {
         };
         let (baseline, gross) = (self.market.baseline(), self.gross(plan));
         let excess = plan.value - bound - 4.0 * self.rounding * (gross + plan.value.abs()) - 1e-290;
-        if excess <= 0.0 || excess <= self.market.resolution(baseline + gross) {
+        if excess <= 0.0
+            || excess <= self.market.resolution(baseline + gross) + self.market.underflow()
+        {
             return plan.value;
         }
         self.fault

@@ -14,6 +14,10 @@ pub trait Scale {
     fn least(&self) -> f64 {
         0.0
     }
+    /// Values below this are made of shares that underflow, and follow no curve.
+    fn underflow(&self) -> f64 {
+        0.0
+    }
     /// The cells that one pass over the market reads, if they can be many.
     fn cells(&self) -> usize {
         0
@@ -31,6 +35,12 @@ impl Scale for Market {
 
     fn resolution(&self, objective: f64) -> f64 {
         self.resolution(objective)
+    }
+
+    fn underflow(&self) -> f64 {
+        let zones =
+            self.zones().map(|(tile, lane)| self.tiles()[tile as usize].zone(0.0, lane as usize));
+        zones.map(|zone| 1e-305 * (zone.demand + zone.weight)).sum()
     }
 
     fn cells(&self) -> usize {

@@ -4,7 +4,7 @@ use super::node::Node;
 use super::objective::{Cuts, Objective};
 use super::trials::Trials;
 use crate::exact::bound::Subproblem;
-use crate::exact::search::{Record, representatives};
+use crate::exact::search::{Record, Scale, representatives};
 use crate::exact::tuning::choice::HOPELESS;
 use crate::exact::tuning::plans::LONG_LIST;
 use crate::exact::tuning::tree::{CELL_WORK, PLAIN_NODES};
@@ -22,6 +22,7 @@ pub fn search(record: &mut Record, rules: &Rules, merged: &[Market], work: f64) 
         tables: markets.iter().map(|_| None).collect(),
         nodes: vec![0; markets.len()],
         concave: record.market.is_concave(),
+        underflow: record.market.underflow() + 1e-280,
         trials: Trials::new(&markets, rules, record),
         markets: &markets,
         rules,
@@ -37,6 +38,7 @@ struct OneMarket<'a> {
     /// How many were bounded on each market.
     nodes: Vec<u64>,
     concave: bool,
+    underflow: f64,
     rules: &'a Rules,
     trials: Trials<'a>,
 }
@@ -76,7 +78,7 @@ impl Objective for OneMarket<'_> {
         let table = self.tables[node.level].get_or_insert_with(|| RangeTable::new(market));
         let paid = self.rules.cost(record.plan().unwrap_or_default());
         let size = record.value().abs() + paid.abs();
-        let level = record.value() - 100.0 * record.market.rounding() * size - 1e-280;
+        let level = record.value() - 100.0 * record.market.rounding() * size - self.underflow;
         let contenders = Contenders { open, free: &node.free, count: *count, cut, level };
         let cells = table.narrow(market, &mut node.ranges, contenders);
         record.narrowed += u64::from(cells != Some(0));
