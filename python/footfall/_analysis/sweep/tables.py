@@ -69,7 +69,7 @@ class Sweep:
 
         return pd.DataFrame(self._rows)
 
-    def score_table(self) -> pd.DataFrame:
+    def score_table(self) -> "pd.DataFrame":
         """One row for each plan that was found and each scenario with the same site count.
 
         `shortfall` is from the best of those plans that keep the scenario's rules. It is NaN where
