@@ -96,6 +96,12 @@ def test_a_roll_outs_tables_give_each_sites_period(market):
     assert result.objective == pytest.approx(first + first / 1.1 + last / 1.21)
 
 
+def test_white_space_leaves_out_the_sites_of_the_reply(market):
+    result = ff.solve(market, 2, rival=ff.Rival(2))
+    taken = {*result.sites, *result.reply, *market.existing}
+    assert set(result.white_space(market)["id"]) == set(market.site_ids) - taken
+
+
 def test_a_given_plan_shows_every_breach(pair):
     rules = [ff.MaxLoss(0.1), ff.MinDemand(70), ff.Capacity({"new": 60})]
     plan = pair.evaluate(["new"], constraints=rules)

@@ -8,6 +8,7 @@ import numpy as np
 from .._base.checks import Floats, Positions
 from .._core import site_gains, trade_areas
 from .._model.figures import Figures
+from .._model.futures import Replies
 from .._model.market import MarketData
 from .._model.profit import ProfitTerms
 
@@ -98,12 +99,14 @@ class WhiteSpace:
 def white_space(market: MarketData, plan: Figures) -> WhiteSpace:
     """What each candidate alone would add to the plan's objective.
 
-    Excluded sites are left out. The other rules play no part.
+    Excluded sites and those of a rival's reply are left out. The other rules play no part.
     """
     market = planned_market(market, plan)
     opened = open_positions(market, plan)
     excluded = market.sites.positions("excluded", plan.question.excluded if plan.question else ())
-    taken = np.concatenate([opened, market.existing, market.site_table.excluded, excluded])
+    reply = plan.future.own.reply if isinstance(plan.future, Replies) else ()
+    barred = market.site_table.excluded, excluded, market.sites.positions("reply", reply)
+    taken = np.concatenate([opened, market.existing, *barred])
     sites = np.setdiff1d(np.arange(len(market.sites)), taken)
     accounts = plan.accounts
     if accounts is None:
