@@ -13,7 +13,6 @@ pub mod problem;
 #[cfg(feature = "python")]
 mod python;
 pub mod roads;
-pub mod rules;
 pub mod simd;
 pub mod spacing;
 #[cfg(test)]

@@ -81,11 +81,15 @@ fn cover(near: &[SiteSet], is_new: &[bool], control: &Control) -> SpacingRows {
     for first in 0..near.len() {
         while members(&uncovered[first]).next().is_some() && !control.should_stop() {
             let clique = clique_around(first, near, &uncovered[first]);
-            clique.iter().for_each(|&site| in_clique[site / 64] |= 1 << (site % 64));
+            for &site in &clique {
+                in_clique[site / 64] |= 1 << (site % 64);
+            }
             for &member in &clique {
                 uncovered[member].iter_mut().for_each(|(at, bits)| *bits &= !in_clique[*at]);
             }
-            clique.iter().for_each(|&site| in_clique[site / 64] = 0);
+            for &site in &clique {
+                in_clique[site / 64] = 0;
+            }
             rows.push_clique(&clique, is_new);
         }
         let is_left = |&other: &usize| other > first && (is_new[first] || is_new[other]);

@@ -20,8 +20,8 @@ mod valued;
 
 use pyo3::prelude::*;
 
-#[pymodule]
-fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+#[pymodule(name = "_core")]
+fn extension(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("BadUtility", module.py().get_type::<arrays::BadUtility>())?;
     module.add_class::<market::PyMarket>()?;
     module.add_class::<rules::PyRules>()?;

@@ -87,7 +87,8 @@ def test_the_best_plan_is_that_of_enumeration_with_profit_closures_and_other_rul
 
 
 @pytest.mark.parametrize("kind", range(3), ids=["MaxLoss", "MinDemand", "Capacity"])
-def test_a_search_that_branches_finds_the_best_plan_and_the_rules_cost(kind):
+def test_a_search_that_branches_finds_the_best_plan_and_the_rules_cost(kind, monkeypatch, capfd):
+    monkeypatch.setenv("FOOTFALL_SEARCH_LOG", "1")
     branched = 0
     for seed in range(TOWNS):
         free, rng = town_question(seed)
@@ -98,6 +99,7 @@ def test_a_search_that_branches_finds_the_best_plan_and_the_rules_cost(kind):
             assert cost.cost == pytest.approx(best - result.objective, abs=3e-6 * best)
             branched += cost.binds and result.nodes > 5
     assert branched > TOWNS / 5
+    assert kind != 0 or "first priced loads" in capfd.readouterr().err
 
 
 def test_each_of_two_rules_is_priced_with_the_other_kept():

@@ -18,10 +18,10 @@ from .._model.utility import SparseUtility, Utility
 from .._travel.decay import Decay
 from .._travel.measured import MeasuredTravel
 from .._travel.roads import RoadTravel
-from .build import site_table
+from .build import load_wanted, site_table
 from .findings import recording, report
 from .reading import Sources
-from .tables import Tables, load_tables
+from .tables import Tables
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ def access_from_tables(
     if not isinstance(districts, str | None):
         raise InputError(f"districts must name a column of the zones, not {districts!r}.")
     with recording() as findings:
-        tables = load_tables(sources, demand_columns=[None], **reading)
+        tables = load_wanted(sources, demand_columns=[None], **reading)
         if rivals := list(map(str, tables.competitors.ids.labels)):
             report(
                 "ignored_competitors",

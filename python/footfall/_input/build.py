@@ -207,9 +207,12 @@ def _load(
     decays = [part.model.checked_decay() for part in parts]
     fading = max(_FADED_UTILITY / d.beta if d.beta and not d.power else math.inf for d in decays)
     demand_columns = list(dict.fromkeys(part.demand_column for part in parts))
-    tables = load_tables(
-        sources, demand_columns=demand_columns, fading=fading, attributes=_wanted.get(), **reading
-    )
+    return load_wanted(sources, demand_columns=demand_columns, fading=fading, **reading)
+
+
+def load_wanted(sources: Mapping[str, Sources | None], **reading: Any) -> Tables:
+    """`load_tables`, where the columns named to `wanting` count as used."""
+    tables = load_tables(sources, attributes=_wanted.get(), **reading)
     keys = set(map(name_key, _wanted.get()))
     readings = {
         name: replace(

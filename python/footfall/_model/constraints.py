@@ -133,7 +133,7 @@ class Budget(Rule):
         if (needed := np.setdiff1d(bad, excluded) if bad.size else bad).size:
             fault = "missing" if math.isnan(costs[needed[0]]) else costs[needed[0]]
             raise InputError(
-                f"Budget's cost for {sites.ids.name(needed[0])} is {fault}. "
+                f"Budget's cost for {sites.ids.name(int(needed[0]))} is {fault}. "
                 "Give every candidate a cost of at least 0."
             )
         costs[bad] = 0

@@ -36,8 +36,8 @@ def checked_rival(rival: object, sites: SiteTable) -> Rival:
     positions = np.unique(sites.ids.positions("Rival's sites", rival.sites))
     if (ours := np.intersect1d(positions, sites.existing)).size:
         raise InputError(
-            f"Rival's sites name {sites.ids.name(ours[0])}, which is one of our existing sites. "
-            "Name only candidates."
+            f"Rival's sites name {sites.ids.name(int(ours[0]))}, which is one of our existing "
+            "sites. Name only candidates."
         )
     return Rival(most, sites.ids.take(positions))
 

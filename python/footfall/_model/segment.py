@@ -128,7 +128,7 @@ def total_rivals(competitor_utility: Any, outside_utility: Any, zones: Ids) -> F
         alone = np.flatnonzero(total < -_LARGEST_UTILITY)
         others = f" (nor do {alone.size - 1:,} other zones)" if alone.size > 1 else ""
         raise InputError(
-            f"The market's {zones.name(alone[0])} reaches no competitor{others}, so any site, "
+            f"The market's {zones.name(int(alone[0]))} reaches no competitor{others}, so any site, "
             "however far, would take all its demand. Set outside_utility (--outside-utility), "
             "the utility of buying nowhere."
         )
@@ -157,7 +157,7 @@ def _per_zone(name: str, value: Any, zones: Ids, span: tuple[float, float], reme
 def _check_curve(expansion: Expansion, offset: Floats, zones: Ids) -> None:
     """The curves rise, so one that is sound at today's surplus is sound on the whole range."""
     if isinstance(expansion, Exponential) and expansion.depth > 0:
-        least, fault = np.log(expansion.depth) / expansion.rate, "is negative"
+        least, fault = float(np.log(expansion.depth)) / expansion.rate, "is negative"
     elif isinstance(expansion, Ratio):
         least, fault = 0.0, "is negative or past its pole"
     else:

@@ -129,7 +129,7 @@ def existing_positions(name: str, labels: Any, sites: SiteTable) -> Positions:
         examples = ", ".join(map(repr, sites.ids.take(sites.existing[:3])))
         remedy = f"Name sites such as {examples}." if examples else "Mark your stores as existing."
         raise InputError(
-            f"{name} names {sites.ids.name(others[0])}, which is not an existing site, so it "
+            f"{name} names {sites.ids.name(int(others[0]))}, which is not an existing site, so it "
             f"cannot close. {remedy}"
         )
     return positions

@@ -61,6 +61,7 @@ def stored_log_totals(utility: Utility) -> Floats:
 
 def with_terms(plain: Utility, levels: Floats, terms: PairTerms) -> Utility:
     """The utilities under a fitted model's further terms, from those under the plain decay."""
+    zones: Positions
     if isinstance(plain, SparseUtility):
         values, places = plain.values, plain.columns.astype(np.int64)
         zones = np.repeat(np.arange(plain.shape[0]), np.diff(plain.starts))

@@ -8,7 +8,7 @@ from .._base.errors import InputError
 from .catchment_options import add_catchment_options, catchments_from_args, prepare_catchments
 from .console import printable
 from .map_options import add_basemap_options
-from .market_options import ID_LIST, add_table_options, note_columns, tables_from_args
+from .market_options import ID_LIST, add_table_options, note_columns, rule_columns, tables_from_args
 from .plan_options import (
     add_closure_options,
     add_rule_options,
@@ -99,13 +99,15 @@ def run(args: argparse.Namespace) -> int:
     from .._api.access import Access
     from .._api.access_result import access_data_of, proof_of_access
     from .._input.basemap import read_basemap
+    from .._input.build import wanting
     from .._output.access.folder import check_targets
     from .._output.access.pack import AccessPack
     from .._output.access.story import Story
 
     sites, options = tables_from_args(args)
     options |= plot_column(args) | {"cutoff": args.cutoff, "districts": args.districts}
-    access = Access.from_tables(args.zones, sites, **options)
+    with wanting(rule_columns(args)):
+        access = Access.from_tables(args.zones, sites, **options)
     data = access_data_of(access)
     market, background = data.market, None
     if data.origin is not None:

@@ -10,7 +10,14 @@ from .answer import add_unit_options
 from .catchment_options import add_catchment_options, catchments_from_args, prepare_catchments
 from .console import note
 from .map_options import add_map_options
-from .market_options import FILES, ID_LIST, add_market_options, market_from_args, read_market
+from .market_options import (
+    FILES,
+    ID_LIST,
+    add_market_options,
+    market_from_args,
+    read_market,
+    rule_columns,
+)
 from .plan_options import (
     CHAIN_QUESTIONS,
     add_plan_options,
@@ -119,19 +126,6 @@ def _given_beside_one_plan(args: argparse.Namespace) -> list[str]:
     return [f"--{name.replace('_', '-')}" for name in given]
 
 
-def _rule_columns(args: argparse.Namespace) -> tuple[str, ...]:
-    """Those that a rule on each store names in place of a number."""
-
-    def is_number(text: str) -> bool:
-        try:
-            float(text)
-        except ValueError:
-            return False
-        return True
-
-    return tuple(text for text in (args.min_demand, args.capacity) if text and not is_number(text))
-
-
 def meeting_from_args(args: argparse.Namespace) -> Meeting:
     """Read the market, and check the flags against it."""
     from .._explore.meeting import Meeting
@@ -164,7 +158,7 @@ def meeting_from_args(args: argparse.Namespace) -> Meeting:
         basemap=read_basemap(market, args.basemap, args.tiles, args.map_credit),
         briefs=not args.no_briefs,
         export_extras=catchments,
-        rule_columns=_rule_columns(args),
+        rule_columns=rule_columns(args),
         record={name: record[name] for name in ("margin", "running_cost") if name in record},
         flags=given_settings(args, (*_NOT_EXPORTED, "rival-opens"), lambda path: path.as_posix()),
     )

@@ -267,10 +267,25 @@ def market_from_args(args: argparse.Namespace, **overrides: Any) -> "MarketData"
     return market
 
 
+def rule_columns(args: argparse.Namespace) -> tuple[str, ...]:
+    """The columns of the sites that a rule on each store names in place of a number."""
+
+    def is_number(text: str) -> bool:
+        try:
+            float(text)
+        except ValueError:
+            return False
+        return True
+
+    given = (getattr(args, name, None) for name in ("min_demand", "capacity"))
+    return tuple(text for text in given if text and not is_number(text))
+
+
 def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
     """The same without that note."""
     from .._api.base_market import data_of
     from .._api.market import Market
+    from .._input.build import wanting
     from .._input.scale import ScaleWarning
 
     sites, options = tables_from_args(args)
@@ -288,7 +303,7 @@ def read_market(args: argparse.Namespace, **overrides: Any) -> "MarketData":
         # This says that nobody stays at home, and changes nothing where there are competitors.
         options["outside_utility"] = -math.inf
     options |= overrides
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), wanting(rule_columns(args)):
         if options["beta"] is None and options["model"] is None and not args.beta_required:
             # The command brings its own beta later, so this one only holds the place.
             options["beta"] = 0.0

@@ -50,7 +50,7 @@ def draw_zones(
     for shade in np.unique(classes[is_dot]):
         members = is_dot & (classes == shade)
         x, y = flat.zones[members].T
-        dots = ax.scatter(x, y, s=sizes[members], c=colours[shade], linewidths=0, alpha=alpha)
+        dots = ax.scatter(x, y, s=sizes[members], c=colours[int(shade)], linewidths=0, alpha=alpha)
         dots.set(zorder=_DOTS, rasterized=many)
 
 

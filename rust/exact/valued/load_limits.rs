@@ -11,6 +11,7 @@ use super::survey::Survey;
 use super::valuation::{Estimate, Precision, Valuation, values_with};
 use crate::control::Control;
 use crate::exact::bound::Subproblem;
+use crate::exact::search::Log;
 use crate::exact::tree::Cuts;
 use crate::kernels::{Cut, PlanState, Relaxation};
 use crate::model::{Curve, Market};
@@ -47,6 +48,8 @@ pub struct LoadLimits<'a> {
     surveys: Vec<Option<Rc<Survey>>>,
     /// How many stores the last survey had.
     stores: usize,
+    /// Until it has said that loads are priced.
+    log: Option<Log>,
 }
 
 impl<'a> LoadLimits<'a> {
@@ -71,6 +74,7 @@ impl<'a> LoadLimits<'a> {
             costs: Vec::new(),
             surveys: Vec::new(),
             stores: 0,
+            log: Some(Log::from_environment()),
         }
     }
 
@@ -271,6 +275,9 @@ impl Valuation for LoadLimits<'_> {
             let gains = self.state.gains(free);
             let (stores, prices, worth) = self.priced(open, free, count, &gains);
             if !stores.is_empty() {
+                if let Some(log) = self.log.take() {
+                    log.write(format_args!("first priced loads: {} stores", stores.len()));
+                }
                 let scales = self.branching_scales(open, free, gains);
                 let priced = self.state.priced_cuts((&stores, &prices), free, count);
                 let cuts = move |x: &[f64]| {

@@ -51,7 +51,7 @@ class Regression:
             return float(np.square(residuals(point[free])).sum()), point
         low, high = self.limits[:, free]
         tolerance = 1e-10 if held is None and without is None else 1e-4
-        found = least_squares(
+        found = least_squares(  # type: ignore[operator]  # The stubs take it for a module.
             residuals, point[free], bounds=(low, high), ftol=tolerance, gtol=1e-14
         )
         point[free] = found.x

@@ -43,7 +43,7 @@ def _check(table: Table, column: int, values: Floats) -> None:
         return
     rows, is_demand = np.flatnonzero(coded), table.schema.table == "zones"
     fault = (
-        f'{table.place(rows[0], column)}: {code} looks like a code for "no data" '
+        f'{table.place(int(rows[0]), column)}: {code} looks like a code for "no data" '
         f"({table.row_word} {some(table.rows[rows].tolist())})"
     )
     remedy = "Fill in an estimate, or leave such rows out with --drop-rows."

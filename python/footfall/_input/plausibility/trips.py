@@ -64,7 +64,7 @@ def without_codes(trips: Trips, costs: Floats) -> Floats:
     # A zone that has only the code would be split evenly between all places.
     cut_off = np.setdiff1d(trips.without(finite & ~coded)[0], trips.without(finite)[0]).size
     converts = is_routers or cut_off
-    zones = [trips.zone_ids[zone] for zone in np.unique(trips.zones[coded])]
+    zones = [trips.zone_ids[zone] for zone in np.unique(trips.zones[coded]).tolist()]
     report(
         "no_route_code",
         f'{trips.place(int(coded.argmax()))}: the cost {code} looks like a code for "no route" '

@@ -202,7 +202,7 @@ class Table:
             text.casefold() in words or text_number(text, self.decimal or ".") in codes
             for text in texts
         ]
-        return np.array(found, bool)[positions]
+        return np.asarray(np.array(found, bool)[positions])
 
     def numbers(
         self,

@@ -84,7 +84,7 @@ def check_repeated_places(choice: IdChoice, points: Floats, ids: Sequence[str]) 
         f"rows are one place, which then counts {own.size:,} times."
         + (f" Likewise {counted(others, 'other place')}." if others else ""),
         remedy,
-        ids=[ids[row] for row in repeats],
+        ids=[ids[row] for row in repeats.tolist()],
     )
 
 
@@ -108,7 +108,7 @@ def check_repeated_zones(zones: Table, points: Floats, ids: Sequence[str], deman
         remedy = "Delete the repeats or, if each is a part of the demand, pass --add-up zones."
     else:
         return
-    first, second = np.flatnonzero(groups == groups[rows[0]])[:2]
+    first, second = np.flatnonzero(groups == groups[rows[0]])[:2].tolist()
     report(
         "repeated_zone",
         f"{zones.place(second)} is at the place of {zones.row_word} {zones.rows[first]}. In all, "

@@ -77,8 +77,8 @@ def _without_closed(table: Table) -> Table:
             text = cell_text(table.columns[each.column][rows[0]])
             report(
                 "competitor_status",
-                f"{table.place(rows[0], each.column)}: whatever {text!r} says, {table.row_word} "
-                f"{some(table.rows[rows].tolist())} counts as an open competitor.",
+                f"{table.place(int(rows[0]), each.column)}: whatever {text!r} says, "
+                f"{table.row_word} {some(table.rows[rows].tolist())} counts as an open competitor.",
                 f"To leave such rows out, pass {drop_flag(table, each.column, text)}. {_KEEP_ALL}",
             )
     return table if kept.all() else table.keep(kept)

@@ -46,14 +46,14 @@ def cost_matrices(
     zones, places, costs = zones[order], places[order], pairs.values[order]
 
     if (negative := costs < 0).any():
-        entry = order[negative].min()
+        entry = int(order[negative].min())
         raise InputError(
             f"{pairs.place(entry)}: the cost {pairs.values[entry]:g} is negative. Give a distance "
             'or a time of at least 0, or inf for out of reach. If it stands for "no route", pass '
             f"--no-data={pairs.values[entry]:.15g} --missing-costs unreachable."
         )
     if not missing_is_unreachable and (empty := np.isnan(costs)).any():
-        place = pairs.place(order[empty].min())
+        place = pairs.place(int(order[empty].min()))
         raise InputError(f"{place}: the cost is empty or NaN. Fill it in, or {_REMEDY}")
     if not missing_is_unreachable and (absent := len(zone_ids) * len(wanted) - costs.size):
         zone = int(np.bincount(zones, minlength=len(zone_ids)).argmin())
@@ -83,7 +83,9 @@ def _positions(keys: Keys, ids: Sequence[str], kind: str) -> Positions:
     found = positions_in(ids, keys.labels)
     strangers = np.flatnonzero(found < 0)
     if strangers.size:
-        find_close = close_id([ids[row] for row in np.setdiff1d(np.arange(len(ids)), found)])
+        find_close = close_id(
+            [ids[row] for row in np.setdiff1d(np.arange(len(ids)), found).tolist()]
+        )
         for code in strangers.tolist():
             label = keys.labels[code]
             if not label or strangers.size == found.size or find_close(label):
@@ -107,14 +109,15 @@ def _check_strangers(
         if not odd.size:
             continue
         labels = [keys.labels[code] for code in dict.fromkeys(keys.codes[odd].tolist())]
+        first = keys.place(int(odd[0]))
         if not missing_is_unreachable:
-            error = unmatched(keys.place(odd[0]), labels[0], kind, ids[side])
+            error = unmatched(first, labels[0], kind, ids[side])
             raise InputError(
                 f"{error} If it is no part of the market, a pair is missing: add that, or {_REMEDY}"
             )
         report(
             "unmatched_id",
-            f"{keys.place(odd[0])}: {some(labels)} matches no {kind} and was passed over, while "
+            f"{first}: {some(labels)} matches no {kind} and was passed over, while "
             "pairs that the market needs are missing and count as out of reach.",
             "If it is misspelt, correct it.",
             ids=labels,

@@ -81,7 +81,7 @@ def meaning(text: str) -> str:
 def meanings_in(table: Table, column: int) -> Cells:
     """Each row's `meaning`."""
     codes, texts = table.categories(column)
-    return np.array(list(map(meaning, texts)), object)[codes]
+    return np.asarray(np.array(list(map(meaning, texts)), object)[codes])
 
 
 def status_columns(table: Table) -> Iterator[StatusColumn]:

@@ -49,9 +49,8 @@ def join_zones(
     remedy = "Check that both tables cover one region, in the boundaries of one year."
     if unused.size:
         ids, demand = [other_ids[row] for row in unused], next(iter(demands.values()))
-        fault = (
-            f"{values.place(unused[0])}: {some(ids)} is not in {shapes.source}, and was left out."
-        )
+        place = values.place(int(unused[0]))
+        fault = f"{place}: {some(ids)} is not in {shapes.source}, and was left out."
         share = float(demand[unused].sum() / (demand.sum() or 1))
         report("unmatched_id", fault, remedy, ids=ids, share=share)
     if bare:

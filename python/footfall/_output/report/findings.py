@@ -17,7 +17,7 @@ def findings_section(market: MarketData) -> Html:
     return tag(
         "section",
         tag("strong", lead),
-        " The answer holds for the market as it was read, which may not be the one you meant.",
+        " The answer holds for the files as they were read, which may not be what you meant.",
         tag("ul", *(tag("li", finding["message"]) for finding in findings)),
         id="findings",
         style=_STYLE,

@@ -1,3 +1,0 @@
-//! The former path of `problem`.
-
-pub use crate::problem::*;
