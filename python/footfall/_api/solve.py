@@ -5,7 +5,7 @@ from typing import Any
 
 from .._base.errors import InputError
 from .._methods.native import solve_native
-from .._methods.options import MILP_METHODS, NATIVE_METHODS, Gap, Options
+from .._methods.options import DEFAULT_GAP, MILP_METHODS, NATIVE_METHODS, Gap, Options
 from .._methods.problem import Problem
 from .._methods.run import Outcome, Progress, Run
 from .._methods.within_limits import LimitedSearch
@@ -28,7 +28,7 @@ def solve(
     *,
     method: str = "auto",
     tolerance: float | None = None,
-    gap: Gap = 1e-6,
+    gap: Gap = DEFAULT_GAP,
     time_limit: float | None = None,
     threads: int | None = None,
     required: Iterable[Hashable] = (),
@@ -114,8 +114,9 @@ def answer(market: MarketData, question: Question, run: Run) -> Result:
     keeps_store_rules = question.rival is None and method in NATIVE_METHODS
     problem = (Problem.with_store_rules if keeps_store_rules else Problem.of)(market, question, run)
     problem.check_limited()
-    # The search against a rival takes the margin as part of the market.
-    problem = problem.with_profit(native=keeps_store_rules)
+    if question.profit is not None:
+        # The search against a rival takes the margin as part of the market.
+        problem = problem.with_profit(native=keeps_store_rules)
     if run.options.start is not None:
         problem = problem.starting_from(run.options.start)
     if question.rival is not None:

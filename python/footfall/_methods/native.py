@@ -47,7 +47,8 @@ def solve_native(
     def report(objective: float | None, bound: float | None, nodes: int) -> bool:
         return run.report(unscaled(objective), unscaled(bound), nodes)
 
-    goal, further = (run.gap, -math.inf), dict[str, Any]()
+    goal = run.gap, -math.inf
+    further: dict[str, Any] = {}
     if target is not None:
         goal, further["enough"] = (0.0, target * factor), target * factor
     if problem.start is not None:

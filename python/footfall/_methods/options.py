@@ -28,21 +28,26 @@ class Options:
     start: Any = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.gap, str):
+        if isinstance(self.gap, str):
+            if self.gap != "auto":
+                raise InputError(f'gap must be a finite number or "auto", not {self.gap!r}.')
+        elif self.gap is not DEFAULT_GAP:
             number("gap", self.gap, least=0)
-        elif self.gap != "auto":
-            raise InputError(f'gap must be a finite number or "auto", not {self.gap!r}.')
         if self.time_limit is not None and self.time_limit != math.inf:
             number("time_limit", self.time_limit, least=0)
         if self.threads is not None:
             count("threads", self.threads, least=1)
         if self.tolerance is not None:
             number("tolerance", self.tolerance, least=0, above=True)
-        if self.method != "auto" and self.method not in NATIVE_METHODS + MILP_METHODS:
+        method, asks_milp = self.method, self.formulation is not None or self.backend is not None
+        if method == "auto":
+            method = "pia" if asks_milp else "exact"
+        elif method not in NATIVE_METHODS and method not in MILP_METHODS:
             known = ", ".join(("auto", *NATIVE_METHODS, *MILP_METHODS))
             raise InputError(f"method {self.method!r} is unknown. Use one of: {known}.")
-        method = self.chosen_method
-        if method in NATIVE_METHODS and (self.formulation, self.backend) != (None, None):
+        self.chosen_method: str = method
+        """The method that runs."""
+        if asks_milp and method in NATIVE_METHODS:
             raise InputError(
                 f'method="{method}" builds no MILP. Drop formulation and backend, or use '
                 'method="pia".'
@@ -55,10 +60,3 @@ class Options:
             raise InputError(
                 f'method="{method}" cannot take a start. Use method="exact" or "local_search".'
             )
-
-    @property
-    def chosen_method(self) -> str:
-        """The method that runs."""
-        if self.method != "auto":
-            return self.method
-        return "exact" if self.formulation is None and self.backend is None else "pia"

@@ -89,6 +89,11 @@ class MarketData:
         return self.sites.labels
 
     @cached_property
+    def weakest_rivals(self) -> float:
+        """The competitors' lowest utility in any zone, measured from the reference."""
+        return min(float((own.log_rivals - own.reference).min()) for own in self.segments)
+
+    @cached_property
     def site_names(self) -> dict[Hashable, str]:
         """By id, for the sites that have one."""
         pairs = zip(self.site_ids, self.site_table.names or (), strict=False)

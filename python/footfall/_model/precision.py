@@ -80,6 +80,8 @@ def with_closer_rivals(market: MarketData) -> MarketData | None:
     No large numbers cancel in it. A plan that reaches those zones keeps its objective, and any
     other gains, so its bounds hold for `market` too. None where there are no such competitors.
     """
+    if market.weakest_rivals >= -_COSTLY_LEAD:
+        return None
     segments = tuple(map(_with_closer_rivals, market.segments))
     if all(map(operator.is_, segments, market.segments, strict=False)):
         return None

@@ -83,8 +83,10 @@ def checked_question(sites: SiteTable, **arguments: Any) -> Question:
     """The question that the caller's arguments state, under the names of its fields."""
     question = Question.__new__(Question)
     # A small solve takes microseconds, so arguments that have their defaults are not looked at.
-    given = {name: value for name, value in arguments.items() if value is not _DEFAULTS[name]}
-    vars(question).update({name: _CHECKS[name](name, v, sites) for name, v in given.items()})
+    fields = vars(question)
+    for name, value in arguments.items():
+        if value is not _DEFAULTS[name]:
+            fields[name] = _CHECKS[name](name, value, sites)
     if question.min_difference > 1 and not question.alternatives:
         raise InputError("min_difference applies to alternatives. Ask for some, or drop it.")
     if question.min_closures or question.max_closures:
