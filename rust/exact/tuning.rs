@@ -26,7 +26,7 @@ pub mod choice {
 
 /// When `gap="auto"` ends a search.
 pub mod auto {
-    /// Every search may do this much work: 20 to 25 seconds on two cores.
+    /// Every search may do this much work: 15 to 20 seconds on two cores.
     pub const LEAST_WORK: f64 = 1.35e11;
     /// A very large market gets this many passes, which are enough for its first certificate.
     pub const LEAST_PASSES: f64 = 2000.0;
@@ -107,8 +107,8 @@ pub mod plans {
     pub const LONG_LIST: usize = 300;
     /// There a search looks more widely.
     pub const THOROUGH: Breadth = Breadth { extra_sites: 1.5, most_finalists: 5, within: 0.3 };
-    /// It also gets at least so many rounds, halved for each search in a row that has failed.
-    pub const LEAST_ROUNDS: f64 = 140.0;
+    /// It also gets at least so many rounds. With fewer, some long lists miss their best plan.
+    pub const LEAST_ROUNDS: f64 = 200.0;
     /// The least rounds of the first search where zones are convex. Sites then gain from clustering,
     /// and single swaps miss more.
     pub const CONVEX_ROUNDS: f64 = 60.0;

@@ -25,7 +25,7 @@ pub fn group_rows(utility: &Utility) -> Vec<Vec<u32>> {
         let lanes = tiles.last().map_or(MAX_WIDTH, Vec::len);
         let cells = ((slots + new) * (lanes + 1)) as f64;
         let dense_enough = cells <= MOST_CELLS_PER_ENTRY * (entries + columns.len()) as f64;
-        // A stranger would link two regions that the search could have solved apart.
+        // A zone that shares no site with the tile would only make it sparser.
         let stranger = new == columns.len() && slots + new > 0;
         if lanes == MAX_WIDTH || stranger || (lanes.is_multiple_of(WIDEST) && !dense_enough) {
             tiles.push(Vec::new());

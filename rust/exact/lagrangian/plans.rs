@@ -35,8 +35,7 @@ impl PlanSearch {
         let round = 16.0 * (sweep + 1e5);
         let mut rounds = SHARE / f64::from(1 << self.failures.min(2)) * work / round;
         if self.thorough && self.attempts > 0 {
-            let least = LEAST_ROUNDS.min(LEAST_WORK / round);
-            rounds = rounds.max(least / f64::from(1 << self.failures.min(3)));
+            rounds = rounds.max(LEAST_ROUNDS.min(LEAST_WORK / round));
         }
         if self.attempts == 0 && goal_is_far && market.is_dense() && !market.is_concave() {
             rounds = rounds.max(CONVEX_ROUNDS.min(LEAST_WORK / round));

@@ -67,7 +67,8 @@ pub fn follow(block: &mut Block, column: Column, control: &Control) {
 }
 
 /// Confines local search to the `wanted` places, the sites of the mix, and a fresh sample of the
-/// others, which favours those with a small `spread`: they nearly pay. Moves that promise less than `tolerance` are not tried.
+/// others, which favours those with a small `spread`: they nearly pay. Moves that promise less
+/// than `tolerance` are not tried.
 pub fn choose_working_set(block: &mut Block, wanted: &[bool], spread: &[f64], tolerance: f64) {
     let in_use = |&site: &usize| wanted[block.places[site]] || block.columns.point[site] > 1e-9;
     let (mut sites, others): (Vec<_>, Vec<_>) = (0..block.places.len()).partition(in_use);
